@@ -1,0 +1,11 @@
+/** Sizes past which a request is far more likely a mistake than a need, and is refused before any allocation. */
+export const LIMITS = {
+  /** Steps in one forecast. */
+  horizon: 1_000_000,
+  /** Rows of a table or points of a time grid. */
+  rows: 50_000_000,
+  /** Columns of a file, or lags of a forecaster. */
+  columns: 100_000,
+  /** Values (paths × steps) simulated from one origin. */
+  simulatedValues: 100_000_000,
+} as const;

@@ -1,0 +1,108 @@
+export function sum(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i];
+  return total;
+}
+
+export function mean(values: ArrayLike<number>, weights?: ArrayLike<number>): number {
+  if (!weights) return sum(values) / values.length;
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i] * weights[i];
+  return total / sum(weights);
+}
+
+/** The sum of squared deviations over `length - correction`. */
+export function variance(values: ArrayLike<number>, correction = 0): number {
+  const centre = mean(values);
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += (values[i] - centre) ** 2;
+  return total / (values.length - correction);
+}
+
+/** The `p` quantile of ascending values, interpolated linearly (NumPy's default). */
+export function quantileOfSorted(sorted: ArrayLike<number>, p: number): number {
+  const position = p * (sorted.length - 1);
+  const below = Math.floor(position);
+  if (below === position) return sorted[below];
+  return sorted[below] + (position - below) * (sorted[below + 1] - sorted[below]);
+}
+
+/** The first position in ascending values that is not below `value`. */
+export function lowerBound(sorted: ArrayLike<number>, value: number): number {
+  let low = 0;
+  let high = sorted.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The position of the first largest value. */
+export function argMax(values: ArrayLike<number>): number {
+  let best = 0;
+  for (let i = 1; i < values.length; i++) if (values[i] > values[best]) best = i;
+  return best;
+}
+
+/** A copy without the NaNs. */
+export function observed(values: Float64Array): Float64Array {
+  const kept = new Float64Array(values.length);
+  let count = 0;
+  for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) kept[count++] = values[i];
+  return kept.subarray(0, count);
+}
+
+/** The distinct values other than NaN, ascending. */
+export function distinct(values: Float64Array): number[] {
+  return [...new Set(observed(values))].sort((a, b) => a - b);
+}
+
+export function concat(parts: readonly ArrayLike<number>[]): Float64Array {
+  const joined = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    joined.set(part, offset);
+    offset += part.length;
+  }
+  return joined;
+}
+
+/** `values[positions[i]]` for each i. */
+export function gather(values: ArrayLike<number>, positions: ArrayLike<number>): Float64Array {
+  const picked = new Float64Array(positions.length);
+  for (let i = 0; i < picked.length; i++) picked[i] = values[positions[i]];
+  return picked;
+}
+
+/** `count` values made by `value`. `Float64Array.from` does the same, several times slower. */
+export function tabulate(count: number, value: (i: number) => number): Float64Array {
+  const values = new Float64Array(count);
+  for (let i = 0; i < count; i++) values[i] = value(i);
+  return values;
+}
+
+/** `0, 1, ..., count - 1`. */
+export function range(count: number): number[] {
+  return Array.from({ length: count }, (_, i) => i);
+}
+
+/** The remainder with the sign of the divisor. */
+export function modulo(value: number, divisor: number): number {
+  return value - Math.floor(value / divisor) * divisor;
+}
+
+/** Turns raw scores into probabilities, in place. */
+export function softmax(scores: Float64Array): Float64Array {
+  const largest = scores[argMax(scores)];
+  for (let k = 0; k < scores.length; k++) scores[k] = Math.exp(scores[k] - largest);
+  const total = sum(scores);
+  for (let k = 0; k < scores.length; k++) scores[k] /= total;
+  return scores;
+}
+
+/** Views of the consecutive rows, each `width` long, of a row-major table. */
+export function splitRows(table: Float64Array, width: number): Float64Array[] {
+  return Array.from({ length: table.length / width }, (_, i) => table.subarray(i * width, (i + 1) * width));
+}

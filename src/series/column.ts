@@ -1,0 +1,51 @@
+import { LagcastError } from '../core/errors.js';
+import { tabulate } from '../core/numeric.js';
+import { arrayLike, check } from '../core/options.js';
+import { show, sortNames } from '../core/text.js';
+
+/** Numbers or text. `null`, `undefined` and NaN are missing; `true` and `false` are 1 and 0. */
+export type ColumnInput = ArrayLike<number | boolean | string | null | undefined>;
+
+/** Numbers, or with `categories`, each row's position in them. NaN is missing. */
+export interface Column {
+  readonly values: Float64Array;
+  readonly categories?: readonly string[] | undefined;
+}
+
+/** Copies a user's values into a column. */
+export function toColumn(name: string, input: ColumnInput): Column {
+  check(`The values of ${show(name)}`, input, arrayLike);
+  const values = new Float64Array(input.length);
+  const isText = Array.isArray(input) && input.some((value) => typeof value === 'string');
+  const categories = isText
+    ? sortNames(new Set(input.filter((value) => typeof value === 'string')))
+    : undefined;
+  const codes = new Map<unknown, number>(categories?.map((category, code) => [category, code]));
+  for (let i = 0; i < values.length; i++) {
+    const value = input[i] ?? NaN;
+    const isNumber = ['number', 'boolean', 'bigint'].includes(typeof value);
+    values[i] = codes.get(value) ?? (isNumber && !isText ? Number(value) : NaN);
+    if (Number.isFinite(values[i]) || Number.isNaN(value)) continue;
+    const other = isText ? ` and text such as ${show(categories?.[0])}` : '';
+    throw new LagcastError(
+      'INVALID_VALUE',
+      `${show(name)} holds ${show(value)} at position ${i}${other}. ` +
+        'Use only finite numbers or only strings, with NaN or null for a missing value.',
+    );
+  }
+  return { values, categories };
+}
+
+/** The given rows of a column, in that order. Row -1 is missing. */
+export function takeRows({ values, categories }: Column, rows: Int32Array | undefined): Column {
+  return {
+    values: rows ? tabulate(rows.length, (i) => (rows[i] < 0 ? NaN : values[rows[i]])) : values,
+    categories,
+  };
+}
+
+/** A row's number or text, and null where it is missing. */
+export function cellOf({ values, categories }: Column, row: number): number | string | null {
+  if (Number.isNaN(values[row])) return null;
+  return categories ? categories[values[row]] : values[row];
+}

@@ -1,0 +1,51 @@
+import { LagcastError } from '../core/errors.js';
+import { check, instanceOf, record } from '../core/options.js';
+import { show, suggest } from '../core/text.js';
+import { Frame } from './frame.js';
+import { Series } from './series.js';
+
+/** Many series of one frequency, by id. They may start and end at different times. */
+export class Panel {
+  readonly #series: ReadonlyMap<string, Series>;
+
+  /** @internal */
+  constructor(series: readonly Series[]) {
+    this.#series = new Map(series.map((one) => [one.name, one]));
+  }
+
+  /** A panel of series by id, or of the columns of a frame. */
+  static from(source: Readonly<Record<string, Series>> | Frame): Panel {
+    if (source instanceof Frame) return new Panel(source.columns.map((name) => source.series(name)));
+    check('The series of Panel.from', source, record);
+    const series = Object.entries(source).map(([id, one]) => {
+      check(`Series ${show(id)}`, one, instanceOf(Series));
+      return new Series(id, one.index, one);
+    });
+    const freq = series[0]?.index.freq;
+    const odd = series.find(({ index }) => freq && !index.freq?.equals(freq));
+    if (!odd) return new Panel(series);
+    throw new LagcastError(
+      'SHAPE_MISMATCH',
+      `Series ${show(odd.name)} has frequency ${odd.index.freq} and ${show(series[0].name)} has ${freq}. ` +
+        'Put each frequency in a panel of its own.',
+    );
+  }
+
+  get ids(): string[] {
+    return [...this.#series.keys()];
+  }
+
+  /** One series, named by its id. */
+  series(id: string): Series {
+    const series = this.#series.get(id);
+    if (series) return series;
+    throw new LagcastError('UNKNOWN_SERIES', `There is no series ${show(id)}. ${suggest(`${id}`, this.ids)}`);
+  }
+
+  /** One `{ series, time, value }` for each row of each series. */
+  toRecords(): { series: string; time: string | number; value: number | string | null }[] {
+    return [...this.#series].flatMap(([id, series]) =>
+      series.toRecords().map((row) => ({ series: id, ...row })),
+    );
+  }
+}

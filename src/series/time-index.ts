@@ -1,0 +1,196 @@
+import { LagcastError } from '../core/errors.js';
+import { lowerBound, tabulate } from '../core/numeric.js';
+import { register } from '../core/state.js';
+import { show } from '../core/text.js';
+import { DAY, timeOfDay } from './civil.js';
+import { Frequency } from './frequency.js';
+import { formatInstant, stampToInstant, type TimeLike, toStamp } from './time.js';
+import { Zone } from './zone.js';
+
+/** A regular index is a formula, so it can be extended or sliced without storing a time for each row. */
+interface Grid {
+  readonly freq: Frequency;
+  /** The first point: a wall time for calendar frequencies, or else an instant or an integer. */
+  readonly origin: number;
+}
+
+interface IndexState {
+  readonly layout: { freq: string; origin: number } | Float64Array;
+  readonly length: number;
+  readonly timeZone: string | undefined;
+}
+
+/** The times of a Series or Frame: milliseconds since 1970, or plain integers. Immutable. */
+export class TimeIndex {
+  readonly length: number;
+  readonly #layout: Grid | Float64Array;
+  readonly #zone: Zone | undefined;
+
+  private constructor(layout: Grid | Float64Array, length: number, zone: Zone | undefined) {
+    this.#layout = layout;
+    this.length = length;
+    this.#zone = zone;
+  }
+
+  /** @internal A regular index. An integer one has no zone. */
+  static grid(freq: Frequency, origin: number, length: number, zone: Zone | undefined): TimeIndex {
+    return new TimeIndex({ freq: freq.anchoredAt(origin), origin }, length, zone);
+  }
+
+  /** @internal An index of the given times, which need not be regular. */
+  static list(times: Float64Array, zone: Zone | undefined): TimeIndex {
+    return new TimeIndex(times, times.length, zone);
+  }
+
+  /** The step between rows. Undefined where times may repeat or skip, as in the predictions of a backtest. */
+  get freq(): Frequency | undefined {
+    return this.#layout instanceof Float64Array ? undefined : this.#layout.freq;
+  }
+
+  /** An IANA name, a fixed offset or `UTC`. Undefined for an integer index. */
+  get timeZone(): string | undefined {
+    return this.#zone?.name;
+  }
+
+  /** @internal */
+  get zone(): Zone | undefined {
+    return this.#zone;
+  }
+
+  /** The time of a row. A negative position counts from the end. */
+  at(position: number): number {
+    return this.timeAt(this.#row(position));
+  }
+
+  /** A row's time as text: `2024-03-31` for daily and slower data, ISO 8601 with an offset otherwise. */
+  format(position: number): string {
+    return this.label(this.#row(position));
+  }
+
+  /** Every time, in a new array. */
+  toArray(): Float64Array {
+    return tabulate(this.length, (i) => this.timeAt(i));
+  }
+
+  /** Every time as `format` writes it. */
+  toStrings(): string[] {
+    if (this.freq || !this.#zone) return Array.from({ length: this.length }, (_, i) => this.label(i));
+    const zone = this.#zone;
+    const times = this.toArray();
+    const dateOnly = times.every((time) => timeOfDay(zone.toWall(time)) === 0);
+    return Array.from(times, (time) => formatInstant(time, zone, dateOnly));
+  }
+
+  /** The position of the row at `time`, or -1. */
+  indexOf(time: TimeLike): number {
+    const instant = this.resolve(time);
+    if (this.#layout instanceof Float64Array) return this.#layout.indexOf(instant);
+    const position = this.floorPosition(instant);
+    return position >= 0 && position < this.length && this.timeAt(position) === instant ? position : -1;
+  }
+
+  /** Rows from `start` up to but not including `end`. Each is a position, as for arrays, or a date. */
+  slice(start?: TimeLike, end?: TimeLike): TimeIndex {
+    const [from, to] = this.bounds(start, end);
+    return this.span(from, to - from);
+  }
+
+  /** @internal The positions that `slice` takes its arguments for. */
+  bounds(start: TimeLike = 0, end: TimeLike = this.length): [number, number] {
+    const position = (bound: TimeLike): number => {
+      if (typeof bound !== 'number') return this.floorPosition(this.resolve(bound) - 1) + 1;
+      if (Number.isInteger(bound) || Math.abs(bound) === Infinity)
+        return bound < 0 ? bound + this.length : bound;
+      throw new LagcastError(
+        'INVALID_OPTION',
+        `slice takes whole positions or dates, but got ${bound}. Round it.`,
+      );
+    };
+    const from = Math.min(Math.max(position(start), 0), this.length);
+    return [from, Math.min(Math.max(position(end), from), this.length)];
+  }
+
+  /** @internal `length` rows from a position. On a grid they may lie outside this index. */
+  span(from: number, length: number): TimeIndex {
+    const layout = this.#layout;
+    if (layout instanceof Float64Array)
+      return TimeIndex.list(layout.subarray(from, from + length), this.#zone);
+    return new TimeIndex(
+      { freq: layout.freq, origin: layout.freq.advance(layout.origin, from) },
+      length,
+      this.#zone,
+    );
+  }
+
+  /** @internal The time at a position, which on a grid may lie outside this index. */
+  timeAt(position: number): number {
+    const layout = this.#layout;
+    if (layout instanceof Float64Array) return layout[position];
+    const point = layout.freq.advance(layout.origin, position);
+    return this.#zone && layout.freq.isCalendar ? this.#zone.toInstant(point) : point;
+  }
+
+  /** @internal `timeAt` as text. */
+  label(position: number): string {
+    const time = this.timeAt(position);
+    return this.#zone ? formatInstant(time, this.#zone, this.freq?.isCalendar) : String(time);
+  }
+
+  /** @internal The last position at or before `time`, which on a grid may lie outside this index. */
+  floorPosition(time: number): number {
+    const layout = this.#layout;
+    if (layout instanceof Float64Array) return lowerBound(layout, time + 1) - 1;
+    const point = this.#zone && layout.freq.isCalendar ? this.#zone.toWall(time) : time;
+    return layout.freq.stepsBetween(layout.origin, point);
+  }
+
+  /** @internal The last position up to and including `time`. A date alone stands for that whole day. */
+  positionThrough(time: TimeLike): number {
+    if (this.#zone && typeof time === 'string' && /^\d{4}-\d\d-\d\d$/.test(time)) {
+      return this.floorPosition(this.#zone.toInstant(toStamp(time).wall + DAY) - 1);
+    }
+    return this.floorPosition(this.resolve(time));
+  }
+
+  /** @internal `time` in the terms of this index. */
+  resolve(time: TimeLike): number {
+    if (this.#zone) return stampToInstant(toStamp(time), this.#zone);
+    if (typeof time === 'number' && Number.isSafeInteger(time)) return time;
+    throw new LagcastError(
+      'INVALID_TIME',
+      `${show(time)} is not on an integer index. Use a whole number, or give the series dates with start and freq.`,
+    );
+  }
+
+  /** The extent and step, such as `2024-01-01 to 2024-12-31 (D)`. */
+  toString(): string {
+    const extent = this.length > 0 ? `${this.label(0)} to ${this.label(this.length - 1)}` : 'no rows';
+    return `${extent} (${this.#zone ? '' : 'integers, step '}${this.freq ?? 'irregular'})`;
+  }
+
+  /** @internal */
+  toState(): IndexState {
+    const source = this.#layout;
+    const layout =
+      source instanceof Float64Array ? source : { freq: String(source.freq), origin: source.origin };
+    return { layout, length: this.length, timeZone: this.timeZone };
+  }
+
+  /** @internal */
+  static fromState({ layout, length, timeZone }: IndexState): TimeIndex {
+    const zone = timeZone === undefined ? undefined : Zone.of(timeZone);
+    if (!('freq' in layout)) return TimeIndex.list(layout, zone);
+    return TimeIndex.grid(Frequency.from(layout.freq), layout.origin, length, zone);
+  }
+
+  #row(position: number): number {
+    const row = position < 0 ? position + this.length : position;
+    if (Number.isInteger(row) && row >= 0 && row < this.length) return row;
+    throw new LagcastError(
+      'INVALID_OPTION',
+      `Position ${show(position)} is outside an index of ${this.length} rows. Use 0 to ${this.length - 1}.`,
+    );
+  }
+}
+
+register('TimeIndex', TimeIndex);
