@@ -1,0 +1,95 @@
+import type { FeatureMatrix } from '../feature-matrix.js';
+import { ZERO } from './bins.js';
+import { goesLeft, type Tree, type TreeSplit } from './tree.js';
+
+/** Trees flattened into a few arrays for prediction. */
+export class Forest {
+  readonly #outputs: number;
+  /** For each tree its root: a node, or `~leaf`. */
+  readonly #roots: Int32Array;
+  readonly #splits: TreeSplit[];
+  readonly #features: Int32Array;
+  /** NaN at a split that a comparison cannot decide. */
+  readonly #thresholds: Float64Array;
+  /** The left and right child of each node. */
+  readonly #children: Int32Array;
+  readonly #leafValues: Float64Array;
+  /** Whether every split is a comparison, given a row without NaN. */
+  readonly #plain: boolean;
+
+  /** `trees` come round by round, `outputs` to a round. */
+  constructor(trees: readonly Tree[], outputs: number) {
+    const splits = trees.flatMap((tree) => tree.splits);
+    const isPlain = (split: TreeSplit): boolean => !split.categories && split.missing !== 'zero';
+    this.#outputs = outputs;
+    this.#splits = splits;
+    this.#plain = splits.every(isPlain);
+    this.#features = new Int32Array(splits.map(({ feature }) => feature));
+    this.#thresholds = new Float64Array(splits.map((split) => (isPlain(split) ? split.threshold : NaN)));
+    this.#leafValues = new Float64Array(trees.flatMap((tree) => tree.leaves.map(({ value }) => value)));
+    this.#children = new Int32Array(2 * splits.length);
+    this.#roots = new Int32Array(trees.length);
+    let [firstNode, firstLeaf] = [0, 0];
+    trees.forEach((tree, t) => {
+      const place = (child: number): number => (child < 0 ? child - firstLeaf : child + firstNode);
+      this.#roots[t] = place(tree.splits.length > 0 ? 0 : ~0);
+      tree.splits.forEach(({ left, right }, i) => {
+        this.#children[2 * (firstNode + i)] = place(left);
+        this.#children[2 * (firstNode + i) + 1] = place(right);
+      });
+      firstNode += tree.splits.length;
+      firstLeaf += tree.leaves.length;
+    });
+  }
+
+  /** Adds the first `rounds` rounds to `scores`, which has `outputs` values a row, and returns it. */
+  addScores(X: FeatureMatrix, rounds: number, scores: Float64Array): Float64Array {
+    const { sources, rows } = X;
+    const outputs = this.#outputs;
+    const row = new Float64Array(sources.length);
+    for (let i = 0; i < rows.length; i++) {
+      let plain = this.#plain;
+      for (let j = 0; j < row.length; j++) {
+        const value = sources[j][rows[i]];
+        row[j] = Math.abs(value) <= ZERO ? 0 : value;
+        if (Number.isNaN(value)) plain = false;
+      }
+      for (let output = 0; output < outputs; output++) {
+        const at = i * outputs + output;
+        scores[at] = plain
+          ? this.#sumPlain(row, output, rounds * outputs, scores[at])
+          : this.#sumGeneral(row, output, rounds * outputs, scores[at]);
+      }
+    }
+    return scores;
+  }
+
+  #sumPlain(row: Float64Array, firstTree: number, endTree: number, start: number): number {
+    const roots = this.#roots;
+    const features = this.#features;
+    const thresholds = this.#thresholds;
+    const children = this.#children;
+    let total = start;
+    for (let t = firstTree; t < endTree; t += this.#outputs) {
+      let node = roots[t];
+      while (node >= 0) node = children[2 * node + +(row[features[node]] > thresholds[node])];
+      total += this.#leafValues[~node];
+    }
+    return total;
+  }
+
+  #sumGeneral(row: Float64Array, firstTree: number, endTree: number, start: number): number {
+    let total = start;
+    for (let t = firstTree; t < endTree; t += this.#outputs) {
+      let node = this.#roots[t];
+      while (node >= 0) {
+        const value = row[this.#features[node]];
+        const threshold = this.#thresholds[node];
+        const left = value <= threshold || (!(value > threshold) && goesLeft(this.#splits[node], value));
+        node = this.#children[2 * node + (left ? 0 : 1)];
+      }
+      total += this.#leafValues[~node];
+    }
+    return total;
+  }
+}

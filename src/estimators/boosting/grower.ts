@@ -1,0 +1,191 @@
+import { range } from '../../core/numeric.js';
+import type { BinnedFeature } from './binning.js';
+import { EPSILON, leafOutput } from './leaf-math.js';
+import type { BoostingSettings } from './options.js';
+import { type BinnedData, SplitSearch } from './search.js';
+import { beats, type LeafSums, type Split } from './split.js';
+import type { Tree, TreeSplit } from './tree.js';
+import type { Workspace } from './workspace.js';
+
+/** A run of row numbers in the workspace. */
+export interface RowSpan {
+  readonly address: number;
+  readonly count: number;
+}
+
+/** A leaf of the tree being grown. */
+export interface GrownLeaf extends LeafSums {
+  /** The rows that it learns from, and those that sampling left out, which only follow along. */
+  readonly rows: RowSpan;
+  readonly idleRows: RowSpan;
+  readonly value: number;
+  readonly depth: number;
+  /** The split above it. */
+  readonly parent: TreeSplit | undefined;
+  slot: number;
+  best: Split | undefined;
+}
+
+/** Grows one tree at a time from the current gradients, always splitting the leaf that gains most. */
+export class Grower {
+  readonly #workspace: Workspace;
+  readonly #data: BinnedData;
+  readonly #settings: BoostingSettings;
+  readonly #search: SplitSearch;
+  readonly #goesLeft: Uint8Array;
+  readonly #sums: Float64Array;
+
+  constructor(workspace: Workspace, data: BinnedData, settings: BoostingSettings) {
+    this.#workspace = workspace;
+    this.#data = data;
+    this.#settings = settings;
+    this.#goesLeft = workspace.allocate(Uint8Array, 65_536);
+    this.#sums = workspace.allocate(Float64Array, 2);
+    this.#search = new SplitSearch(workspace, data, settings);
+  }
+
+  bind(): void {
+    this.#search.bind();
+  }
+
+  /** Grows a tree on `rows` and `features`. It reorders the rows so that each leaf's lie together. */
+  grow(rows: RowSpan, idleRows: RowSpan, features: Iterable<number>): { tree: Tree; leaves: GrownLeaf[] } {
+    const { numLeaves, maxDepth } = this.#settings;
+    const freeSlots = range(this.#search.slotCount).slice(1).reverse();
+    const leaves = [this.#root(rows, idleRows)];
+    const splits: TreeSplit[] = [];
+    leaves[0].best = this.#search.searchRoot(leaves[0], rows.address, features);
+
+    while (leaves.length < numLeaves) {
+      let position = 0;
+      leaves.forEach(({ best }, i) => {
+        if (best && beats(best, leaves[position].best)) position = i;
+      });
+      const leaf = leaves[position];
+      if (!leaf.best) break;
+
+      const node = describeSplit(
+        leaf,
+        leaf.best,
+        this.#data.features[leaf.best.feature],
+        position,
+        leaves.length,
+      );
+      node.gain += this.#settings.minSplitGain;
+      const children = this.#divide(leaf, leaf.best, node);
+      if (!children) {
+        // Counts are estimated from hessians, and rounding can promise rows to a side that has none.
+        leaf.best = undefined;
+        freeSlots.push(leaf.slot);
+        continue;
+      }
+      if (leaf.parent) leaf.parent[leaf.parent.left === ~position ? 'left' : 'right'] = splits.length;
+      splits.push(node);
+      const [left, right] = children;
+      leaves[position] = left;
+      leaves.push(right);
+      if (leaves.length === numLeaves) break;
+
+      const [smaller, larger] = left.rowCount < right.rowCount ? [left, right] : [right, left];
+      larger.slot = leaf.slot;
+      smaller.slot = freeSlots.pop() as number;
+      if (left.depth !== maxDepth && larger.rowCount >= 2 * this.#settings.minChildSamples) {
+        [smaller.best, larger.best] = this.#search.searchPair(smaller, larger, smaller.rows.address);
+      }
+      for (const child of children) if (!child.best) freeSlots.push(child.slot);
+    }
+    const treeLeaves = leaves.map(({ value, rowCount, hessian }) => ({
+      value,
+      count: rowCount,
+      weight: hessian,
+    }));
+    return { tree: { splits, leaves: treeLeaves }, leaves };
+  }
+
+  #root(rows: RowSpan, idleRows: RowSpan): GrownLeaf {
+    this.#workspace.kernels.sumGradients(rows.address, rows.count, this.#sums.byteOffset);
+    const [gradient, hessian] = this.#sums;
+    return {
+      gradient,
+      hessian,
+      rowCount: rows.count,
+      limits: this.#data.monotone.some(Boolean) ? { lower: -Infinity, upper: Infinity } : undefined,
+      rows,
+      idleRows,
+      value: leafOutput(gradient, hessian + EPSILON, this.#settings),
+      depth: 0,
+      parent: undefined,
+      slot: 0,
+      best: undefined,
+    };
+  }
+
+  /** Deals a leaf's rows to two children, or returns undefined if one would be empty. */
+  #divide(leaf: GrownLeaf, split: Split, parent: TreeSplit): GrownLeaf[] | undefined {
+    const { binCount, hasMissing } = this.#data.features[split.feature];
+    const goesLeft = this.#goesLeft.fill(0, 0, binCount);
+    if (typeof split.left === 'number') goesLeft.fill(1, 0, split.left + 1);
+    else for (const bin of split.left) goesLeft[bin] = 1;
+    if (hasMissing) goesLeft[binCount - 1] = Number(split.missingLeft);
+    const partition = ({ address, count }: RowSpan): RowSpan[] => {
+      const left =
+        count && this.#workspace.kernels.partition(address, count, split.feature, goesLeft.byteOffset);
+      return [
+        { address, count: left },
+        { address: address + 4 * left, count: count - left },
+      ];
+    };
+    const rows = partition(leaf.rows);
+    if (rows[0].count === 0 || rows[1].count === 0) return undefined;
+    const idleRows = partition(leaf.idleRows);
+
+    const gradients = [split.leftGradient, leaf.gradient - split.leftGradient];
+    const hessians = [split.leftHessian, leaf.hessian + 2 * EPSILON - split.leftHessian];
+    const children = [0, 1].map((side) => ({
+      gradient: gradients[side],
+      hessian: hessians[side] - EPSILON,
+      rowCount: rows[side].count,
+      limits: leaf.limits && { ...leaf.limits },
+      rows: rows[side],
+      idleRows: idleRows[side],
+      value: leafOutput(gradients[side], hessians[side], split.penalties, leaf.limits),
+      depth: leaf.depth + 1,
+      parent,
+      slot: -1,
+      best: undefined,
+    }));
+    const direction = this.#data.monotone[split.feature];
+    const [low, high] = direction > 0 ? children : children.toReversed();
+    if (direction !== 0 && low.limits && high.limits) {
+      low.limits.upper = high.limits.lower = (low.value + high.value) / 2;
+    }
+    return children;
+  }
+}
+
+/** A split in terms of the feature's values and not its bins. */
+function describeSplit(
+  leaf: GrownLeaf,
+  split: Split,
+  feature: BinnedFeature,
+  left: number,
+  right: number,
+): TreeSplit {
+  const { bounds, categories = [], hasMissing } = feature;
+  return {
+    value: leaf.value,
+    count: leaf.rowCount,
+    weight: leaf.hessian,
+    feature: split.feature,
+    gain: split.gain,
+    threshold: typeof split.left === 'number' ? Math.min(bounds[split.left], 1e300) : 0,
+    missing: hasMissing ? 'nan' : 'none',
+    missingLeft: split.missingLeft,
+    categories:
+      typeof split.left === 'number'
+        ? undefined
+        : split.left.map((bin) => categories[bin - 1]).sort((a, b) => a - b),
+    left: ~left,
+    right: ~right,
+  };
+}

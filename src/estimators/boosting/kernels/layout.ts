@@ -1,0 +1,182 @@
+// The fixed part of the shared memory, below address 1024. Every thread's instance sees the same records.
+
+/** Features whose bins lie side by side for each row. */
+export const BLOCK: i32 = 8;
+
+/** A bin of a histogram is the f64x2 (sum of gradients, sum of hessians). */
+export const BIN_BYTES: usize = 16;
+
+/** The binned matrix and the buffers that go with it. */
+@unmanaged
+export class Data {
+  rowCount!: i32;
+  featureCount!: i32;
+  /** Each cell's bin, feature by feature: one byte, or two when `wide`. */
+  columns!: usize;
+  /** One-byte bins again: block by block, then row by row, then BLOCK bins. */
+  blocks!: usize;
+  wide!: bool;
+  /** One Feature for each. */
+  features!: usize;
+  /** Two f32 a row: gradient and hessian. */
+  gradients!: usize;
+  /** For each thread, BLOCK histograms that are `scratchStride` bytes apart and all zero between tasks. */
+  scratch!: usize;
+  scratchStride!: usize;
+  /** One Split for each feature of the smaller node, and then of the larger. */
+  splits!: usize;
+  /** Two i32 a row, for partitioning. */
+  spare!: usize;
+  threads!: i32;
+}
+
+/** What a split must satisfy, and how it is scored. */
+@unmanaged
+export class Rules {
+  l1!: f64;
+  l2!: f64;
+  minGain!: f64;
+  minHessian!: f64;
+  maxStep!: f64;
+  minRows!: i32;
+  /** Whether every hessian is 1, so that a sum of hessians is a count of rows. */
+  unitHessians!: bool;
+  /** Whether outputs can be clamped, by `maxStep` or by monotone constraints. */
+  clamped!: bool;
+}
+
+/** A leaf that is being searched for its best split. */
+@unmanaged
+export class Node {
+  gradient!: f64;
+  hessian!: f64;
+  lower!: f64;
+  upper!: f64;
+  /** The best score that any feature has reached so far. It only prunes, so a stale value is harmless. */
+  bar!: f64;
+  rowCount!: i32;
+  histogram!: usize;
+  /** A byte for each feature: whether it is still worth trying. */
+  live!: usize;
+}
+
+@unmanaged
+export class Feature {
+  /** Its first bin within a node's histogram. */
+  offset!: i32;
+  binCount!: i32;
+  /** 0 for numeric, 1 for numeric with NaN in the last bin, 2 for categorical. */
+  kind!: i32;
+  /** -1, 0 or 1. */
+  monotone!: i32;
+  /** The bin that is taken as the node's sums less the other bins. See BinnedFeature in ../binning.ts. */
+  impliedBin!: i32;
+}
+
+/** Five f64, so that the caller reads it through one view. */
+@unmanaged
+export class Split {
+  gain!: f64;
+  /** The last bin that goes left. */
+  threshold!: f64;
+  missingLeft!: f64;
+  leftGradient!: f64;
+  leftHessian!: f64;
+}
+
+/** Work that is cut into numbered tasks. */
+@unmanaged
+export class Job {
+  kind!: i32;
+  taskCount!: i32;
+  rows!: usize;
+  rowCount!: i32;
+  /** The arguments that only some kinds have. */
+  source!: usize;
+  target!: usize;
+  feature!: i32;
+}
+
+export const data = changetype<Data>(64);
+export const rules = changetype<Rules>(128);
+export const smaller = changetype<Node>(192);
+export const larger = changetype<Node>(256);
+export const job = changetype<Job>(320);
+/** Counters for ./threads, each on a cache line of its own. */
+export const SIGNALS: usize = 384;
+/** An i32 from each task of a partition, of which there are at most MAX_CHUNKS. */
+export const CHUNK_COUNTS: usize = 768;
+export const MAX_CHUNKS: i32 = 64;
+
+export function featureAt(index: i32): Feature {
+  return changetype<Feature>(data.features + <usize>index * offsetof<Feature>());
+}
+
+export function setData(
+  rowCount: i32,
+  featureCount: i32,
+  columns: usize,
+  blocks: usize,
+  wide: bool,
+  features: usize,
+  gradients: usize,
+  scratch: usize,
+  scratchStride: usize,
+  splits: usize,
+  spare: usize,
+  threads: i32,
+): void {
+  data.rowCount = rowCount;
+  data.featureCount = featureCount;
+  data.columns = columns;
+  data.blocks = blocks;
+  data.wide = wide;
+  data.features = features;
+  data.gradients = gradients;
+  data.scratch = scratch;
+  data.scratchStride = scratchStride;
+  data.splits = splits;
+  data.spare = spare;
+  data.threads = threads;
+}
+
+export function setRules(
+  l1: f64,
+  l2: f64,
+  minGain: f64,
+  minHessian: f64,
+  maxStep: f64,
+  minRows: i32,
+  unitHessians: bool,
+  clamped: bool,
+): void {
+  rules.l1 = l1;
+  rules.l2 = l2;
+  rules.minGain = minGain;
+  rules.minHessian = minHessian;
+  rules.maxStep = maxStep;
+  rules.minRows = minRows;
+  rules.unitHessians = unitHessians;
+  rules.clamped = clamped;
+}
+
+export function setNode(
+  isLarger: bool,
+  gradient: f64,
+  hessian: f64,
+  lower: f64,
+  upper: f64,
+  rowCount: i32,
+  histogram: usize,
+  live: usize,
+): void {
+  const node = isLarger ? larger : smaller;
+  node.gradient = gradient;
+  node.hessian = hessian;
+  node.lower = lower;
+  node.upper = upper;
+  node.bar = 0;
+  node.rowCount = rowCount;
+  node.histogram = histogram;
+  node.live = live;
+}

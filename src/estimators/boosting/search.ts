@@ -1,0 +1,182 @@
+import type { BinnedFeature } from './binning.js';
+import { findCategoricalSplit } from './categorical-split.js';
+import type { BoostingSettings } from './options.js';
+import { beats, type LeafSums, type Split } from './split.js';
+import type { Workspace } from './workspace.js';
+
+/** A leaf, and where its histogram is kept. */
+export interface SearchedLeaf extends LeafSums {
+  readonly slot: number;
+}
+
+/** The binned training matrix, as the kernels read it. */
+export interface BinnedData {
+  readonly rowCount: number;
+  readonly features: readonly BinnedFeature[];
+  /** Each cell's bin, feature by feature. */
+  readonly bins: Uint8Array | Uint16Array;
+  /** A gradient and a hessian for each row. */
+  readonly gradients: Float32Array;
+  readonly monotone: readonly number[];
+  readonly unitHessians: boolean;
+  readonly threads: number;
+}
+
+/** Features that the kernels sum in one pass over the rows. */
+export const BLOCK = 8;
+/** The bins between scratch histograms that the one-byte kernel is compiled for. */
+const NARROW_STRIDE = 260;
+const SPLIT_FIELDS = 5;
+
+/** How many leaves can be waiting for a split at once, each holding a histogram. */
+export function slotCount(
+  rowCount: number,
+  { numLeaves, maxDepth, minChildSamples }: BoostingSettings,
+): number {
+  const byRows = Math.floor(rowCount / Math.max(2, 2 * minChildSamples));
+  return Math.min(numLeaves, maxDepth > 0 ? 2 ** maxDepth : Infinity, byRows + 2);
+}
+
+/** Builds histograms and finds the best split of leaves. */
+export class SplitSearch {
+  readonly slotCount: number;
+  /** Tells the kernels about this run. Call it whenever another run may have used them. */
+  readonly bind: () => void;
+  readonly #workspace: Workspace;
+  readonly #settings: BoostingSettings;
+  readonly #features: readonly BinnedFeature[];
+  readonly #categorical: readonly number[];
+  /** The first bin of each feature within a histogram, and then the total. */
+  readonly #offsets: readonly number[];
+  readonly #histograms: Float64Array;
+  readonly #live: Uint8Array;
+  readonly #splits: Float64Array;
+
+  constructor(workspace: Workspace, data: BinnedData, settings: BoostingSettings) {
+    const { rowCount, features, bins, gradients, monotone, unitHessians, threads } = data;
+    const offsets = [0];
+    const table = workspace.allocate(Int32Array, 5 * features.length);
+    features.forEach(({ binCount, categories, hasMissing, impliedBin }, j) => {
+      table.set([offsets[j], binCount, categories ? 2 : Number(hasMissing), monotone[j], impliedBin], 5 * j);
+      offsets.push(offsets[j] + binCount);
+    });
+    const wide = bins.BYTES_PER_ELEMENT === 2;
+    const stride = features.reduce((most, { binCount }) => Math.max(most, binCount), NARROW_STRIDE);
+    const scratch = workspace.allocate(Float64Array, 2 * threads * BLOCK * stride);
+    const blockCount = wide ? 0 : Math.ceil(features.length / BLOCK);
+    const blocks = workspace.allocate(Uint8Array, blockCount * BLOCK * rowCount);
+    const spare = workspace.allocate(Int32Array, 2 * rowCount);
+
+    this.slotCount = slotCount(rowCount, settings);
+    this.#workspace = workspace;
+    this.#settings = settings;
+    this.#features = features;
+    this.#categorical = features.flatMap(({ categories }, j) => (categories ? [j] : []));
+    this.#offsets = offsets;
+    this.#live = workspace.allocate(Uint8Array, this.slotCount * features.length);
+    this.#splits = workspace.allocate(Float64Array, 2 * SPLIT_FIELDS * features.length);
+    this.#histograms = workspace.allocate(Float64Array, 2 * this.slotCount * offsets[features.length]);
+    this.bind = (): void => {
+      const { kernels } = workspace;
+      kernels.setData(
+        rowCount,
+        features.length,
+        bins.byteOffset,
+        blocks.byteOffset,
+        wide,
+        table.byteOffset,
+        gradients.byteOffset,
+        scratch.byteOffset,
+        16 * stride,
+        this.#splits.byteOffset,
+        spare.byteOffset,
+        threads,
+      );
+      kernels.setRules(
+        settings.regAlpha,
+        settings.regLambda,
+        settings.minSplitGain,
+        settings.minChildWeight,
+        settings.maxDeltaStep,
+        Math.max(1, settings.minChildSamples),
+        unitHessians,
+        monotone.some(Boolean),
+      );
+    };
+    this.bind();
+    for (let block = 0; block < blockCount; block++) workspace.kernels.interleave(block);
+  }
+
+  /** Searches a root among the given features. `rows` is the address of its rows. */
+  searchRoot(root: SearchedLeaf, rows: number, features: Iterable<number>): Split | undefined {
+    const first = root.slot * this.#features.length;
+    this.#live.fill(0, first, first + this.#features.length);
+    for (const feature of features) this.#live[first + feature] = 1;
+    this.#describe(root, false);
+    this.#workspace.kernels.setNode(true, 0, 0, 0, 0, 0, 0, 0);
+    this.#workspace.kernels.evaluate(rows);
+    return this.#best(root, 0);
+  }
+
+  /** Searches two siblings. `rows` is the address of the smaller one's rows; the larger has their parent's slot. */
+  searchPair(
+    smaller: SearchedLeaf,
+    larger: SearchedLeaf,
+    rows: number,
+  ): [Split | undefined, Split | undefined] {
+    this.#describe(smaller, false);
+    this.#describe(larger, true);
+    this.#workspace.kernels.evaluate(rows);
+    return [this.#best(smaller, 0), this.#best(larger, this.#features.length)];
+  }
+
+  #describe({ gradient, hessian, limits, rowCount, slot }: SearchedLeaf, isLarger: boolean): void {
+    this.#workspace.kernels.setNode(
+      isLarger,
+      gradient,
+      hessian,
+      limits?.lower ?? -Infinity,
+      limits?.upper ?? Infinity,
+      rowCount,
+      this.#histograms.byteOffset + 16 * slot * this.#offsets[this.#features.length],
+      this.#live.byteOffset + slot * this.#features.length,
+    );
+  }
+
+  #best(leaf: SearchedLeaf, firstResult: number): Split | undefined {
+    const featureCount = this.#features.length;
+    const splits = this.#splits;
+    let [winner, gain] = [-1, 0];
+    for (let j = 0; j < featureCount; j++) {
+      const candidate = splits[(firstResult + j) * SPLIT_FIELDS];
+      if (!(candidate > gain)) continue;
+      winner = j;
+      gain = candidate;
+    }
+    const at = (firstResult + winner) * SPLIT_FIELDS;
+    let best: Split | undefined;
+    if (winner >= 0) {
+      best = {
+        feature: winner,
+        gain,
+        left: splits[at + 1],
+        missingLeft: splits[at + 2] === 1,
+        leftGradient: splits[at + 3],
+        leftHessian: splits[at + 4],
+        penalties: this.#settings,
+      };
+    }
+    const base = leaf.slot * this.#offsets[featureCount];
+    for (const j of this.#categorical) {
+      if (!this.#live[leaf.slot * featureCount + j]) continue;
+      const histogram = this.#histograms.subarray(
+        2 * (base + this.#offsets[j]),
+        2 * (base + this.#offsets[j + 1]),
+      );
+      const split = findCategoricalSplit(j, histogram, leaf, this.#settings);
+      if (!split) this.#live[leaf.slot * featureCount + j] = 0;
+      else if (beats(split, best)) best = split;
+    }
+    return best;
+  }
+}

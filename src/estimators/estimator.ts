@@ -1,0 +1,49 @@
+import { either, number, oneOf, type Rule, recordOf, withMethods } from '../core/options.js';
+import type { FeatureMatrix } from './feature-matrix.js';
+
+/** What an estimator takes. Whatever it does not declare, it is never given. */
+export interface Capabilities {
+  /** `sampleWeight`. */
+  readonly weights?: boolean;
+  /** NaN in the features. */
+  readonly missing?: boolean;
+  /** `categoricalFeatures`. */
+  readonly categories?: boolean;
+}
+
+export interface EstimatorFitOptions {
+  /** One for each row: finite, not negative and not all zero. */
+  readonly sampleWeight?: ArrayLike<number>;
+  /** The columns, by position or name, that hold category codes: whole numbers from 0. */
+  readonly categoricalFeatures?: readonly (number | string)[];
+}
+
+/** Anything that learns a number from a row of features. */
+export interface Estimator {
+  readonly capabilities?: Capabilities;
+  fit(X: FeatureMatrix, y: Float64Array, options?: EstimatorFitOptions): unknown;
+  /** One value for each row. */
+  predict(X: FeatureMatrix): ArrayLike<number>;
+  /** An unfitted copy, with `changes` to its options. Needed wherever two fitted copies must exist at once. */
+  clone?(changes?: object): Estimator;
+  /** One value for each feature: the larger its magnitude, the more the feature matters. */
+  featureImportances?(): ArrayLike<number>;
+}
+
+/** An estimator whose targets are class labels, which are whole numbers. */
+export interface Classifier extends Estimator {
+  /** One array a row: the probability of each class, in ascending order of label. */
+  predictProba(X: FeatureMatrix): ArrayLike<number>[];
+}
+
+/** A weight by label, or `balanced` for weights inverse to the sizes of the classes. */
+export type ClassWeight = 'balanced' | Readonly<Record<number, number>>;
+
+export const classWeightRule: Rule = either(oneOf('balanced'), recordOf(number({ min: 0 })));
+export const estimatorRule: Rule = withMethods('an estimator such as new Ridge()', 'fit', 'predict');
+export const classifierRule: Rule = withMethods(
+  'a classifier such as new GradientBoostingClassifier()',
+  'fit',
+  'predict',
+  'predictProba',
+);

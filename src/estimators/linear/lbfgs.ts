@@ -1,0 +1,67 @@
+/** Returns the value at `point`, and writes the gradient there to `gradient`. */
+export type Differentiable = (point: Float64Array, gradient: Float64Array) => number;
+
+const MEMORY = 20;
+
+/** Minimises a smooth convex function from 0 by limited-memory BFGS (Nocedal and Wright, algorithm 7.5). */
+export function minimise(
+  evaluate: Differentiable,
+  size: number,
+  { tolerance, maxIterations }: { tolerance: number; maxIterations: number },
+): { point: Float64Array; converged: boolean } {
+  let point = new Float64Array(size);
+  let gradient = new Float64Array(size);
+  let value = evaluate(point, gradient);
+  const history: Update[] = [];
+  for (let iteration = 0; iteration < maxIterations; iteration++) {
+    if (gradient.every((slope) => Math.abs(slope) <= tolerance)) return { point, converged: true };
+    const direction = descent(gradient, history);
+    const slope = dot(direction, gradient);
+    const nextGradient = new Float64Array(size);
+    for (let length = 1; ; length /= 2) {
+      // No step lowers the value any more: this is the minimum, to the precision of the arithmetic.
+      if (length < 1e-12) return { point, converged: true };
+      const next = point.map((coordinate, i) => coordinate + length * direction[i]);
+      const nextValue = evaluate(next, nextGradient);
+      if (!(nextValue < value + 1e-4 * length * slope)) continue;
+      const step = direction.map((entry) => entry * length);
+      const change = nextGradient.map((entry, i) => entry - gradient[i]);
+      const curvature = dot(step, change);
+      if (curvature > 0 && history.push({ step, change, curvature }) > MEMORY) history.shift();
+      [point, gradient, value] = [next, nextGradient, nextValue];
+      break;
+    }
+  }
+  return { point, converged: false };
+}
+
+interface Update {
+  readonly step: Float64Array;
+  readonly change: Float64Array;
+  readonly curvature: number;
+}
+
+/** The two-loop recursion: minus the gradient, times the inverse Hessian that the history implies. */
+function descent(gradient: Float64Array, history: readonly Update[]): Float64Array {
+  const direction = gradient.map((slope) => -slope);
+  const add = (vector: Float64Array, factor: number): void => {
+    for (let i = 0; i < direction.length; i++) direction[i] += factor * vector[i];
+  };
+  const loads = new Float64Array(history.length);
+  for (let k = history.length - 1; k >= 0; k--) {
+    loads[k] = dot(history[k].step, direction) / history[k].curvature;
+    add(history[k].change, -loads[k]);
+  }
+  const latest = history.at(-1);
+  const scale = latest ? latest.curvature / dot(latest.change, latest.change) : 1;
+  for (let i = 0; i < direction.length; i++) direction[i] *= scale;
+  for (const [k, { step, change, curvature }] of history.entries())
+    add(step, loads[k] - dot(change, direction) / curvature);
+  return direction;
+}
+
+export function dot(a: Float64Array, b: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+  return total;
+}
