@@ -20,7 +20,30 @@ export function onWarning(listener: (warning: LagcastWarning) => void): () => vo
   return () => void listeners.delete(listener);
 }
 
+let admits = (_code: string): boolean => true;
+
+/**
+ * Returns a function that runs actions while letting through at most `most` warnings of each code between them. For
+ * work that repeats a fit, and would repeat its warnings.
+ */
+export function warningLimit(most: number): <T>(action: () => T) => T {
+  const counts = new Map<string, number>();
+  return (action) => {
+    const outer = admits;
+    admits = (code) => {
+      counts.set(code, (counts.get(code) ?? 0) + 1);
+      return (counts.get(code) as number) <= most && outer(code);
+    };
+    try {
+      return action();
+    } finally {
+      admits = outer;
+    }
+  };
+}
+
 export function warn(code: LagcastWarning['code'], message: string): void {
+  if (!admits(code)) return;
   if (listeners.size === 0) process.emitWarning(message, { type: 'LagcastWarning', code });
   for (const listener of listeners) listener({ code, message });
 }

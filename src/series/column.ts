@@ -49,3 +49,10 @@ export function cellOf({ values, categories }: Column, row: number): number | st
   if (Number.isNaN(values[row])) return null;
   return categories ? categories[values[row]] : values[row];
 }
+
+/** Copies values that must be numbers. */
+export function toNumbers(name: string, input: ColumnInput): Float64Array {
+  const { values, categories } = toColumn(name, input);
+  if (!categories) return values;
+  throw new LagcastError('INVALID_VALUE', `${name} needs numbers, but got text such as ${show(categories[0])}.`);
+}

@@ -1,0 +1,147 @@
+import { setImmediate } from 'node:timers/promises';
+import { LagcastError } from '../core/errors.js';
+import { callable, check, checkOptions, instanceOf, integer, listOf, record } from '../core/options.js';
+import { warn, warningLimit } from '../core/warnings.js';
+import { Forecaster } from '../forecaster/forecaster.js';
+import { type DataOptions, dataRules, isPanel } from '../forecaster/tracks.js';
+import {
+  checkMethodTakesOptions,
+  levelsRule,
+  type UncertaintyOptions,
+  uncertaintyRules,
+} from '../forecaster/uncertainty/options.js';
+import type { Frame } from '../series/frame.js';
+import type { Panel } from '../series/panel.js';
+import type { Series } from '../series/series.js';
+import type { TimeIndex } from '../series/time-index.js';
+import { type FoldOptions, foldRules, planFolds, timelineOf } from './folds.js';
+import { intervalMetrics, type Metric, metricRule, resolveMetrics } from './metrics.js';
+import { groupBy, joined, scoredRows, toFrame } from './pieces.js';
+import { type Piece, runStage } from './stage.js';
+
+export interface BacktestOptions extends FoldOptions, DataOptions {
+  /** Default `['mae']`, or `['accuracy']` for a classifier. */
+  readonly metrics?: readonly Metric[];
+  /** The season of the naive forecast that scales MASE and RMSSE. Default 1. */
+  readonly seasonLength?: number;
+  /** Interval levels in percent. They add `coverage80`, `width80` and so on, `pinball` and `crps` to the metrics. */
+  readonly levels?: readonly number[];
+  /** How the intervals are made. Default: conformal. */
+  readonly intervals?: UncertaintyOptions;
+  /** Called after each fit and its folds. */
+  readonly onProgress?: (progress: { readonly done: number; readonly total: number }) => void;
+  readonly signal?: AbortSignal;
+}
+
+export interface FoldResult {
+  /** From 0. */
+  readonly fold: number;
+  /** The times that its model was fitted on, and those that were scored. */
+  readonly train: TimeIndex;
+  readonly test: TimeIndex;
+  readonly refitted: boolean;
+  /** NaN where a metric has no rows to go by. */
+  readonly metrics: Record<string, number>;
+}
+
+export interface BacktestResult {
+  /** Over all scored rows. */
+  readonly metrics: Record<string, number>;
+  /**
+   * The columns `fold`, `step`, `actual` and `forecast`; `series` for a panel; `lo80`, `hi80` and so on with `levels`;
+   * and `p_<label>` for a classifier.
+   */
+  readonly predictions: Frame;
+  readonly folds: FoldResult[];
+  /** For a panel, the metrics of each series. */
+  readonly bySeries: Map<string, Record<string, number>> | undefined;
+  /** Rows that no metric could use, and rows that MAPE left out. */
+  readonly counts: { readonly rows: number; readonly missingActuals: number; readonly zeroActuals: number };
+}
+
+const RULES = {
+  ...foldRules,
+  ...dataRules,
+  metrics: listOf(metricRule, 1),
+  seasonLength: integer(1),
+  levels: levelsRule,
+  intervals: record,
+  onProgress: callable,
+  signal: instanceOf(AbortSignal),
+};
+
+/** Scores a forecaster's settings on the past, from a moving origin. The forecaster itself is not changed. */
+export async function backtest<Data extends Series | Panel>(
+  forecaster: Forecaster<Data>,
+  data: Data,
+  options: BacktestOptions,
+): Promise<BacktestResult> {
+  check('The first argument of backtest', forecaster, instanceOf(Forecaster));
+  const checked = checkOptions('backtest', options, RULES);
+  const { method } = forecaster.setup;
+  const { metrics = [method.classifies ? 'accuracy' : 'mae'], levels = [] } = checked;
+  const intervals = checkOptions('intervals', checked.intervals ?? {}, uncertaintyRules);
+  checkMethodTakesOptions(intervals);
+  if (checked.intervals) check('With intervals, levels', checked.levels, levelsRule);
+  const measures = [...resolveMetrics(metrics, method.classifies), ...intervalMetrics(levels)];
+  const seasonLength = metrics.includes('mase') || metrics.includes('rmsse') ? (checked.seasonLength ?? 1) : undefined;
+
+  const tracks = forecaster.tracksOf(data, checked);
+  const timeline = timelineOf(tracks);
+  const stages = planFolds(timeline.index, checked);
+  const total = stages.reduce((count, { folds }) => count + folds.length, 0);
+  const warnOnce = warningLimit(1);
+  const results: Piece[][] = [];
+  for (const stage of stages) {
+    checked.signal?.throwIfAborted();
+    results.push(warnOnce(() => runStage(stage, { method, tracks, timeline, seasonLength, levels, intervals })));
+    checked.onProgress?.({ done: stage.folds[stage.folds.length - 1].number + 1, total });
+    await setImmediate();
+  }
+
+  const pieces = results.flat();
+  const score = (group: readonly Piece[] = []): Record<string, number> => {
+    const rows = scoredRows(group);
+    return Object.fromEntries(measures.map(([name, measure]) => [name, rows('actual').length > 0 ? measure(rows) : NaN]));
+  };
+  const counts = countRows(pieces);
+  const overall = score(pieces);
+  warnOfUndefined(overall);
+  const byFold = groupBy(pieces, ({ fold }) => fold);
+  const span = (from: number, to: number): TimeIndex => timeline.index.span(from, to - from);
+  return {
+    metrics: overall,
+    predictions: toFrame(pieces, tracks, levels),
+    folds: stages.flatMap(({ trainFrom, trainTo, folds }) =>
+      folds.map(({ number, testFrom, testTo }, i) => ({
+        fold: number,
+        train: span(trainFrom, trainTo),
+        test: span(testFrom, testTo),
+        refitted: i === 0,
+        metrics: score(byFold.get(number)),
+      })),
+    ),
+    bySeries: isPanel(tracks)
+      ? new Map([...groupBy(pieces, ({ id }) => id)].map(([id, group]) => [id, score(group)]))
+      : undefined,
+    counts,
+  };
+}
+
+function countRows(pieces: readonly Piece[]): BacktestResult['counts'] {
+  const actual = joined(pieces, 'actual');
+  const missingActuals = actual.filter(Number.isNaN).length;
+  if (missingActuals === actual.length) {
+    throw new LagcastError('MISSING_VALUE', 'No fold has a known value to score. Lower initialTrainSize.');
+  }
+  return { rows: actual.length, missingActuals, zeroActuals: actual.filter((value) => value === 0).length };
+}
+
+function warnOfUndefined(metrics: Record<string, number>): void {
+  const flat = 'a training set never differs from its value a season earlier, so there is nothing to scale by';
+  const causes: Partial<Record<string, string>> = { mape: 'every actual is 0', mase: flat, rmsse: flat };
+  for (const [name, value] of Object.entries(metrics)) {
+    if (Number.isNaN(value)) warn('METRIC_UNDEFINED', `${name} is NaN: ${causes[name] ?? 'its function returned NaN'}.`);
+  }
+}
+

@@ -1,0 +1,97 @@
+import { LagcastError } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
+import { boolean, either, integer, oneOf, type Rules, required, rule } from '../core/options.js';
+import { show } from '../core/text.js';
+import { describeTrack, type Track } from '../forecaster/engine/method.js';
+import { gridOffset } from '../series/align.js';
+import type { TimeIndex } from '../series/time-index.js';
+
+export interface FoldOptions {
+  /** Values scored in each fold. */
+  readonly steps: number;
+  /** Values in the first training set, or the date that it runs through. */
+  readonly initialTrainSize: number | string | Date;
+  /** Steps from one fold's origin to the next. Default `steps`. */
+  readonly stride?: number;
+  /** Steps after each origin that are forecast but not scored. Default 0. */
+  readonly gap?: number;
+  /** false fits once (the default), true fits for every fold, and n for every nth. */
+  readonly refit?: boolean | number;
+  /** Whether a refit's training set grows (the default) or keeps its first length. */
+  readonly window?: 'expanding' | 'fixed';
+  /** Whether folds that run past the end of the data are scored as far as it goes. Default true. */
+  readonly allowIncompleteFold?: boolean;
+}
+
+export const foldRules: Rules<FoldOptions> = {
+  steps: required(integer(1, LIMITS.horizon)),
+  initialTrainSize: required(
+    either(
+      integer(1),
+      rule('a date', (value) => typeof value === 'string' || value instanceof Date),
+    ),
+  ),
+  stride: integer(1),
+  gap: integer(0, LIMITS.horizon),
+  refit: either(boolean, integer(0)),
+  window: oneOf('expanding', 'fixed'),
+  allowIncompleteFold: boolean,
+};
+
+/** A fold, as positions on the timeline. Ends are exclusive. */
+export interface Fold {
+  readonly number: number;
+  /** The first position that its forecast does not know. */
+  readonly origin: number;
+  readonly testFrom: number;
+  readonly testTo: number;
+}
+
+/** One fit, and the folds that use it. Stages do not depend on each other. */
+export interface Stage {
+  readonly trainFrom: number;
+  readonly trainTo: number;
+  readonly folds: Fold[];
+}
+
+/** The grid that covers every track, and the position on it at which each starts. */
+export interface Timeline {
+  readonly index: TimeIndex;
+  readonly offsets: readonly number[];
+}
+
+export function timelineOf(tracks: readonly Track[]): Timeline {
+  const base = tracks[0].series.index;
+  const offsets = tracks.map((track) => {
+    const offset = gridOffset(base, track.series.index);
+    if (offset !== undefined) return offset;
+    throw new LagcastError(
+      'SHAPE_MISMATCH',
+      `${describeTrack(track)} runs from ${track.series.index}, off the grid of ${base}. Backtest them separately.`,
+    );
+  });
+  const from = offsets.reduce((a, b) => Math.min(a, b));
+  const to = offsets.reduce((end, offset, i) => Math.max(end, offset + tracks[i].series.length), 0);
+  return { index: base.span(from, to - from), offsets: offsets.map((offset) => offset - from) };
+}
+
+export function planFolds(index: TimeIndex, options: FoldOptions): Stage[] {
+  const { steps, initialTrainSize, stride = steps, gap = 0, window, allowIncompleteFold = true } = options;
+  const initial = typeof initialTrainSize === 'number' ? initialTrainSize : index.positionThrough(initialTrainSize) + 1;
+  const needed = gap + (allowIncompleteFold ? 1 : steps);
+  if (initial < 1 || initial + needed > index.length) {
+    throw new LagcastError(
+      'TOO_SHORT',
+      `initialTrainSize ${show(initialTrainSize)} must leave some values to train on and ${needed} to test on, but the ` +
+        `data has ${index.length}, from ${index}. Choose one that does.`,
+    );
+  }
+  const every = Number(options.refit ?? 0) || Infinity;
+  const stages: Stage[] = [];
+  for (let number = 0, origin = initial; origin + needed <= index.length; number++, origin += stride) {
+    if (number % every === 0) stages.push({ trainFrom: window === 'fixed' ? origin - initial : 0, trainTo: origin, folds: [] });
+    const testTo = Math.min(origin + gap + steps, index.length);
+    stages[stages.length - 1].folds.push({ number, origin, testFrom: origin + gap, testTo });
+  }
+  return stages;
+}

@@ -1,0 +1,63 @@
+import { LagcastError } from '../core/errors.js';
+import { checkOptions, oneOf } from '../core/options.js';
+import { register } from '../core/state.js';
+import { GradientBoostingClassifier } from '../estimators/boosting/classifier.js';
+import { type Classifier, classifierRule } from '../estimators/estimator.js';
+import { Frame } from '../series/frame.js';
+import type { Series } from '../series/series.js';
+import { ClassMethod, classesOf } from './engine/class-method.js';
+import type { Setup } from './forecaster.js';
+import { LagForecaster } from './lag-forecaster.js';
+import { type LagOptions, lagRules, toRecipe } from './lag-options.js';
+import { futureOf, type Horizon, type PredictOptions, predictRules } from './origins.js';
+
+export interface ClassifierOptions extends Omit<LagOptions, 'targetTransforms'> {
+  /** Default: a GradientBoostingClassifier with default settings. */
+  readonly estimator?: Classifier;
+  /**
+   * How lags and modes reach the estimator: as categories, or as the numbers 0, 1, 2 in the order of `classes`.
+   * The default, `auto`, is `categorical` if the estimator takes categories.
+   */
+  readonly featuresEncoding?: 'auto' | 'categorical' | 'ordinal';
+}
+
+/** Forecasts a series of labels, text or whole numbers, feeding the most likely class of each step back. */
+export class ForecasterRecursiveClassifier extends LagForecaster<Series, ClassifierOptions> {
+  constructor(options: ClassifierOptions) {
+    super(options, configure);
+  }
+
+  /** The labels seen in training, sorted. */
+  get classes(): readonly (string | number)[] {
+    return classesOf(this.lagModel.design).labels;
+  }
+
+  /** One column for each class, named by its label: the probability at each step, given the steps before it. */
+  predictProba(steps: Horizon, options: PredictOptions<Series> = {}): Frame {
+    const { origins, forecasts } = this.run(steps, checkOptions('predictProba', options, predictRules));
+    const columns = [...(forecasts[0].probabilities?.values() ?? [])];
+    return new Frame(
+      futureOf(origins[0]),
+      columns.map((values, code) => [String(this.classes[code]), { values }]),
+    );
+  }
+}
+
+const NAME = 'ForecasterRecursiveClassifier';
+register(NAME, ForecasterRecursiveClassifier);
+
+function configure(given: ClassifierOptions): Setup<ClassifierOptions> {
+  const { targetTransforms: _, ...shared } = lagRules;
+  const rules = { ...shared, estimator: classifierRule, featuresEncoding: oneOf('auto', 'categorical', 'ordinal') };
+  const options = checkOptions(NAME, given, rules);
+  const { estimator = new GradientBoostingClassifier(), featuresEncoding = 'auto' } = options;
+  const recipe = toRecipe(NAME, { ...options, estimator });
+  if (featuresEncoding === 'categorical' && !recipe.nativeCategories) {
+    throw new LagcastError(
+      'UNSUPPORTED',
+      'featuresEncoding "categorical" needs an estimator that takes categories. Use "ordinal", or boosted trees.',
+    );
+  }
+  const categoricalTarget = featuresEncoding !== 'ordinal' && recipe.nativeCategories;
+  return { options, accepts: 'series', method: new ClassMethod({ ...recipe, categoricalTarget }) };
+}

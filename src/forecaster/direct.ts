@@ -1,0 +1,34 @@
+import { checkOptions, integer, required } from '../core/options.js';
+import { register } from '../core/state.js';
+import type { Panel } from '../series/panel.js';
+import type { Series } from '../series/series.js';
+import { needsClone } from './engine/estimator-use.js';
+import { LagMethod } from './engine/lag-method.js';
+import type { Setup } from './forecaster.js';
+import { LagForecaster } from './lag-forecaster.js';
+import { type LagOptions, lagRules, toRecipe } from './lag-options.js';
+
+export interface DirectOptions extends LagOptions {
+  /** The longest horizon. One model is fitted for each step up to it. */
+  readonly steps: number;
+}
+
+/**
+ * One model for each step ahead, so no forecast is fed back. Each reads the lags at the origin and `exog` at its own
+ * target's time, and all train on the origins that have every step after them. It takes a Series or a Panel.
+ */
+export class ForecasterDirect<Data extends Series | Panel = Series> extends LagForecaster<Data, DirectOptions> {
+  constructor(options: DirectOptions) {
+    super(options, configure);
+  }
+}
+
+const NAME = 'ForecasterDirect';
+register(NAME, ForecasterDirect);
+
+function configure(given: DirectOptions): Setup<DirectOptions> {
+  const options = checkOptions(NAME, given, { ...lagRules, steps: required(integer(1, 10_000)) });
+  const method = new LagMethod(toRecipe(NAME, options), options.steps);
+  if (!method.canCopy) throw needsClone(NAME);
+  return { options, accepts: 'either', method };
+}

@@ -1,0 +1,112 @@
+import { LagcastError, withContext } from '../../core/errors.js';
+import { distinct } from '../../core/numeric.js';
+import { register } from '../../core/state.js';
+import { show, showList } from '../../core/text.js';
+import type { Classifier } from '../../estimators/estimator.js';
+import type { FeatureMatrix } from '../../estimators/feature-matrix.js';
+import { encodeClasses } from '../../estimators/inputs.js';
+import type { TargetTransform } from '../../preprocessing/transform.js';
+import { type Design, type Recipe, reachOf } from './design.js';
+import { fitEstimator } from './estimator-use.js';
+import { type Hooks, LagMethod, type LagModel } from './lag-method.js';
+import type { Launch } from './launch.js';
+import { describeTrack, type Forecast, type Origin, type Track } from './method.js';
+import type { PathBatch } from './path-batch.js';
+import { TrainingGrid } from './training-grid.js';
+
+/** Numbers the classes from 0. As a target transform, it is applied and undone wherever any other would be. */
+export class ClassCodes implements TargetTransform<null> {
+  /** Each class as the series holds it: the label, or for text its position among the categories. */
+  readonly values: readonly number[];
+  readonly labels: readonly (string | number)[];
+
+  constructor(values: readonly number[], labels: readonly (string | number)[]) {
+    this.values = values;
+    this.labels = labels;
+  }
+
+  fit(): null {
+    return null;
+  }
+
+  transform(values: Float64Array): Float64Array {
+    const codes = new Map(this.values.map((value, code) => [value, code]));
+    return values.map((value) => codes.get(value) ?? NaN);
+  }
+
+  inverse(codes: Float64Array): Float64Array {
+    return codes.map((code) => this.values[code]);
+  }
+
+  /** Refuses a label that training did not have. */
+  check({ series }: Track, from: number, to: number): void {
+    const at = series.values.subarray(from, to).findIndex((value) => !Number.isNaN(value) && !this.values.includes(value));
+    if (at < 0) return;
+    const value = series.values[from + at];
+    throw new LagcastError(
+      'INVALID_VALUE',
+      `The label ${show(series.categories?.[value] ?? value)} at ${series.index.label(from + at)} was not seen in ` +
+        `training, which had ${showList(this.labels)}. Fit again on data that has it.`,
+    );
+  }
+
+  toState(): Pick<ClassCodes, 'values' | 'labels'> {
+    return { ...this };
+  }
+
+  static fromState({ values, labels }: ReturnType<ClassCodes['toState']>): ClassCodes {
+    return new ClassCodes(values, labels);
+  }
+}
+
+register('ClassCodes', ClassCodes);
+
+export interface ClassModel extends LagModel {
+  /** The classes that occur as targets, and so have a probability. One that only opens the series does not. */
+  readonly predicted: readonly number[];
+}
+
+export function classesOf({ transforms }: Design): ClassCodes {
+  return transforms[0] as ClassCodes;
+}
+
+/** The recursion over class labels: the most likely class of each step is fed back. */
+export class ClassMethod extends LagMethod {
+  override readonly classifies = true;
+
+  override learn(tracks: readonly Track[]): ClassModel {
+    const design = this.design(tracks);
+    const rows = new TrainingGrid(this.recipe, design, tracks).rows();
+    // The estimator learns labels and not codes, so that its classWeight means what it says.
+    const y = classesOf(design).inverse(rows.y);
+    return { design, estimators: [fitEstimator(this.recipe.estimator, { ...rows, y }, design)], predicted: distinct(y) };
+  }
+
+  override forecast(model: LagModel, origins: readonly Origin[], hooks?: Hooks): Forecast[] {
+    const reach = reachOf(model.design);
+    for (const { track, end } of origins) classesOf(model.design).check(track, Math.max(0, end - reach), end);
+    return super.forecast(model, origins, hooks);
+  }
+
+  protected override recipeFor([track]: readonly Track[]): Recipe {
+    const { values, categories } = track.series;
+    const { classes } = withContext(describeTrack(track), () => encodeClasses(values));
+    const labels = classes.map((value) => categories?.[value] ?? value);
+    const windows = this.recipe.windows.flatMap((window) => window.forClasses(labels.map(String)));
+    return { ...this.recipe, windows, transforms: [new ClassCodes(classes, labels)] };
+  }
+
+  protected override predictRows(model: LagModel, step: number, X: FeatureMatrix): ArrayLike<number> {
+    return classesOf(model.design).transform(Float64Array.from(super.predictRows(model, step, X)));
+  }
+
+  protected override finish(model: ClassModel, launches: readonly Launch[], batch: PathBatch): Forecast[] {
+    const table = (model.estimators[0] as Classifier).predictProba(batch.matrix);
+    return super.finish(model, launches, batch).map(({ values }, path) => {
+      const column = (k: number): Float64Array =>
+        values.map((_, step) => (k < 0 ? 0 : table[step * batch.pathCount + path][k]));
+      const classes = classesOf(model.design).values;
+      return { values, probabilities: new Map(classes.map((value) => [value, column(model.predicted.indexOf(value))])) };
+    });
+  }
+}

@@ -1,0 +1,36 @@
+import { LagcastError } from '../../core/errors.js';
+import { show } from '../../core/text.js';
+import type { Estimator } from '../../estimators/estimator.js';
+import type { FeatureMatrix } from '../../estimators/feature-matrix.js';
+import type { TrainingRows } from './training-grid.js';
+
+/** For an estimator without `clone`, which is fitted in place: the model that fitted it last. */
+const owners = new WeakMap<Estimator, object>();
+
+/** Fits a copy of `template` on behalf of `owner`. */
+export function fitEstimator(template: Estimator, { X, y, options }: TrainingRows, owner: object): Estimator {
+  const estimator = template.clone?.() ?? template;
+  if (estimator === template) owners.set(estimator, owner);
+  if (!(estimator.fit(X, y, options) instanceof Promise)) return estimator;
+  throw new LagcastError('UNSUPPORTED', "The estimator's fit returned a promise. Make it synchronous.");
+}
+
+/** Refuses an estimator that has since been fitted for another model. */
+export function checkOwner(estimator: Estimator, owner: object): void {
+  if ((owners.get(estimator) ?? owner) !== owner) throw needsClone('Sharing it between fits');
+}
+
+export function needsClone(purpose: string): LagcastError {
+  return new LagcastError(
+    'UNSUPPORTED',
+    `The estimator has no clone(). ${purpose} needs one: add a method that returns an unfitted copy.`,
+  );
+}
+
+export function checkPredictions(predictions: ArrayLike<number>, X: FeatureMatrix, source: string): ArrayLike<number> {
+  if (predictions?.length === X.rowCount && typeof predictions[0] === 'number') return predictions;
+  throw new LagcastError(
+    'SHAPE_MISMATCH',
+    `${source} returned ${show(predictions)} for ${X.rowCount} rows. Return one number for each.`,
+  );
+}

@@ -1,0 +1,76 @@
+import { LagcastError, withContext } from '../../core/errors.js';
+import { TransformChain } from '../../preprocessing/transform.js';
+import { type Design, reachOf, warmUpOf } from './design.js';
+import { encodeInputs } from './inputs.js';
+import { checkLength, describeTrack, firstKnown, type Origin } from './method.js';
+
+/** An origin, made ready for the estimator: the history on the model's scale, and the inputs of the steps ahead. */
+export class Launch {
+  readonly origin: Origin;
+  /** Transformed, and without the transforms' warm-up. */
+  readonly history: Float64Array;
+  readonly inputs: readonly Float64Array[];
+  /** Whether missing values in the history were replaced in a way that affects the forecast. */
+  readonly filled: boolean;
+  readonly #chain: TransformChain;
+  readonly #params: readonly unknown[];
+  readonly #stages: Float64Array[];
+
+  constructor(design: Design, origin: Origin) {
+    const { track, end, steps } = origin;
+    checkLength(track, end, warmUpOf(design), 'forecasting');
+    const chain = new TransformChain(design.transforms);
+    const known = track.series.values.subarray(firstKnown(track), end);
+    const from = Math.max(0, known.length - reachOf(design));
+    const recent = known.subarray(from);
+    const complete = recent.includes(NaN) ? fillForward(known, from) : recent;
+    const context = describeTrack(track);
+
+    this.origin = origin;
+    this.#chain = chain;
+    // A series that was not in training gets transforms fitted on its own history.
+    this.#params = design.params.get(track.id) ?? withContext(context, () => chain.fit(known));
+    this.#stages = withContext(context, () => chain.stages(complete, this.#params));
+    const keepsGaps = design.knowsGaps && complete !== recent;
+    const history = keepsGaps ? chain.transform(recent, this.#params) : this.#stages[this.#stages.length - 1];
+    this.history = history.subarray(chain.warmUp);
+    this.filled = complete !== recent && (!keepsGaps || recent.subarray(recent.length - chain.warmUp).includes(NaN));
+    this.inputs = encodeInputs(design.inputs, { track, from: end, to: end + steps, training: false });
+  }
+
+  /** A path on the model's scale, returned to the original one. */
+  restore(path: Float64Array): Float64Array {
+    const { track, end } = this.origin;
+    const values = withContext(describeTrack(track), () =>
+      this.#chain.inverse(path, this.#params, this.#stages, this.#stages[0].length),
+    );
+    for (let step = 0; step < path.length; step++) {
+      if (Number.isFinite(values[step])) continue;
+      throw new LagcastError(
+        'INVALID_VALUE',
+        `${describeTrack(track)}: the forecast for ${track.series.index.label(end + step)} is ${values[step]}. ` +
+          'The model is unstable over this horizon: regularise it, or forecast fewer steps.',
+      );
+    }
+    return values;
+  }
+
+  /** What `value` would be on the model's scale, were it the next one. */
+  toModelScale(value: number): number {
+    const { warmUp } = this.#chain;
+    const recent = new Float64Array(warmUp + 1);
+    recent.set(this.#stages[0].subarray(this.#stages[0].length - warmUp));
+    recent[warmUp] = value;
+    return this.#chain.transform(recent, this.#params)[warmUp];
+  }
+}
+
+/** The values from `from` on, with each missing one replaced by the last known one. */
+export function fillForward(values: Float64Array, from: number): Float64Array {
+  let source = from;
+  while (source > 0 && Number.isNaN(values[source])) source--;
+  const filled = values.slice(from);
+  filled[0] = values[source];
+  for (let i = 1; i < filled.length; i++) if (Number.isNaN(filled[i])) filled[i] = filled[i - 1];
+  return filled;
+}

@@ -1,0 +1,105 @@
+import { LagcastError } from '../core/errors.js';
+import { range } from '../core/numeric.js';
+import { check, checkOptions, integer } from '../core/options.js';
+import type { Estimator } from '../estimators/estimator.js';
+import { FeatureMatrix } from '../estimators/feature-matrix.js';
+import type { Panel } from '../series/panel.js';
+import type { Series } from '../series/series.js';
+import { featureNames } from './engine/design.js';
+import { needsClone } from './engine/estimator-use.js';
+import type { LagMethod, LagModel } from './engine/lag-method.js';
+import { TrainingGrid } from './engine/training-grid.js';
+import { Forecaster } from './forecaster.js';
+import { type InspectedMatrix, inspect, type TrainingMatrix } from './inspect.js';
+import type { LagOptions } from './lag-options.js';
+import { type Horizon, type PredictOptions, predictRules, toOrigins } from './origins.js';
+import { type DataOptions, dataRules } from './tracks.js';
+
+/** Which of a direct forecaster's models is meant, from 1. Default 1. */
+interface StepOption {
+  readonly step?: number;
+}
+
+/** A forecaster that gives lags and windows to an estimator. Its features and its estimator are open to inspection. */
+export abstract class LagForecaster<Data extends Series | Panel, Options extends LagOptions> extends Forecaster<Data, Options> {
+  /** The columns of the training matrix. */
+  get featureNames(): string[] {
+    return featureNames(this.lagModel.design);
+  }
+
+  /** The estimator as it was fitted. The one in `options` is never fitted. */
+  fittedEstimator(options: StepOption = {}): Estimator {
+    return this.lagModel.estimators[this.#step(checkOptions('fittedEstimator', options, { step: integer(1) })) - 1];
+  }
+
+  /** The estimator's own measure of each feature, the most important first. */
+  featureImportances(options: StepOption = {}): { feature: string; importance: number }[] {
+    const importances = this.fittedEstimator(options).featureImportances?.();
+    if (!importances) {
+      throw new LagcastError('UNSUPPORTED', 'The estimator has no featureImportances(). Add one, or use a built-in estimator.');
+    }
+    return this.featureNames
+      .map((feature, j) => ({ feature, importance: importances[j] }))
+      .sort((a, b) => Math.abs(b.importance) - Math.abs(a.importance));
+  }
+
+  /** Changes options of the estimator, such as `learningRate`, and forgets the fit. */
+  setParams(changes: object): this {
+    const estimator = this.lagMethod.recipe.estimator.clone?.(changes);
+    if (!estimator) throw needsClone('Changing its options');
+    return this.setOptions({ estimator } as Partial<Options>);
+  }
+
+  /** What `fit` would give the estimator. It needs no earlier fit and changes nothing. */
+  trainingMatrix(data: Data, options: DataOptions & StepOption = {}): TrainingMatrix {
+    const checked = checkOptions('trainingMatrix', options, { ...dataRules, step: integer(1) });
+    const { lagMethod } = this;
+    const tracks = this.tracksOf(data, checked);
+    const design = lagMethod.design(tracks);
+    const grid = new TrainingGrid(lagMethod.recipe, design, tracks);
+    const { X, y, positions, options: fitOptions } = grid.rows(this.#step(checked), lagMethod.directSteps);
+    let segment = 0;
+    const rows = Array.from(positions, (position) => {
+      while (position >= grid.segments[segment].to) segment++;
+      const { track, first, from } = grid.segments[segment];
+      return { track, position: first + position - from };
+    });
+    return {
+      ...inspect(X, rows, design),
+      y,
+      sampleWeight: fitOptions.sampleWeight as Float64Array | undefined,
+      categoricalFeatures: (fitOptions.categoricalFeatures ?? []) as number[],
+    };
+  }
+
+  /** What `predict` gives the estimator, series by series and step by step. */
+  predictionMatrix(steps: Horizon, options: PredictOptions<Data> = {}): InspectedMatrix {
+    const origins = toOrigins(this.fitted.current, steps, checkOptions('predictionMatrix', options, predictRules));
+    const features = new Map(origins.map((origin): [object, Float64Array[]] => [origin, []]));
+    this.lagMethod.forecast(this.lagModel, origins, {
+      before(X, step, batch) {
+        for (const [path, origin] of batch.entries()) if (step < origin.steps) features.get(origin)?.push(X.row(path));
+        return X;
+      },
+    });
+    const X = FeatureMatrix.fromRows([...features.values()].flat(), { names: this.featureNames });
+    const rows = origins.flatMap(({ track, end, steps }) => range(steps).map((step) => ({ track, position: end + step })));
+    return inspect(X, rows, this.lagModel.design);
+  }
+
+  /** @internal */
+  get lagMethod(): LagMethod {
+    return this.setup.method as LagMethod;
+  }
+
+  /** @internal */
+  protected get lagModel(): LagModel {
+    return this.fitted.model as LagModel;
+  }
+
+  #step({ step = 1 }: StepOption): number {
+    check('step', step, integer(1, this.lagMethod.directSteps ?? 1));
+    return step;
+  }
+}
+

@@ -1,0 +1,115 @@
+// Between the public types and the engine's tracks.
+import { LagcastError } from '../core/errors.js';
+import { concat } from '../core/numeric.js';
+import { check, either, instanceOf, number, type Rule, recordOf, rule, text } from '../core/options.js';
+import { show, sortNames } from '../core/text.js';
+import { gridOffset } from '../series/align.js';
+import { Frame } from '../series/frame.js';
+import { Panel } from '../series/panel.js';
+import { Series } from '../series/series.js';
+import { describeTrack, SINGLE, type StaticValues, type Track } from './engine/method.js';
+
+/** Covariates, joined to the target on time: one table for every series, or a table for each id. */
+export type Exog = Frame | Series | Readonly<Record<string, Frame>>;
+
+export interface DataOptions {
+  readonly exog?: Exog;
+  /** For a panel: by id, values that never change along a series, such as a shop's size or region. */
+  readonly staticFeatures?: Readonly<Record<string, StaticValues>>;
+}
+
+/** What a forecaster takes as its target. */
+export type Accepts = 'series' | 'panel' | 'either';
+
+export const dataRules: Record<keyof DataOptions, Rule> = {
+  exog: either(instanceOf(Frame), instanceOf(Series), recordOf(instanceOf(Frame))),
+  staticFeatures: recordOf(recordOf(either(number(), text))),
+};
+
+const TARGET_RULES: Record<Accepts, Rule> = {
+  series: rule(
+    'a Series (see Series.from and frame.series; a Panel needs ForecasterRecursiveMultiSeries)',
+    (value) => value instanceof Series,
+  ),
+  panel: rule('a Panel (see Panel.from)', (value) => value instanceof Panel),
+  either: either(instanceOf(Series), instanceOf(Panel)),
+};
+
+/** The tracks of a target, sorted by id so that the order of the input changes nothing. */
+export function toTracks(name: string, data: Series | Panel, accepts: Accepts, options: DataOptions = {}): Track[] {
+  check(name, data, TARGET_RULES[accepts]);
+  const { exog, staticFeatures } = options;
+  if (data instanceof Series && (staticFeatures || (exog && !isTable(exog)))) {
+    throw new LagcastError('INVALID_OPTION', 'staticFeatures and exog by id are for a Panel. Pass one Frame as exog.');
+  }
+  const entries = data instanceof Series ? [[SINGLE, data] as const] : sortNames(data.ids).map((id) => [id, data.series(id)] as const);
+  if (entries.length === 0) throw new LagcastError('TOO_SHORT', `${name} is a Panel with no series. Add one.`);
+  return entries.map(([id, series]) => {
+    if (data instanceof Panel && id === SINGLE) {
+      throw new LagcastError('INVALID_VALUE', 'A series in the Panel has an empty id. Name it.');
+    }
+    const track = { id, series, exog: exogFor(id, exog), statics: own(staticFeatures, id) };
+    if (series.index.freq) return track;
+    throw new LagcastError('IRREGULAR_TIME', `${describeTrack(track)} has no regular frequency. Put it on a grid.`);
+  });
+}
+
+export function exogFor(id: string, exog: Exog | undefined): Frame | undefined {
+  if (exog instanceof Series) return new Frame(exog.index, [[exog.name, exog]]);
+  return exog instanceof Frame ? exog : own(exog, id);
+}
+
+export function isPanel(tracks: readonly Track[]): boolean {
+  return tracks[0].id !== SINGLE;
+}
+
+/** One series for each track, as a Series or a Panel, whichever the tracks came from. */
+export function toData(tracks: readonly Track[], series: readonly Series[]): Series | Panel {
+  return isPanel(tracks) ? new Panel(series) : series[0];
+}
+
+/** One value for each track: alone for a Series, and by id for a Panel. */
+export function toEach<T>(tracks: readonly Track[], values: readonly T[]): T | Map<string, T> {
+  return isPanel(tracks) ? new Map(tracks.map(({ id }, i) => [id, values[i]])) : values[0];
+}
+
+/** `series` in the terms of one that was trained on: of the same frequency, and with the same codes for labels. */
+export function conform(name: string, series: Series, trained: Series): Series {
+  const { freq } = trained.index;
+  if (freq && !series.index.freq?.equals(freq)) {
+    throw new LagcastError(
+      'SHAPE_MISMATCH',
+      `${name} has frequency ${series.index.freq}, but the forecaster was fitted on ${freq}. Use the same.`,
+    );
+  }
+  if (!series.categories !== !trained.categories && !series.values.every(Number.isNaN)) {
+    const [found, wanted] = series.categories ? ['text', 'numbers'] : ['numbers', 'text'];
+    throw new LagcastError('INVALID_VALUE', `${name} holds ${found}, but the forecaster was fitted on ${wanted}.`);
+  }
+  if (!trained.categories) return series;
+  const categories = [...new Set([...trained.categories, ...(series.categories ?? [])])];
+  const codes = series.categories?.map((label) => categories.indexOf(label)) ?? [];
+  return new Series(series.name, series.index, { values: series.values.map((code) => codes[code] ?? NaN), categories });
+}
+
+/** `series` followed by `more`, which must start right after it. */
+export function append(series: Series, more: Series): Series {
+  const next = conform('The new values', more, series);
+  if (gridOffset(series.index, next.index) !== series.length) {
+    throw new LagcastError(
+      'SHAPE_MISMATCH',
+      `The new values of ${show(series.name)} start at ${next.index.label(0)}, but the next time is ` +
+        `${series.index.label(series.length)}. Start there, with NaN for any value that is missing.`,
+    );
+  }
+  const column = { values: concat([series.values, next.values]), categories: next.categories };
+  return new Series(series.name, series.index.span(0, column.values.length), column);
+}
+
+function isTable(exog: Exog): boolean {
+  return exog instanceof Frame || exog instanceof Series;
+}
+
+function own<T>(table: Readonly<Record<string, T>> | undefined, id: string): T | undefined {
+  return table && Object.hasOwn(table, id) ? table[id] : undefined;
+}
