@@ -18,7 +18,8 @@ export type ErrorCode =
   | 'NOT_SAVEABLE'
   | 'INVALID_MODEL'
   | 'INVALID_FILE'
-  | 'FILE_ACCESS';
+  | 'FILE_ACCESS'
+  | 'NETWORK';
 
 /** Bad input. The message names the argument, the offending value and the remedy. */
 export class LagcastError extends Error {
@@ -36,9 +37,13 @@ export function withContext<T>(context: string, action: () => T): T {
   try {
     return action();
   } catch (error) {
-    if (!(error instanceof LagcastError)) throw error;
-    throw new LagcastError(error.code, `${context}: ${error.message}`, { cause: error });
+    throw inContext(context, error);
   }
+}
+
+export function inContext(context: string, error: unknown): unknown {
+  if (!(error instanceof LagcastError)) return error;
+  return new LagcastError(error.code, `${context}: ${error.message}`, { cause: error.cause });
 }
 
 /** The error for a model that is used before `fit`. */

@@ -6,6 +6,10 @@ export const LIMITS = {
   rows: 50_000_000,
   /** Columns of a file, or lags of a forecaster. */
   columns: 100_000,
+  /** Rows × columns of a table. */
+  cells: 250_000_000,
+  /** Bytes of a file, after gunzip. Text must fit in one JavaScript string. */
+  fileBytes: 530_000_000,
   /** Values (paths × steps) simulated from one origin. */
   simulatedValues: 100_000_000,
 } as const;

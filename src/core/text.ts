@@ -30,6 +30,19 @@ export function suggest(name: string, known: readonly string[]): string {
   return known.length > 0 ? `Choose from ${showList(known, 30)}.` : 'It takes none.';
 }
 
+/** The one of `known` that is `name`, or failing that the only one that differs just in case or outer spaces. */
+export function findName(name: string, known: readonly string[]): string | undefined {
+  if (known.includes(name)) return name;
+  const fold = (text: string): string => String(text).trim().normalize().toLowerCase();
+  const matches = known.filter((candidate) => fold(candidate) === fold(name));
+  return matches.length === 1 ? matches[0] : undefined;
+}
+
+export function firstRepeat(names: readonly string[]): string | undefined {
+  const seen = new Set<string>();
+  return names.find((name) => seen.size === seen.add(name).size);
+}
+
 /** Sorts names the same way in every locale, with s2 before s10. */
 export function sortNames(names: Iterable<string>): string[] {
   const keyed = Array.from(names, (name) => ({

@@ -8,7 +8,8 @@ export interface LagcastWarning {
     | 'FEW_ERRORS'
     | 'METRIC_UNDEFINED'
     | 'NOT_CONVERGED'
-    | 'INPUT_ADJUSTED';
+    | 'INPUT_ADJUSTED'
+    | 'STALE_CACHE';
   readonly message: string;
 }
 

@@ -10,11 +10,13 @@ import {
   type UncertaintyOptions,
   uncertaintyRules,
 } from '../forecaster/uncertainty/options.js';
+import { timelineOf } from '../series/align.js';
+import type { DanfoObject } from '../series/foreign.js';
 import type { Frame } from '../series/frame.js';
 import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
 import type { TimeIndex } from '../series/time-index.js';
-import { type FoldOptions, foldRules, planFolds, timelineOf } from './folds.js';
+import { type FoldOptions, foldRules, planFolds } from './folds.js';
 import { intervalMetrics, type Metric, metricRule, resolveMetrics } from './metrics.js';
 import { groupBy, joined, scoredRows, toFrame } from './pieces.js';
 import { type Piece, runStage } from './stage.js';
@@ -73,7 +75,7 @@ const RULES = {
 /** Scores a forecaster's settings on the past, from a moving origin. The forecaster itself is not changed. */
 export async function backtest<Data extends Series | Panel>(
   forecaster: Forecaster<Data>,
-  data: Data,
+  data: Data | DanfoObject,
   options: BacktestOptions,
 ): Promise<BacktestResult> {
   check('The first argument of backtest', forecaster, instanceOf(Forecaster));
@@ -84,17 +86,20 @@ export async function backtest<Data extends Series | Panel>(
   checkMethodTakesOptions(intervals);
   if (checked.intervals) check('With intervals, levels', checked.levels, levelsRule);
   const measures = [...resolveMetrics(metrics, method.classifies), ...intervalMetrics(levels)];
-  const seasonLength = metrics.includes('mase') || metrics.includes('rmsse') ? (checked.seasonLength ?? 1) : undefined;
+  const seasonLength =
+    metrics.includes('mase') || metrics.includes('rmsse') ? (checked.seasonLength ?? 1) : undefined;
 
   const tracks = forecaster.tracksOf(data, checked);
-  const timeline = timelineOf(tracks);
+  const timeline = timelineOf(tracks.map(({ series }) => series));
   const stages = planFolds(timeline.index, checked);
   const total = stages.reduce((count, { folds }) => count + folds.length, 0);
   const warnOnce = warningLimit(1);
   const results: Piece[][] = [];
   for (const stage of stages) {
     checked.signal?.throwIfAborted();
-    results.push(warnOnce(() => runStage(stage, { method, tracks, timeline, seasonLength, levels, intervals })));
+    results.push(
+      warnOnce(() => runStage(stage, { method, tracks, timeline, seasonLength, levels, intervals })),
+    );
     checked.onProgress?.({ done: stage.folds[stage.folds.length - 1].number + 1, total });
     await setImmediate();
   }
@@ -102,7 +107,9 @@ export async function backtest<Data extends Series | Panel>(
   const pieces = results.flat();
   const score = (group: readonly Piece[] = []): Record<string, number> => {
     const rows = scoredRows(group);
-    return Object.fromEntries(measures.map(([name, measure]) => [name, rows('actual').length > 0 ? measure(rows) : NaN]));
+    return Object.fromEntries(
+      measures.map(([name, measure]) => [name, rows('actual').length > 0 ? measure(rows) : NaN]),
+    );
   };
   const counts = countRows(pieces);
   const overall = score(pieces);
@@ -138,10 +145,11 @@ function countRows(pieces: readonly Piece[]): BacktestResult['counts'] {
 }
 
 function warnOfUndefined(metrics: Record<string, number>): void {
-  const flat = 'a training set never differs from its value a season earlier, so there is nothing to scale by';
+  const flat =
+    'a training set never differs from its value a season earlier, so there is nothing to scale by';
   const causes: Partial<Record<string, string>> = { mape: 'every actual is 0', mase: flat, rmsse: flat };
   for (const [name, value] of Object.entries(metrics)) {
-    if (Number.isNaN(value)) warn('METRIC_UNDEFINED', `${name} is NaN: ${causes[name] ?? 'its function returned NaN'}.`);
+    if (Number.isNaN(value))
+      warn('METRIC_UNDEFINED', `${name} is NaN: ${causes[name] ?? 'its function returned NaN'}.`);
   }
 }
-

@@ -8,6 +8,7 @@ import { checkLength, type Track } from '../forecaster/engine/method.js';
 import { toForecastData } from '../forecaster/forecaster.js';
 import { ForecasterRecursiveMultiSeries, type MultiSeriesOptions } from '../forecaster/multi-series.js';
 import { type Horizon, type PredictOptions, predictRules, toOrigins } from '../forecaster/origins.js';
+import type { DanfoObject } from '../series/foreign.js';
 import type { Frame } from '../series/frame.js';
 import type { Panel } from '../series/panel.js';
 import {
@@ -29,7 +30,7 @@ export interface BoostingCVOptions extends MultiSeriesOptions {
 }
 
 interface Session {
-  readonly data: Panel;
+  readonly data: Panel | DanfoObject;
   readonly options: CvSetupOptions;
   readonly tracks: readonly Track[];
   readonly windows: readonly CvWindow[];
@@ -70,9 +71,15 @@ export class BoostingCV {
   }
 
   /** Trains and evaluates until the score stops improving or the rounds run out. */
-  fit(data: Panel, options: CvFitOptions): this {
+  fit(data: Panel | DanfoObject, options: CvFitOptions): this {
     const checked = checkOptions('BoostingCV.fit', options, cvFitRules);
-    const { evalEvery = 10, earlyStoppingEvals = 2, earlyStoppingPct = 0.01, onEvaluation, ...rest } = checked;
+    const {
+      evalEvery = 10,
+      earlyStoppingEvals = 2,
+      earlyStoppingPct = 0.01,
+      onEvaluation,
+      ...rest
+    } = checked;
     const { beforePredict, afterPredict, ...setupOptions } = rest;
     const { history } = this.setup(data, setupOptions);
     const warnOnce = warningLimit(1);
@@ -87,13 +94,14 @@ export class BoostingCV {
   }
 
   /** Builds and bins every window's training set, ready for `partialFit`. */
-  setup(data: Panel, given: CvSetupOptions): this {
+  setup(data: Panel | DanfoObject, given: CvSetupOptions): this {
     const options = checkOptions('BoostingCV.setup', given, setupRules);
     const { windows, steps, stride = steps, weights = range(windows).map(() => 1 / windows) } = options;
     const method = this.#forecaster.lagMethod;
     const tracks = this.#forecaster.tracksOf(data, options);
     const needed = method.minLength + steps + (windows - 1) * stride;
-    for (const track of tracks) checkLength(track, track.series.length, needed, `validating on ${windows} windows`);
+    for (const track of tracks)
+      checkLength(track, track.series.length, needed, `validating on ${windows} windows`);
     this.#session = {
       data,
       options,
@@ -115,9 +123,14 @@ export class BoostingCV {
       window.trainTo(iteration);
       return window.forecast(iteration, callbacks);
     });
-    const score = sum(session.weights.map((weight, w) => weight * scoreWindow(forecasts[w], session.options.metric ?? 'mape')));
+    const score = sum(
+      session.weights.map(
+        (weight, w) => weight * scoreWindow(forecasts[w], session.options.metric ?? 'mape'),
+      ),
+    );
     session.history.push({ iteration, score });
-    if (!session.best || score < session.best.score) session.best = { iteration, score, pieces: forecasts.flat() };
+    if (!session.best || score < session.best.score)
+      session.best = { iteration, score, pieces: forecasts.flat() };
     return score;
   }
 
@@ -127,7 +140,11 @@ export class BoostingCV {
     const { tracks, windows } = this.#started();
     const origins = toOrigins(tracks, steps, checked);
     return windows.map((window) => {
-      const forecasts = this.#forecaster.lagMethod.forecast(window.modelAt(this.bestIteration), origins, toHooks(checked));
+      const forecasts = this.#forecaster.lagMethod.forecast(
+        window.modelAt(this.bestIteration),
+        origins,
+        toHooks(checked),
+      );
       return toForecastData(origins, forecasts) as Panel;
     });
   }
@@ -141,13 +158,15 @@ export class BoostingCV {
   }
 
   #started(): Session {
-    if (!this.#session) throw new LagcastError('NOT_FITTED', 'This BoostingCV has no data. Call fit() or setup() first.');
+    if (!this.#session)
+      throw new LagcastError('NOT_FITTED', 'This BoostingCV has no data. Call fit() or setup() first.');
     return this.#session;
   }
 
   #best(): NonNullable<Session['best']> {
     const { best } = this.#started();
-    if (!best) throw new LagcastError('NOT_FITTED', 'This BoostingCV has no rounds yet. Call partialFit() first.');
+    if (!best)
+      throw new LagcastError('NOT_FITTED', 'This BoostingCV has no rounds yet. Call partialFit() first.');
     return best;
   }
 }

@@ -1,5 +1,14 @@
 import { LIMITS } from '../core/limits.js';
-import { arrayLike, callable, either, integer, number, oneOf, type Rules, required } from '../core/options.js';
+import {
+  arrayLike,
+  callable,
+  either,
+  integer,
+  number,
+  oneOf,
+  type Rules,
+  required,
+} from '../core/options.js';
 import type { FeatureMatrix } from '../estimators/feature-matrix.js';
 import { type DataOptions, dataRules } from '../forecaster/tracks.js';
 

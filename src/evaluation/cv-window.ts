@@ -53,10 +53,12 @@ export class CvWindow {
 
   /** The recursive forecast of the whole window, a piece for each series. */
   forecast(rounds: number, callbacks: StepCallbacks): Piece[] {
-    return this.#method.forecast(this.modelAt(rounds), this.#origins, toHooks(callbacks)).map((forecast, i) => {
-      const origin = this.#origins[i];
-      return { fold: this.#number, id: origin.track.id, columns: pointColumns(origin, forecast) };
-    });
+    return this.#method
+      .forecast(this.modelAt(rounds), this.#origins, toHooks(callbacks))
+      .map((forecast, i) => {
+        const origin = this.#origins[i];
+        return { fold: this.#number, id: origin.track.id, columns: pointColumns(origin, forecast) };
+      });
   }
 }
 
@@ -93,8 +95,13 @@ export function toHooks({ beforePredict, afterPredict }: StepCallbacks): Hooks {
         const changed = beforePredict(X, context(step, origins));
         check('The result of beforePredict', changed, matrixRule);
         if (changed.rowCount === X.rowCount) return changed;
-        throw new LagcastError('SHAPE_MISMATCH', `beforePredict turned ${X.rowCount} rows into ${changed.rowCount}. Keep them all.`);
+        throw new LagcastError(
+          'SHAPE_MISMATCH',
+          `beforePredict turned ${X.rowCount} rows into ${changed.rowCount}. Keep them all.`,
+        );
       }),
-    after: afterPredict && ((values, step, origins) => afterPredict(Float64Array.from(values), context(step, origins))),
+    after:
+      afterPredict &&
+      ((values, step, origins) => afterPredict(Float64Array.from(values), context(step, origins))),
   };
 }

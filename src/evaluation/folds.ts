@@ -1,9 +1,8 @@
 import { LagcastError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
-import { boolean, either, integer, oneOf, type Rules, required, rule } from '../core/options.js';
+import { boolean, either, integer, oneOf, type Rules, required } from '../core/options.js';
 import { show } from '../core/text.js';
-import { describeTrack, type Track } from '../forecaster/engine/method.js';
-import { gridOffset } from '../series/align.js';
+import { dateRule } from '../series/time.js';
 import type { TimeIndex } from '../series/time-index.js';
 
 export interface FoldOptions {
@@ -25,12 +24,7 @@ export interface FoldOptions {
 
 export const foldRules: Rules<FoldOptions> = {
   steps: required(integer(1, LIMITS.horizon)),
-  initialTrainSize: required(
-    either(
-      integer(1),
-      rule('a date', (value) => typeof value === 'string' || value instanceof Date),
-    ),
-  ),
+  initialTrainSize: required(either(integer(1), dateRule)),
   stride: integer(1),
   gap: integer(0, LIMITS.horizon),
   refit: either(boolean, integer(0)),
@@ -54,30 +48,10 @@ export interface Stage {
   readonly folds: Fold[];
 }
 
-/** The grid that covers every track, and the position on it at which each starts. */
-export interface Timeline {
-  readonly index: TimeIndex;
-  readonly offsets: readonly number[];
-}
-
-export function timelineOf(tracks: readonly Track[]): Timeline {
-  const base = tracks[0].series.index;
-  const offsets = tracks.map((track) => {
-    const offset = gridOffset(base, track.series.index);
-    if (offset !== undefined) return offset;
-    throw new LagcastError(
-      'SHAPE_MISMATCH',
-      `${describeTrack(track)} runs from ${track.series.index}, off the grid of ${base}. Backtest them separately.`,
-    );
-  });
-  const from = offsets.reduce((a, b) => Math.min(a, b));
-  const to = offsets.reduce((end, offset, i) => Math.max(end, offset + tracks[i].series.length), 0);
-  return { index: base.span(from, to - from), offsets: offsets.map((offset) => offset - from) };
-}
-
 export function planFolds(index: TimeIndex, options: FoldOptions): Stage[] {
   const { steps, initialTrainSize, stride = steps, gap = 0, window, allowIncompleteFold = true } = options;
-  const initial = typeof initialTrainSize === 'number' ? initialTrainSize : index.positionThrough(initialTrainSize) + 1;
+  const initial =
+    typeof initialTrainSize === 'number' ? initialTrainSize : index.positionThrough(initialTrainSize) + 1;
   const needed = gap + (allowIncompleteFold ? 1 : steps);
   if (initial < 1 || initial + needed > index.length) {
     throw new LagcastError(
@@ -89,7 +63,8 @@ export function planFolds(index: TimeIndex, options: FoldOptions): Stage[] {
   const every = Number(options.refit ?? 0) || Infinity;
   const stages: Stage[] = [];
   for (let number = 0, origin = initial; origin + needed <= index.length; number++, origin += stride) {
-    if (number % every === 0) stages.push({ trainFrom: window === 'fixed' ? origin - initial : 0, trainTo: origin, folds: [] });
+    if (number % every === 0)
+      stages.push({ trainFrom: window === 'fixed' ? origin - initial : 0, trainTo: origin, folds: [] });
     const testTo = Math.min(origin + gap + steps, index.length);
     stages[stages.length - 1].folds.push({ number, origin, testFrom: origin + gap, testTo });
   }

@@ -17,7 +17,9 @@ const NUMERIC = {
   bias: meanOf((error) => error),
   // A zero actual has no percentage error. It is left out, and never counted as a perfect score.
   mape: meanOf((error, actual) => (actual === 0 ? NaN : Math.abs(error / actual))),
-  smape: meanOf((error, actual) => (error === 0 ? 0 : (2 * Math.abs(error)) / (Math.abs(actual) + Math.abs(actual + error)))),
+  smape: meanOf((error, actual) =>
+    error === 0 ? 0 : (2 * Math.abs(error)) / (Math.abs(actual) + Math.abs(actual + error)),
+  ),
   mase: scaled('naiveAbsolute', Math.abs),
   rmsse: root(scaled('naiveSquared', (error) => error ** 2)),
 };
@@ -45,7 +47,8 @@ export function resolveMetrics(metrics: readonly Metric[], classifies: boolean):
   for (const metric of metrics) {
     if (typeof metric === 'function') {
       let name = metric.name || 'custom';
-      for (let n = 2; measures.has(name) || metrics.includes(name as MetricName); n++) name = `${metric.name || 'custom'}${n}`;
+      for (let n = 2; measures.has(name) || metrics.includes(name as MetricName); n++)
+        name = `${metric.name || 'custom'}${n}`;
       measures.set(name, (rows) => checkScore(name, metric(rows('actual'), rows('forecast'))));
       continue;
     }
@@ -95,8 +98,13 @@ export function crps(actual: number, ascending: Float64Array): number {
 }
 
 /** The seasonal naive's mean absolute and squared errors within a training set: the scales of MASE and RMSSE. */
-export function naiveScales(values: Float64Array, seasonLength: number): { naiveAbsolute: number; naiveSquared: number } {
-  const errors = observed(tabulate(Math.max(0, values.length - seasonLength), (i) => values[i + seasonLength] - values[i]));
+export function naiveScales(
+  values: Float64Array,
+  seasonLength: number,
+): { naiveAbsolute: number; naiveSquared: number } {
+  const errors = observed(
+    tabulate(Math.max(0, values.length - seasonLength), (i) => values[i + seasonLength] - values[i]),
+  );
   return { naiveAbsolute: mean(errors.map(Math.abs)), naiveSquared: mean(errors.map((error) => error ** 2)) };
 }
 

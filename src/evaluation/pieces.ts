@@ -12,7 +12,8 @@ import type { Piece } from './stage.js';
 export function scoredRows(pieces: readonly Piece[]): ScoredRows {
   const actual = joined(pieces, 'actual');
   const complete = !actual.includes(NaN);
-  return (column) => (complete ? joined(pieces, column) : joined(pieces, column).filter((_, i) => !Number.isNaN(actual[i])));
+  return (column) =>
+    complete ? joined(pieces, column) : joined(pieces, column).filter((_, i) => !Number.isNaN(actual[i]));
 }
 
 export function joined(pieces: readonly Piece[], column: string): Float64Array {
@@ -29,21 +30,30 @@ export function groupBy<Key>(pieces: readonly Piece[], keyOf: (piece: Piece) => 
 }
 
 /** The predictions table. Its index is regular if the folds follow each other without gap or overlap. */
-export function toFrame(pieces: readonly Piece[], tracks: readonly Track[], levels: readonly number[]): Frame {
+export function toFrame(
+  pieces: readonly Piece[],
+  tracks: readonly Track[],
+  levels: readonly number[],
+): Frame {
   const { values, categories, index } = tracks[0].series;
   const repeated = (value: (piece: Piece) => number): Float64Array =>
     concat(pieces.map((piece) => piece.columns.step.map(() => value(piece))));
   const columns = new Map<string, Column>();
   if (isPanel(tracks)) {
     const codes = new Map(tracks.map(({ id }, code) => [id, code]));
-    columns.set('series', { values: repeated(({ id }) => codes.get(id) as number), categories: [...codes.keys()] });
+    columns.set('series', {
+      values: repeated(({ id }) => codes.get(id) as number),
+      categories: [...codes.keys()],
+    });
   }
   columns.set('fold', { values: repeated(({ fold }) => fold) });
   columns.set('step', { values: joined(pieces, 'step') });
   for (const name of ['actual', 'forecast']) columns.set(name, { values: joined(pieces, name), categories });
   for (const [name] of levels.flatMap(boundsOf)) columns.set(name, { values: joined(pieces, name) });
   for (const label of pieces[0].probabilities ? distinct(values) : []) {
-    const parts = pieces.map(({ probabilities, columns: { step } }) => probabilities?.get(label) ?? step.map(() => 0));
+    const parts = pieces.map(
+      ({ probabilities, columns: { step } }) => probabilities?.get(label) ?? step.map(() => 0),
+    );
     columns.set(`p_${categories?.[label] ?? label}`, { values: concat(parts) });
   }
   const times = joined(pieces, 'time');

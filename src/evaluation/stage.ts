@@ -12,7 +12,8 @@ import {
 import { boundsOf, type Distribution } from '../forecaster/uncertainty/distribution.js';
 import type { UncertaintyOptions } from '../forecaster/uncertainty/options.js';
 import { Uncertainty } from '../forecaster/uncertainty/uncertainty.js';
-import type { Stage, Timeline } from './folds.js';
+import type { Timeline } from '../series/align.js';
+import type { Stage } from './folds.js';
 import { crps, naiveScales, pinball } from './metrics.js';
 
 /** All that a stage needs besides its own folds. */
@@ -43,21 +44,29 @@ export function runStage({ trainFrom, trainTo, folds }: Stage, trial: Trial): Pi
     const track = sliceTrack(whole, trainFrom - timeline.offsets[i], whole.series.length);
     return { track, offset, training: sliceTrack(track, 0, trainTo - offset) };
   });
-  const trainable = views.map(({ training }) => training).filter((track) => historyLength(track) >= method.minLength);
+  const trainable = views
+    .map(({ training }) => training)
+    .filter((track) => historyLength(track) >= method.minLength);
   // With nothing long enough, the method's own error says how much is needed.
   const training = trainable.length > 0 ? trainable : views.map((view) => view.training);
   const model = method.learn(training);
   const uncertainty = levels.length > 0 ? new Uncertainty(method, model, training) : undefined;
 
-  const scalesOf = new Map(views.map((view) => [view, seasonLength && naiveScales(view.training.series.values, seasonLength)]));
+  const scalesOf = new Map(
+    views.map((view) => [view, seasonLength && naiveScales(view.training.series.values, seasonLength)]),
+  );
   const cases = folds.flatMap((fold) =>
     views.flatMap((view) => {
       const { track, offset } = view;
       const end = fold.origin - offset;
       const steps = Math.min(fold.testTo - offset, track.series.length) - end;
       if (end <= 0 || steps <= fold.testFrom - fold.origin) return [];
-      if (historyLength(track, end) >= method.minHistory) return [{ fold, view, origin: { track, end, steps } }];
-      warn('SERIES_SKIPPED', `${describeTrack(track)} is left out of folds in which it has too little history.`);
+      if (historyLength(track, end) >= method.minHistory)
+        return [{ fold, view, origin: { track, end, steps } }];
+      warn(
+        'SERIES_SKIPPED',
+        `${describeTrack(track)} is left out of folds in which it has too little history.`,
+      );
       return [];
     }),
   );
@@ -91,18 +100,30 @@ export function pointColumns(
     step: tabulate(steps, (step) => step + 1),
     actual,
     forecast: values,
-    ...Object.fromEntries(Object.entries(scales).map(([name, scale]) => [name, new Float64Array(steps).fill(scale)])),
+    ...Object.fromEntries(
+      Object.entries(scales).map(([name, scale]) => [name, new Float64Array(steps).fill(scale)]),
+    ),
     ...(probabilities && { likelihood: actual.map((label, step) => probabilities.get(label)?.[step] ?? 0) }),
   };
 }
 
-function intervalColumns(actual: Float64Array, distribution: Distribution, levels: readonly number[]): Record<string, Float64Array> {
+function intervalColumns(
+  actual: Float64Array,
+  distribution: Distribution,
+  levels: readonly number[],
+): Record<string, Float64Array> {
   const bounds = levels.flatMap((level) =>
-    boundsOf(level).map(([name, p]) => ({ name, p, values: actual.map((_, step) => distribution.quantile(step, p)) })),
+    boundsOf(level).map(([name, p]) => ({
+      name,
+      p,
+      values: actual.map((_, step) => distribution.quantile(step, p)),
+    })),
   );
   return {
     ...Object.fromEntries(bounds.map(({ name, values }) => [name, values])),
-    pinball: actual.map((value, step) => mean(bounds.map(({ p, values }) => pinball(value, values[step], p)))),
+    pinball: actual.map((value, step) =>
+      mean(bounds.map(({ p, values }) => pinball(value, values[step], p))),
+    ),
     crps: actual.map((value, step) => crps(value, distribution.outcomes(step))),
   };
 }

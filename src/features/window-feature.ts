@@ -2,11 +2,28 @@ import { LagcastError } from '../core/errors.js';
 import { register } from '../core/state.js';
 import { show } from '../core/text.js';
 import { toNumbers } from '../series/column.js';
-import { type Accumulator, Delegated, Expanding, ExponentialMean, Rolling, Seasonal } from './accumulators.js';
+import {
+  type Accumulator,
+  Delegated,
+  Expanding,
+  ExponentialMean,
+  Rolling,
+  Seasonal,
+} from './accumulators.js';
 import { RunningQuantile } from './running-quantile.js';
 import { Deviation, Extreme, type Summary, Total, Votes } from './summaries.js';
 
-export const STATISTICS = ['mean', 'std', 'min', 'max', 'sum', 'median', 'quantile', 'mode', 'shares'] as const;
+export const STATISTICS = [
+  'mean',
+  'std',
+  'min',
+  'max',
+  'sum',
+  'median',
+  'quantile',
+  'mode',
+  'shares',
+] as const;
 
 /**
  * `std` is the sample standard deviation, and `quantile` needs `p`. `mode` and `shares` (one feature for each class)
@@ -79,7 +96,9 @@ export class WindowFeature {
   /** @internal Itself, or for `shares` one feature for each class code. */
   forClasses(labels: readonly string[]): WindowFeature[] {
     if (this.spec.statistic !== 'shares') return [this];
-    return labels.map((label, code) => new WindowFeature({ ...this.spec, name: `${this.name}_${label}`, parameter: code }));
+    return labels.map(
+      (label, code) => new WindowFeature({ ...this.spec, name: `${this.name}_${label}`, parameter: code }),
+    );
   }
 
   /** @internal */
@@ -109,12 +128,18 @@ export class WindowFeature {
         return new Votes();
       case 'shares':
         if (!Number.isNaN(parameter)) return new Votes(parameter);
-        throw new LagcastError('UNSUPPORTED', `${this.name} needs classes. Use it in a ForecasterRecursiveClassifier.`);
+        throw new LagcastError(
+          'UNSUPPORTED',
+          `${this.name} needs classes. Use it in a ForecasterRecursiveClassifier.`,
+        );
       default:
         return new Delegated((values) => {
           const result = statistic(values);
           if (Number.isFinite(result) || Number.isNaN(result)) return result;
-          throw new LagcastError('INVALID_VALUE', `${this.name} returned ${show(result)}. Return a finite number or NaN.`);
+          throw new LagcastError(
+            'INVALID_VALUE',
+            `${this.name} returned ${show(result)}. Return a finite number or NaN.`,
+          );
         });
     }
   }

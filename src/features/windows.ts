@@ -1,5 +1,16 @@
 import { LIMITS } from '../core/limits.js';
-import { callable, check, checkOptions, either, integer, number, oneOf, required, rule, text } from '../core/options.js';
+import {
+  callable,
+  check,
+  checkOptions,
+  either,
+  integer,
+  number,
+  oneOf,
+  required,
+  rule,
+  text,
+} from '../core/options.js';
 import { STATISTICS, type Statistic, WindowFeature } from './window-feature.js';
 
 export interface ExpandingOptions {
@@ -52,7 +63,15 @@ export function expanding(statistic: Statistic, options: ExpandingOptions = {}):
 export function ewm(options: EwmOptions): WindowFeature {
   const rules = { lag: size, name: text, alpha: required(number({ above: 0, max: 1 })) };
   const { lag = 1, alpha, name = `ewm_${alpha}_lag_${lag}` } = checkOptions('ewm', options, rules);
-  return new WindowFeature({ name, statistic: 'ewm', lag, window: Infinity, minSamples: 1, seasonLength: 1, parameter: alpha });
+  return new WindowFeature({
+    name,
+    statistic: 'ewm',
+    lag,
+    window: Infinity,
+    minSamples: 1,
+    seasonLength: 1,
+    parameter: alpha,
+  });
 }
 
 function create(kind: string, statistic: Statistic, options: Partial<SeasonalRollingOptions>): WindowFeature {
@@ -66,6 +85,15 @@ function create(kind: string, statistic: Statistic, options: Partial<SeasonalRol
 
   const label = typeof statistic === 'function' ? statistic.name || 'custom' : statistic;
   const extent = options.window && (options.seasonLength ? `${window}x${seasonLength}` : window);
-  const name = options.name ?? [kind, label, p, extent, 'lag', lag].filter((part) => part !== undefined).join('_');
-  return new WindowFeature({ name, statistic, lag, window, seasonLength, parameter: p, minSamples: Math.max(minSamples, fewest) });
+  const name =
+    options.name ?? [kind, label, p, extent, 'lag', lag].filter((part) => part !== undefined).join('_');
+  return new WindowFeature({
+    name,
+    statistic,
+    lag,
+    window,
+    seasonLength,
+    parameter: p,
+    minSamples: Math.max(minSamples, fewest),
+  });
 }

@@ -11,7 +11,7 @@ import { LagForecaster } from './lag-forecaster.js';
 import { type LagOptions, lagRules, toRecipe } from './lag-options.js';
 import { futureOf, type Horizon, type PredictOptions, predictRules } from './origins.js';
 
-export interface ClassifierOptions extends Omit<LagOptions, 'targetTransforms'> {
+export interface ClassifierOptions extends Omit<LagOptions, 'targetTransforms' | 'cleaning'> {
   /** Default: a GradientBoostingClassifier with default settings. */
   readonly estimator?: Classifier;
   /**
@@ -47,8 +47,12 @@ const NAME = 'ForecasterRecursiveClassifier';
 register(NAME, ForecasterRecursiveClassifier);
 
 function configure(given: ClassifierOptions): Setup<ClassifierOptions> {
-  const { targetTransforms: _, ...shared } = lagRules;
-  const rules = { ...shared, estimator: classifierRule, featuresEncoding: oneOf('auto', 'categorical', 'ordinal') };
+  const { targetTransforms: _transforms, cleaning: _cleaning, ...shared } = lagRules;
+  const rules = {
+    ...shared,
+    estimator: classifierRule,
+    featuresEncoding: oneOf('auto', 'categorical', 'ordinal'),
+  };
   const options = checkOptions(NAME, given, rules);
   const { estimator = new GradientBoostingClassifier(), featuresEncoding = 'auto' } = options;
   const recipe = toRecipe(NAME, { ...options, estimator });

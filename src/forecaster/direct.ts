@@ -17,7 +17,10 @@ export interface DirectOptions extends LagOptions {
  * One model for each step ahead, so no forecast is fed back. Each reads the lags at the origin and `exog` at its own
  * target's time, and all train on the origins that have every step after them. It takes a Series or a Panel.
  */
-export class ForecasterDirect<Data extends Series | Panel = Series> extends LagForecaster<Data, DirectOptions> {
+export class ForecasterDirect<Data extends Series | Panel = Series> extends LagForecaster<
+  Data,
+  DirectOptions
+> {
   constructor(options: DirectOptions) {
     super(options, configure);
   }

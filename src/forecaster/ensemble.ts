@@ -18,7 +18,10 @@ export interface EnsembleOptions<Data extends Series | Panel = Series | Panel> {
 }
 
 /** The weighted mean or median of several forecasters. Its intervals come from the errors of the combination. */
-export class ForecasterEnsemble<Data extends Series | Panel = Series> extends Forecaster<Data, EnsembleOptions<Data>> {
+export class ForecasterEnsemble<Data extends Series | Panel = Series> extends Forecaster<
+  Data,
+  EnsembleOptions<Data>
+> {
   constructor(options: EnsembleOptions<Data>) {
     super(options, configure);
   }
@@ -28,7 +31,11 @@ const NAME = 'ForecasterEnsemble';
 register(NAME, ForecasterEnsemble);
 
 function configure<Data extends Series | Panel>(given: EnsembleOptions<Data>): Setup<EnsembleOptions<Data>> {
-  const rules = { forecasters: required(listOf(instanceOf(Forecaster), 1)), weights: arrayLike, combine: oneOf('mean', 'median') };
+  const rules = {
+    forecasters: required(listOf(instanceOf(Forecaster), 1)),
+    weights: arrayLike,
+    combine: oneOf('mean', 'median'),
+  };
   const options = checkOptions(NAME, given, rules);
   const forecasters = options.forecasters.map((forecaster) => forecaster.clone());
   const weights = options.weights ?? forecasters.map(() => 1);
@@ -79,7 +86,9 @@ class EnsembleMethod implements Method<unknown[]> {
   }
 
   forecast(models: unknown[], origins: readonly Origin[]): Forecast[] {
-    const byMember = this.#members.map((member, k) => member.forecast(models[k], origins).map(({ values }) => values));
+    const byMember = this.#members.map((member, k) =>
+      member.forecast(models[k], origins).map(({ values }) => values),
+    );
     return this.#merge(byMember).map((values) => ({ values }));
   }
 

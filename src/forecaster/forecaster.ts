@@ -3,13 +3,24 @@ import { tabulate } from '../core/numeric.js';
 import { check, checkOptions, listOf, number, record } from '../core/options.js';
 import { show, sortNames } from '../core/text.js';
 import { warningLimit } from '../core/warnings.js';
+import type { DanfoObject } from '../series/foreign.js';
 import { Frame } from '../series/frame.js';
 import type { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
 import type { TimeIndex } from '../series/time-index.js';
 import { describeTrack, type Forecast, type Method, type Origin, type Track } from './engine/method.js';
 import { futureOf, type Horizon, type PredictOptions, predictRules, toOrigins } from './origins.js';
-import { type Accepts, append, conform, type DataOptions, dataRules, isPanel, toData, toEach, toTracks } from './tracks.js';
+import {
+  type Accepts,
+  append,
+  conform,
+  type DataOptions,
+  dataRules,
+  isPanel,
+  toData,
+  toEach,
+  toTracks,
+} from './tracks.js';
 import { boundsOf } from './uncertainty/distribution.js';
 import {
   type BootstrapOptions,
@@ -51,8 +62,11 @@ interface Fitted {
 }
 
 /** What every forecaster can do. A subclass only turns its options into a method. */
-export abstract class Forecaster<Data extends Series | Panel = Series | Panel, Options extends object = object> {
-  readonly #configure: (options: Options) => Setup<Options>;
+export abstract class Forecaster<
+  Data extends Series | Panel = Series | Panel,
+  Options extends object = object,
+> {
+  readonly #configure: (options: never) => Setup<Options>;
   #setup: Setup<Options>;
   #fitted: Fitted | undefined;
   #uncertainty: Uncertainty | undefined;
@@ -72,7 +86,7 @@ export abstract class Forecaster<Data extends Series | Panel = Series | Panel, O
   }
 
   /** Learns from `data`. If it throws, an earlier fit stays as it was. */
-  fit(data: Data, options: DataOptions = {}): this {
+  fit(data: Data | DanfoObject, options: DataOptions = {}): this {
     const training = this.tracksOf(data, checkOptions('fit', options, dataRules)).map(snapshot);
     return this.withModel(this.setup.method.learn(training), training);
   }
@@ -92,7 +106,11 @@ export abstract class Forecaster<Data extends Series | Panel = Series | Panel, O
 
   /** Quantiles of what may happen, as the columns `q0.1`, `q0.5` and so on. */
   predictQuantiles(steps: Horizon, options: QuantileOptions<Data> = {}): Each<Data, Frame> {
-    const rules = { ...predictRules, ...uncertaintyRules, quantiles: listOf(number({ above: 0, below: 1 }), 1) };
+    const rules = {
+      ...predictRules,
+      ...uncertaintyRules,
+      quantiles: listOf(number({ above: 0, below: 1 }), 1),
+    };
     const { quantiles = [0.1, 0.5, 0.9], ...rest } = checkOptions('predictQuantiles', options, rules);
     const columns = quantiles.map((p) => [`q${p}`, p] as const);
     return this.#quantileFrames(steps, rest, columns, false);
@@ -116,18 +134,26 @@ export abstract class Forecaster<Data extends Series | Panel = Series | Panel, O
   fittedValues(): Data {
     const { model, training } = this.fitted;
     const values = warningLimit(0)(() => this.setup.method.fitted(model, training));
-    const series = training.map(({ series: { name, index, categories } }, i) => new Series(name, index, { values: values[i], categories }));
+    const series = training.map(
+      ({ series: { name, index, categories } }, i) =>
+        new Series(name, index, { values: values[i], categories }),
+    );
     return toData(training, series) as Data;
   }
 
   /** Appends the values that follow those held, so that forecasts start after them. Nothing is refitted. */
-  update(newValues: Data): this {
+  update(newValues: Data | DanfoObject): this {
     const fitted = this.fitted;
     const tracks = new Map(fitted.current.map((track) => [track.id, track]));
     for (const more of toTracks('The new values', newValues, isPanel(fitted.current) ? 'panel' : 'series')) {
       const held = tracks.get(more.id);
-      if (held && more.series.length > 0) tracks.set(more.id, { ...held, series: append(held.series, more.series) });
-      if (!held) tracks.set(more.id, snapshot({ ...more, series: conform('The new values', more.series, fitted.current[0].series) }));
+      if (held && more.series.length > 0)
+        tracks.set(more.id, { ...held, series: append(held.series, more.series) });
+      if (!held)
+        tracks.set(
+          more.id,
+          snapshot({ ...more, series: conform('The new values', more.series, fitted.current[0].series) }),
+        );
     }
     this.#fitted = { ...fitted, current: sortNames(tracks.keys()).map((id) => tracks.get(id) as Track) };
     return this;
@@ -136,7 +162,7 @@ export abstract class Forecaster<Data extends Series | Panel = Series | Panel, O
   /** Changes options, such as `lags`, and forgets the fit. */
   setOptions(changes: Partial<Options>): this {
     check('The changes given to setOptions', changes, record);
-    this.#setup = this.#configure({ ...this.options, ...changes });
+    this.#setup = this.#configure({ ...this.options, ...changes } as never);
     this.#fitted = this.#uncertainty = undefined;
     return this;
   }
@@ -153,7 +179,7 @@ export abstract class Forecaster<Data extends Series | Panel = Series | Panel, O
   }
 
   /** @internal The tracks of a target that this forecaster can learn. */
-  tracksOf(data: Series | Panel, options: DataOptions): Track[] {
+  tracksOf(data: Series | Panel | DanfoObject, options: DataOptions): Track[] {
     const tracks = toTracks('The target', data, this.setup.accepts, options);
     const text = this.setup.method.classifies ? undefined : tracks.find(({ series }) => series.categories);
     if (!text) return tracks;
@@ -177,7 +203,12 @@ export abstract class Forecaster<Data extends Series | Panel = Series | Panel, O
   }
 
   /** @internal */
-  static fromState(this: new (options: never) => Forecaster, state: ReturnType<Forecaster['toState']>): Forecaster {
+  static fromState(
+    this: new (
+      options: never,
+    ) => Forecaster,
+    state: ReturnType<Forecaster['toState']>,
+  ): Forecaster {
     const forecaster = new this(state.options as never);
     forecaster.#fitted = state.fitted;
     return forecaster;
@@ -205,7 +236,9 @@ export abstract class Forecaster<Data extends Series | Panel = Series | Panel, O
     checkMethodTakesOptions(options);
     return this.#frames(steps, options, (uncertainty, origin, forecast, horizon) => {
       const distribution = uncertainty.distribution(origin, forecast, horizon, options);
-      const quantiles = columns.map(([name, p]): Named => [name, tabulate(origin.steps, (step) => distribution.quantile(step, p))]);
+      const quantiles = columns.map(
+        ([name, p]): Named => [name, tabulate(origin.steps, (step) => distribution.quantile(step, p))],
+      );
       return withForecast ? [['forecast', forecast], ...quantiles] : quantiles;
     });
   }

@@ -26,7 +26,11 @@ export interface TrainingMatrix extends InspectedMatrix {
   readonly categoricalFeatures: readonly number[];
 }
 
-export function inspect(X: FeatureMatrix, rows: readonly { track: Track; position: number }[], design: Design): InspectedMatrix {
+export function inspect(
+  X: FeatureMatrix,
+  rows: readonly { track: Track; position: number }[],
+  design: Design,
+): InspectedMatrix {
   const times = tabulate(rows.length, (i) => rows[i].track.series.index.timeAt(rows[i].position));
   const index = TimeIndex.list(times, rows[0].track.series.index.zone);
   return {
@@ -40,7 +44,15 @@ export function inspect(X: FeatureMatrix, rows: readonly { track: Track; positio
         index,
         X.names.map((name, j) => {
           const values = X.column(j);
-          return [name, labels[j] ? toColumn(name, Array.from(values, (code) => labels[j]?.[code])) : { values }];
+          return [
+            name,
+            labels[j]
+              ? toColumn(
+                  name,
+                  Array.from(values, (code) => labels[j]?.[code]),
+                )
+              : { values },
+          ];
         }),
       );
     },

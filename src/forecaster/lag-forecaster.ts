@@ -3,6 +3,7 @@ import { range } from '../core/numeric.js';
 import { check, checkOptions, integer } from '../core/options.js';
 import type { Estimator } from '../estimators/estimator.js';
 import { FeatureMatrix } from '../estimators/feature-matrix.js';
+import type { DanfoObject } from '../series/foreign.js';
 import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
 import { featureNames } from './engine/design.js';
@@ -21,7 +22,10 @@ interface StepOption {
 }
 
 /** A forecaster that gives lags and windows to an estimator. Its features and its estimator are open to inspection. */
-export abstract class LagForecaster<Data extends Series | Panel, Options extends LagOptions> extends Forecaster<Data, Options> {
+export abstract class LagForecaster<
+  Data extends Series | Panel,
+  Options extends LagOptions,
+> extends Forecaster<Data, Options> {
   /** The columns of the training matrix. */
   get featureNames(): string[] {
     return featureNames(this.lagModel.design);
@@ -29,14 +33,19 @@ export abstract class LagForecaster<Data extends Series | Panel, Options extends
 
   /** The estimator as it was fitted. The one in `options` is never fitted. */
   fittedEstimator(options: StepOption = {}): Estimator {
-    return this.lagModel.estimators[this.#step(checkOptions('fittedEstimator', options, { step: integer(1) })) - 1];
+    return this.lagModel.estimators[
+      this.#step(checkOptions('fittedEstimator', options, { step: integer(1) })) - 1
+    ];
   }
 
   /** The estimator's own measure of each feature, the most important first. */
   featureImportances(options: StepOption = {}): { feature: string; importance: number }[] {
     const importances = this.fittedEstimator(options).featureImportances?.();
     if (!importances) {
-      throw new LagcastError('UNSUPPORTED', 'The estimator has no featureImportances(). Add one, or use a built-in estimator.');
+      throw new LagcastError(
+        'UNSUPPORTED',
+        'The estimator has no featureImportances(). Add one, or use a built-in estimator.',
+      );
     }
     return this.featureNames
       .map((feature, j) => ({ feature, importance: importances[j] }))
@@ -51,7 +60,7 @@ export abstract class LagForecaster<Data extends Series | Panel, Options extends
   }
 
   /** What `fit` would give the estimator. It needs no earlier fit and changes nothing. */
-  trainingMatrix(data: Data, options: DataOptions & StepOption = {}): TrainingMatrix {
+  trainingMatrix(data: Data | DanfoObject, options: DataOptions & StepOption = {}): TrainingMatrix {
     const checked = checkOptions('trainingMatrix', options, { ...dataRules, step: integer(1) });
     const { lagMethod } = this;
     const tracks = this.tracksOf(data, checked);
@@ -74,16 +83,23 @@ export abstract class LagForecaster<Data extends Series | Panel, Options extends
 
   /** What `predict` gives the estimator, series by series and step by step. */
   predictionMatrix(steps: Horizon, options: PredictOptions<Data> = {}): InspectedMatrix {
-    const origins = toOrigins(this.fitted.current, steps, checkOptions('predictionMatrix', options, predictRules));
+    const origins = toOrigins(
+      this.fitted.current,
+      steps,
+      checkOptions('predictionMatrix', options, predictRules),
+    );
     const features = new Map(origins.map((origin): [object, Float64Array[]] => [origin, []]));
     this.lagMethod.forecast(this.lagModel, origins, {
       before(X, step, batch) {
-        for (const [path, origin] of batch.entries()) if (step < origin.steps) features.get(origin)?.push(X.row(path));
+        for (const [path, origin] of batch.entries())
+          if (step < origin.steps) features.get(origin)?.push(X.row(path));
         return X;
       },
     });
     const X = FeatureMatrix.fromRows([...features.values()].flat(), { names: this.featureNames });
-    const rows = origins.flatMap(({ track, end, steps }) => range(steps).map((step) => ({ track, position: end + step })));
+    const rows = origins.flatMap(({ track, end, steps }) =>
+      range(steps).map((step) => ({ track, position: end + step })),
+    );
     return inspect(X, rows, this.lagModel.design);
   }
 
@@ -102,4 +118,3 @@ export abstract class LagForecaster<Data extends Series | Panel, Options extends
     return step;
   }
 }
-

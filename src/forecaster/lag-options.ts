@@ -2,8 +2,10 @@ import { LagcastError } from '../core/errors.js';
 import { either, instanceOf, listOf, oneOf, type Rules, recordOf } from '../core/options.js';
 import { GradientBoostingRegressor } from '../estimators/boosting/regressor.js';
 import { type Estimator, estimatorRule } from '../estimators/estimator.js';
+import { type Covariate, covariateRule } from '../features/covariate.js';
 import { type Lags, lagsRule, resolveLags } from '../features/lags.js';
 import { WindowFeature } from '../features/window-feature.js';
+import { type Cleaner, cleanerRule } from '../preprocessing/cleaning/cleaner.js';
 import { type TargetTransform, transformRule } from '../preprocessing/transform.js';
 import { type WeightingLike, weightingRule } from '../preprocessing/weights.js';
 import type { Recipe } from './engine/design.js';
@@ -18,7 +20,11 @@ export interface LagOptions {
   readonly windowFeatures?: readonly WindowFeature[];
   /** Applied in order to each series, and undone on every output. */
   readonly targetTransforms?: readonly TargetTransform[];
-  /** By column name. Text columns are categories without being named here. */
+  /** Computed from the times, so `predict` needs no table for them. */
+  readonly covariates?: readonly Covariate[];
+  /** Steps that clean the target, fitted on the training data and applied to the history before each forecast. */
+  readonly cleaning?: readonly Cleaner[];
+  /** By the name of a column of `exog` or of a covariate. Text columns are categories without being named here. */
   readonly exogTransforms?: Readonly<Record<string, ExogTransform>>;
   /** Weights for the training rows, by the time of their target. Those of a list are multiplied. */
   readonly weightFunction?: WeightingLike | readonly WeightingLike[];
@@ -29,6 +35,8 @@ export const lagRules: Rules<LagOptions> = {
   lags: lagsRule,
   windowFeatures: listOf(instanceOf(WindowFeature)),
   targetTransforms: listOf(transformRule),
+  covariates: listOf(covariateRule),
+  cleaning: listOf(cleanerRule),
   exogTransforms: recordOf(oneOf(...EXOG_TRANSFORMS)),
   weightFunction: either(weightingRule, listOf(weightingRule)),
 };
@@ -37,13 +45,18 @@ export function toRecipe(owner: string, options: LagOptions): Recipe {
   const { estimator = new GradientBoostingRegressor(), windowFeatures = [], weightFunction = [] } = options;
   const lags = resolveLags(options.lags);
   if (lags.length + windowFeatures.length === 0) {
-    throw new LagcastError('INVALID_OPTION', `${owner} has no lags and no windowFeatures. Give it some, as in lags: 24.`);
+    throw new LagcastError(
+      'INVALID_OPTION',
+      `${owner} has no lags and no windowFeatures. Give it some, as in lags: 24.`,
+    );
   }
   return {
     estimator,
     lags,
     windows: [...windowFeatures],
     transforms: [...(options.targetTransforms ?? [])],
+    covariates: [...(options.covariates ?? [])],
+    cleaners: [...(options.cleaning ?? [])],
     exogTransforms: { ...options.exogTransforms },
     weightings: [weightFunction].flat(),
     nativeCategories: estimator.capabilities?.categories === true,

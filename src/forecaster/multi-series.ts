@@ -2,6 +2,7 @@ import { LagcastError } from '../core/errors.js';
 import { boolean, checkOptions, number, recordOf } from '../core/options.js';
 import { register } from '../core/state.js';
 import { show, suggest } from '../core/text.js';
+import type { DanfoObject } from '../series/foreign.js';
 import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
 import { LagMethod } from './engine/lag-method.js';
@@ -25,12 +26,15 @@ export class ForecasterRecursiveMultiSeries extends LagForecaster<Panel, MultiSe
   }
 
   /** @internal */
-  override tracksOf(data: Series | Panel, options: DataOptions): Track[] {
+  override tracksOf(data: Series | Panel | DanfoObject, options: DataOptions): Track[] {
     const tracks = super.tracksOf(data, options);
     const ids = new Set(tracks.map(({ id }) => id));
     const stray = Object.keys(this.options.seriesWeights ?? {}).find((id) => !ids.has(id));
     if (stray === undefined) return tracks;
-    throw new LagcastError('UNKNOWN_SERIES', `seriesWeights names ${show(stray)}. ${suggest(stray, [...ids])}`);
+    throw new LagcastError(
+      'UNKNOWN_SERIES',
+      `seriesWeights names ${show(stray)}. ${suggest(stray, [...ids])}`,
+    );
   }
 }
 
@@ -38,8 +42,16 @@ const NAME = 'ForecasterRecursiveMultiSeries';
 register(NAME, ForecasterRecursiveMultiSeries);
 
 function configure(given: MultiSeriesOptions): Setup<MultiSeriesOptions> {
-  const options = checkOptions(NAME, given, { ...lagRules, seriesId: boolean, seriesWeights: recordOf(number({ min: 0 })) });
+  const options = checkOptions(NAME, given, {
+    ...lagRules,
+    seriesId: boolean,
+    seriesWeights: recordOf(number({ min: 0 })),
+  });
   const { seriesId = false, seriesWeights = {} } = options;
-  const recipe = { ...toRecipe(NAME, options), seriesId, seriesWeights: new Map(Object.entries(seriesWeights)) };
+  const recipe = {
+    ...toRecipe(NAME, options),
+    seriesId,
+    seriesWeights: new Map(Object.entries(seriesWeights)),
+  };
   return { options, accepts: 'panel', method: new LagMethod(recipe) };
 }

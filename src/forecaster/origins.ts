@@ -1,52 +1,53 @@
 import { LagcastError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
-import { check, either, instanceOf, integer, listOf, type Rules, rule, text } from '../core/options.js';
+import { check, either, instanceOf, integer, listOf, type Rules, text } from '../core/options.js';
 import { show, sortNames, suggest } from '../core/text.js';
+import { type DanfoObject, danfoRule } from '../series/foreign.js';
 import { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
+import { dateRule } from '../series/time.js';
 import type { TimeIndex } from '../series/time-index.js';
 import { describeTrack, type Origin, type Track } from './engine/method.js';
-import { conform, type DataOptions, dataRules, exogFor, isPanel, toTracks } from './tracks.js';
+import { conform, type DataOptions, dataRules, exogLookup, isPanel, own, toTracks } from './tracks.js';
 
 /** A number of steps, or the date to forecast through. A date alone stands for that whole day. */
 export type Horizon = number | string | Date;
 
 export interface PredictOptions<Data = Series | Panel> extends DataOptions {
   /** Recent values to forecast from, in place of those the forecaster holds. A Panel may hold unseen series. */
-  readonly lastWindow?: Data;
+  readonly lastWindow?: Data | DanfoObject;
   /** For a panel: the series to forecast. Default: all. */
   readonly ids?: readonly string[];
 }
 
 export const predictRules: Rules<PredictOptions> = {
   ...dataRules,
-  lastWindow: either(instanceOf(Series), instanceOf(Panel)),
+  lastWindow: either(instanceOf(Series), instanceOf(Panel), danfoRule),
   ids: listOf(text, 1),
 };
 
-const horizonRule = either(
-  integer(1, LIMITS.horizon),
-  rule('a date', (value) => typeof value === 'string' || value instanceof Date),
-);
+const horizonRule = either(integer(1, LIMITS.horizon), dateRule);
 
 /** What a call to predict asks for, given the tracks that the forecaster holds. */
 export function toOrigins(held: readonly Track[], horizon: Horizon, options: PredictOptions): Origin[] {
   check('steps', horizon, horizonRule);
   const { lastWindow, ids, exog, staticFeatures } = options;
-  if (exog && !held.some((track) => track.exog)) {
-    throw new LagcastError('INVALID_OPTION', 'The forecaster was fitted without exog. Leave it out, or fit with it.');
-  }
   if (!isPanel(held) && (ids || staticFeatures)) {
-    throw new LagcastError('INVALID_OPTION', 'ids and staticFeatures are for a forecaster fitted on a Panel.');
+    throw new LagcastError(
+      'INVALID_OPTION',
+      'ids and staticFeatures are for a forecaster fitted on a Panel.',
+    );
   }
+  const exogOf = exogLookup(exog);
   const known = new Map(held.map((track) => [track.id, track]));
-  const given = lastWindow && toTracks('lastWindow', lastWindow, isPanel(held) ? 'panel' : 'series', { staticFeatures });
-  return select(given ?? held, ids).map(({ id, series, statics }) => {
+  const given = lastWindow && toTracks('lastWindow', lastWindow, isPanel(held) ? 'panel' : 'series');
+  return select(given ?? held, ids).map(({ id, series }) => {
     const track = {
       id,
       series: given ? conform('lastWindow', series, (known.get(id) ?? held[0]).series) : series,
-      exog: exogFor(id, exog),
-      statics: (staticFeatures && Object.hasOwn(staticFeatures, id) ? staticFeatures[id] : statics) ?? known.get(id)?.statics,
+      exog: exogOf(id),
+      trainingExog: known.get(id)?.exog,
+      statics: own(staticFeatures, id) ?? known.get(id)?.statics,
     };
     return { track, end: series.length, steps: stepsTo(horizon, track) };
   });

@@ -4,7 +4,14 @@ import { checkOptions, integer, required } from '../core/options.js';
 import { register } from '../core/state.js';
 import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
-import { checkLength, describeTrack, type Forecast, type Method, type Origin, type Track } from './engine/method.js';
+import {
+  checkLength,
+  describeTrack,
+  type Forecast,
+  type Method,
+  type Origin,
+  type Track,
+} from './engine/method.js';
 import { Forecaster, type Setup } from './forecaster.js';
 
 export interface SeasonalNaiveOptions {
@@ -18,7 +25,10 @@ export interface SeasonalNaiveOptions {
  * Repeats the last season, or the mean of the last few: the baseline that a model has to beat. Where a value is
  * missing, an earlier season stands in. It takes a Series or a Panel, and ignores `exog`.
  */
-export class ForecasterSeasonalNaive<Data extends Series | Panel = Series> extends Forecaster<Data, SeasonalNaiveOptions> {
+export class ForecasterSeasonalNaive<Data extends Series | Panel = Series> extends Forecaster<
+  Data,
+  SeasonalNaiveOptions
+> {
   constructor(options: SeasonalNaiveOptions) {
     super(options, configure);
   }
@@ -54,7 +64,9 @@ class NaiveMethod implements Method<null> {
   forecast(_model: null, origins: readonly Origin[]): Forecast[] {
     return origins.map(({ track, end, steps }) => {
       checkLength(track, end, this.minHistory, 'the seasonal naive');
-      const values = tabulate(steps, (step) => this.#valueAt(track.series.values, end + (step % this.#seasonLength)));
+      const values = tabulate(steps, (step) =>
+        this.#valueAt(track.series.values, end + (step % this.#seasonLength)),
+      );
       const unknown = values.findIndex(Number.isNaN);
       if (unknown < 0) return { values };
       throw new LagcastError(
@@ -67,7 +79,9 @@ class NaiveMethod implements Method<null> {
 
   fitted(_model: null, tracks: readonly Track[]): Float64Array[] {
     return tracks.map(({ series: { values } }) =>
-      tabulate(values.length, (position) => (position < this.minHistory ? NaN : this.#valueAt(values, position))),
+      tabulate(values.length, (position) =>
+        position < this.minHistory ? NaN : this.#valueAt(values, position),
+      ),
     );
   }
 

@@ -3,14 +3,17 @@ import { LagcastError } from '../core/errors.js';
 import { concat } from '../core/numeric.js';
 import { check, either, instanceOf, number, type Rule, recordOf, rule, text } from '../core/options.js';
 import { show, sortNames } from '../core/text.js';
+import { toPanel } from '../io/convert.js';
 import { gridOffset } from '../series/align.js';
+import { type DanfoObject, fromDanfo, isDanfo } from '../series/foreign.js';
 import { Frame } from '../series/frame.js';
 import { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
 import { describeTrack, SINGLE, type StaticValues, type Track } from './engine/method.js';
 
 /** Covariates, joined to the target on time: one table for every series, or a table for each id. */
-export type Exog = Frame | Series | Readonly<Record<string, Frame>>;
+export type Exog = Table | Readonly<Record<string, Table>>;
+type Table = Frame | Series | DanfoObject;
 
 export interface DataOptions {
   readonly exog?: Exog;
@@ -21,8 +24,10 @@ export interface DataOptions {
 /** What a forecaster takes as its target. */
 export type Accepts = 'series' | 'panel' | 'either';
 
+const tableRule = rule('a Frame or a Series', isTable);
+
 export const dataRules: Record<keyof DataOptions, Rule> = {
-  exog: either(instanceOf(Frame), instanceOf(Series), recordOf(instanceOf(Frame))),
+  exog: either(tableRule, recordOf(tableRule)),
   staticFeatures: recordOf(recordOf(either(number(), text))),
 };
 
@@ -36,27 +41,53 @@ const TARGET_RULES: Record<Accepts, Rule> = {
 };
 
 /** The tracks of a target, sorted by id so that the order of the input changes nothing. */
-export function toTracks(name: string, data: Series | Panel, accepts: Accepts, options: DataOptions = {}): Track[] {
+export function toTracks(
+  name: string,
+  given: Series | Panel | DanfoObject,
+  accepts: Accepts,
+  options: DataOptions = {},
+): Track[] {
+  const data =
+    isDanfo(given) && !given.$isSeries && accepts !== 'series'
+      ? toPanel(given)
+      : fromDanfo<Series | Panel>(given);
+  const exogOf = exogLookup(options.exog);
   check(name, data, TARGET_RULES[accepts]);
   const { exog, staticFeatures } = options;
   if (data instanceof Series && (staticFeatures || (exog && !isTable(exog)))) {
-    throw new LagcastError('INVALID_OPTION', 'staticFeatures and exog by id are for a Panel. Pass one Frame as exog.');
+    throw new LagcastError(
+      'INVALID_OPTION',
+      'staticFeatures and exog by id are for a Panel. Pass one Frame as exog.',
+    );
   }
-  const entries = data instanceof Series ? [[SINGLE, data] as const] : sortNames(data.ids).map((id) => [id, data.series(id)] as const);
-  if (entries.length === 0) throw new LagcastError('TOO_SHORT', `${name} is a Panel with no series. Add one.`);
+  const entries =
+    data instanceof Series
+      ? [[SINGLE, data] as const]
+      : sortNames(data.ids).map((id) => [id, data.series(id)] as const);
+  if (entries.length === 0)
+    throw new LagcastError('TOO_SHORT', `${name} is a Panel with no series. Add one.`);
   return entries.map(([id, series]) => {
     if (data instanceof Panel && id === SINGLE) {
       throw new LagcastError('INVALID_VALUE', 'A series in the Panel has an empty id. Name it.');
     }
-    const track = { id, series, exog: exogFor(id, exog), statics: own(staticFeatures, id) };
+    const track = { id, series, exog: exogOf(id), statics: own(staticFeatures, id) };
     if (series.index.freq) return track;
-    throw new LagcastError('IRREGULAR_TIME', `${describeTrack(track)} has no regular frequency. Put it on a grid.`);
+    throw new LagcastError(
+      'IRREGULAR_TIME',
+      `${describeTrack(track)} has no regular frequency. Put it on a grid with regularize() or resample().`,
+    );
   });
 }
 
-export function exogFor(id: string, exog: Exog | undefined): Frame | undefined {
-  if (exog instanceof Series) return new Frame(exog.index, [[exog.name, exog]]);
-  return exog instanceof Frame ? exog : own(exog, id);
+/** The table for each id. A shared one is converted once. */
+export function exogLookup(exog: Exog | undefined): (id: string) => Frame | undefined {
+  const toFrame = (given: Table | undefined): Frame | undefined => {
+    const table = fromDanfo<Frame | Series | undefined>(given);
+    return table instanceof Series ? new Frame(table.index, [[table.name, table]]) : table;
+  };
+  if (!isTable(exog)) return (id) => toFrame(own(exog, id));
+  const shared = toFrame(exog);
+  return () => shared;
 }
 
 export function isPanel(tracks: readonly Track[]): boolean {
@@ -84,12 +115,18 @@ export function conform(name: string, series: Series, trained: Series): Series {
   }
   if (!series.categories !== !trained.categories && !series.values.every(Number.isNaN)) {
     const [found, wanted] = series.categories ? ['text', 'numbers'] : ['numbers', 'text'];
-    throw new LagcastError('INVALID_VALUE', `${name} holds ${found}, but the forecaster was fitted on ${wanted}.`);
+    throw new LagcastError(
+      'INVALID_VALUE',
+      `${name} holds ${found}, but the forecaster was fitted on ${wanted}.`,
+    );
   }
   if (!trained.categories) return series;
   const categories = [...new Set([...trained.categories, ...(series.categories ?? [])])];
   const codes = series.categories?.map((label) => categories.indexOf(label)) ?? [];
-  return new Series(series.name, series.index, { values: series.values.map((code) => codes[code] ?? NaN), categories });
+  return new Series(series.name, series.index, {
+    values: series.values.map((code) => codes[code] ?? NaN),
+    categories,
+  });
 }
 
 /** `series` followed by `more`, which must start right after it. */
@@ -106,10 +143,10 @@ export function append(series: Series, more: Series): Series {
   return new Series(series.name, series.index.span(0, column.values.length), column);
 }
 
-function isTable(exog: Exog): boolean {
-  return exog instanceof Frame || exog instanceof Series;
+function isTable(value: unknown): value is Table {
+  return value instanceof Frame || value instanceof Series || isDanfo(value);
 }
 
-function own<T>(table: Readonly<Record<string, T>> | undefined, id: string): T | undefined {
+export function own<T>(table: Readonly<Record<string, T>> | undefined, id: string): T | undefined {
   return table && Object.hasOwn(table, id) ? table[id] : undefined;
 }

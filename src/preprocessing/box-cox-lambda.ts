@@ -38,7 +38,12 @@ export function boxCoxLambda(input: ArrayLike<number>, options: BoxCoxOptions = 
 }
 
 export function checkBoxCoxOptions(owner: string, options: BoxCoxOptions): BoxCoxOptions {
-  const rules = { method: oneOf('guerrero', 'loglik'), seasonLength: integer(2), lower: number(), upper: number() };
+  const rules = {
+    method: oneOf('guerrero', 'loglik'),
+    seasonLength: integer(2),
+    lower: number(),
+    upper: number(),
+  };
   const given = checkOptions(owner, options, rules);
   const method = given.method ?? (given.seasonLength ? 'guerrero' : 'loglik');
   if (method === 'guerrero') check(`${owner}: seasonLength`, given.seasonLength, rules.seasonLength);
@@ -70,7 +75,8 @@ function negativeLogLikelihood(values: Float64Array): Cost | undefined {
   const logs = observed(values).map(Math.log);
   if (logs.every((log) => log === logs[0])) return undefined;
   const centre = mean(logs);
-  return (lambda) => variance(logs.map((log) => (lambda === 0 ? log : Math.expm1(lambda * (log - centre)) / lambda)));
+  return (lambda) =>
+    variance(logs.map((log) => (lambda === 0 ? log : Math.expm1(lambda * (log - centre)) / lambda)));
 }
 
 /** A coarse grid finds the valley, and golden sections its floor. */

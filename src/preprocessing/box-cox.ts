@@ -1,3 +1,4 @@
+import { Configured } from '../core/configured.js';
 import { LagcastError } from '../core/errors.js';
 import { check, number } from '../core/options.js';
 import { register } from '../core/state.js';
@@ -20,11 +21,9 @@ export function invBoxCox(values: ArrayLike<number>, lambda: number): Float64Arr
 }
 
 /** The Box-Cox transform, with the lambda that `boxCoxLambda` finds for each series. */
-export class LocalBoxCox implements TargetTransform<number> {
-  readonly options: BoxCoxOptions;
-
+export class LocalBoxCox extends Configured<BoxCoxOptions> implements TargetTransform<number> {
   constructor(options: BoxCoxOptions = {}) {
-    this.options = checkBoxCoxOptions('LocalBoxCox', options);
+    super(checkBoxCoxOptions('LocalBoxCox', options));
   }
 
   /** Returns lambda. */
@@ -42,21 +41,12 @@ export class LocalBoxCox implements TargetTransform<number> {
   }
 
   inverse(values: Float64Array, lambda: number): Float64Array {
-    if (lambda >= 0 || !values.some((value) => lambda * value <= -1)) return values.map((value) => backward(value, lambda));
+    if (lambda >= 0 || !values.some((value) => lambda * value <= -1))
+      return values.map((value) => backward(value, lambda));
     throw new LagcastError(
       'INVALID_VALUE',
       `A forecast lies beyond what LocalBoxCox can undo at lambda ${lambda.toFixed(3)}. Set its lower bound to 0.`,
     );
-  }
-
-  /** @internal */
-  toState(): BoxCoxOptions {
-    return this.options;
-  }
-
-  /** @internal */
-  static fromState(options: BoxCoxOptions): LocalBoxCox {
-    return new LocalBoxCox(options);
   }
 }
 
@@ -73,13 +63,21 @@ function backward(y: number, lambda: number): number {
   return lambda > 0 ? 0 - (-lambda * y - 1) ** (1 / lambda) : NaN;
 }
 
-function mapDefined(name: string, input: ArrayLike<number>, lambda: number, map: typeof forward): Float64Array {
+function mapDefined(
+  name: string,
+  input: ArrayLike<number>,
+  lambda: number,
+  map: typeof forward,
+): Float64Array {
   check(`The lambda of ${name}`, lambda, number());
   const values = toNumbers(name, input);
   const results = values.map((value) => map(value, lambda));
   const lost = values.find((value, i) => Number.isNaN(results[i]) && !Number.isNaN(value));
   if (lost !== undefined) {
-    warn('MISSING_VALUE', `${name} is undefined for ${lost} at lambda ${lambda}, and gives NaN. Use a lambda above 0.`);
+    warn(
+      'MISSING_VALUE',
+      `${name} is undefined for ${lost} at lambda ${lambda}, and gives NaN. Use a lambda above 0.`,
+    );
   }
   return results;
 }

@@ -31,7 +31,8 @@ export class Differences implements TargetTransform<null> {
       );
     }
     const histories = [history.subarray(history.length - this.warmUp)];
-    for (const period of this.periods.slice(0, -1)) histories.push(difference(histories[histories.length - 1], period));
+    for (const period of this.periods.slice(0, -1))
+      histories.push(difference(histories[histories.length - 1], period));
     return this.periods.reduceRight((changes, period, k) => {
       const levels = concat([histories[k].subarray(-period), changes]);
       for (let i = period; i < levels.length; i++) levels[i] += levels[i - period];

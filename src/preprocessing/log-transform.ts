@@ -1,3 +1,4 @@
+import { Configured } from '../core/configured.js';
 import { LagcastError } from '../core/errors.js';
 import { checkOptions, number } from '../core/options.js';
 import { register } from '../core/state.js';
@@ -9,11 +10,9 @@ export interface LogTransformOptions {
 }
 
 /** The natural logarithm of `value + offset`. */
-export class LogTransform implements TargetTransform<null> {
-  readonly offset: number;
-
+export class LogTransform extends Configured<Required<LogTransformOptions>> implements TargetTransform<null> {
   constructor(options: LogTransformOptions = {}) {
-    this.offset = checkOptions('LogTransform', options, { offset: number() }).offset ?? 0;
+    super({ offset: 0, ...checkOptions('LogTransform', options, { offset: number() }) });
   }
 
   fit(): null {
@@ -21,26 +20,16 @@ export class LogTransform implements TargetTransform<null> {
   }
 
   transform(values: Float64Array): Float64Array {
-    const low = values.find((value) => value + this.offset <= 0);
-    if (low === undefined) return values.map((value) => Math.log(value + this.offset));
+    const low = values.find((value) => value + this.options.offset <= 0);
+    if (low === undefined) return values.map((value) => Math.log(value + this.options.offset));
     throw new LagcastError(
       'INVALID_VALUE',
-      `LogTransform needs values above ${0 - this.offset}, but got ${low}. Raise its offset, and put it before Differences.`,
+      `LogTransform needs values above ${0 - this.options.offset}, but got ${low}. Raise its offset, and put it before Differences.`,
     );
   }
 
   inverse(values: Float64Array): Float64Array {
-    return values.map((value) => Math.exp(value) - this.offset);
-  }
-
-  /** @internal */
-  toState(): LogTransformOptions {
-    return { offset: this.offset };
-  }
-
-  /** @internal */
-  static fromState(options: LogTransformOptions): LogTransform {
-    return new LogTransform(options);
+    return values.map((value) => Math.exp(value) - this.options.offset);
   }
 }
 

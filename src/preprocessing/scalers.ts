@@ -1,3 +1,4 @@
+import { Configured } from '../core/configured.js';
 import { LagcastError } from '../core/errors.js';
 import { mean, observed, quantileOfSorted, variance } from '../core/numeric.js';
 import { boolean, checkOptions, oneOf } from '../core/options.js';
@@ -21,13 +22,10 @@ export interface Scaling {
 }
 
 /** Scales each series by its own statistics. */
-export abstract class LocalScaler<Options extends ScalerOptions = ScalerOptions> implements TargetTransform<Scaling> {
-  readonly options: Options;
-
-  protected constructor(options: Options) {
-    this.options = options;
-  }
-
+export abstract class LocalScaler<Options extends ScalerOptions = ScalerOptions>
+  extends Configured<Options>
+  implements TargetTransform<Scaling>
+{
   /** @internal `values` has no NaN, and may be reordered. */
   protected abstract measure(values: Float64Array): Scaling;
 
@@ -51,16 +49,6 @@ export abstract class LocalScaler<Options extends ScalerOptions = ScalerOptions>
 
   inverse(values: Float64Array, { offset, scale }: Scaling): Float64Array {
     return values.map((value) => value * scale + offset);
-  }
-
-  /** @internal */
-  toState(): Options {
-    return this.options;
-  }
-
-  /** @internal */
-  static fromState<T>(this: new (options: ScalerOptions) => T, options: ScalerOptions): T {
-    return new this(options);
   }
 }
 

@@ -46,7 +46,8 @@ export class TransformChain {
   /** `values` and then the result of each transform, all of one length. The last is what the estimator sees. */
   stages(values: Float64Array, params: readonly unknown[]): Float64Array[] {
     const stages = [values];
-    for (const [k, transform] of this.#transforms.entries()) stages.push(apply(transform, stages[k], params[k]));
+    for (const [k, transform] of this.#transforms.entries())
+      stages.push(apply(transform, stages[k], params[k]));
     return stages;
   }
 
@@ -55,7 +56,12 @@ export class TransformChain {
   }
 
   /** Returns `values`, which follow the first `end` entries of `stages`, to the original scale. */
-  inverse(values: Float64Array, params: readonly unknown[], stages: readonly Float64Array[], end: number): Float64Array {
+  inverse(
+    values: Float64Array,
+    params: readonly unknown[],
+    stages: readonly Float64Array[],
+    end: number,
+  ): Float64Array {
     return this.#transforms.reduceRight(
       (result, transform, k) => transform.inverse(result, params[k], stages[k].subarray(0, end)),
       values,
@@ -74,7 +80,10 @@ function apply(transform: TargetTransform, values: Float64Array, params: unknown
   for (let i = 0, lastMissing = -1; i < values.length; i++) {
     if (Number.isNaN(values[i])) lastMissing = i;
     if (Number.isFinite(result[i]) || (Number.isNaN(result[i]) && i - lastMissing <= reach)) continue;
-    throw new LagcastError('INVALID_VALUE', `${name} turns ${values[i]} into ${result[i]}. Use another transform.`);
+    throw new LagcastError(
+      'INVALID_VALUE',
+      `${name} turns ${values[i]} into ${result[i]}. Use another transform.`,
+    );
   }
   return result;
 }

@@ -1,3 +1,4 @@
+import { Configured } from '../core/configured.js';
 import { LagcastError } from '../core/errors.js';
 import { tabulate } from '../core/numeric.js';
 import {
@@ -14,6 +15,7 @@ import {
 import { register } from '../core/state.js';
 import { show } from '../core/text.js';
 import { joinRows } from '../series/align.js';
+import { type DanfoObject, fromDanfo } from '../series/foreign.js';
 import { Series } from '../series/series.js';
 import { type TimeLike, timeRule } from '../series/time.js';
 import type { TimeIndex } from '../series/time-index.js';
@@ -41,13 +43,16 @@ export class WeightFunction implements Weighting {
   readonly table: Series;
   readonly otherwise: number;
 
-  /** Times that `table` lacks get the weight `otherwise`, by default 1. */
-  constructor(table: Series, options: { readonly otherwise?: number } = {}) {
+  /** Times that `weights` lacks get the weight `otherwise`, by default 1. */
+  constructor(weights: Series | DanfoObject, options: { readonly otherwise?: number } = {}) {
+    const table = fromDanfo(weights);
     check('The table of WeightFunction', table, instanceOf(Series));
     const bad = table.categories ? 0 : table.values.findIndex((weight) => !(weight >= 0));
-    if (bad >= 0) throw badWeight(table.categories?.[table.values[bad]] ?? table.values[bad], table.index.label(bad));
+    if (bad >= 0)
+      throw badWeight(table.categories?.[table.values[bad]] ?? table.values[bad], table.index.label(bad));
     this.table = table;
-    this.otherwise = checkOptions('WeightFunction', options, { otherwise: number({ min: 0 }) }).otherwise ?? 1;
+    this.otherwise =
+      checkOptions('WeightFunction', options, { otherwise: number({ min: 0 }) }).otherwise ?? 1;
   }
 
   weightsAt(index: TimeIndex): Float64Array {
@@ -68,12 +73,16 @@ export class WeightFunction implements Weighting {
 
 /** Weight 0 from `from` through `to`, and 1 elsewhere. A date alone stands for that whole day. */
 export function excludePeriod(period: { readonly from: TimeLike; readonly to: TimeLike }): Weighting {
-  return new WeightRule(checkOptions('excludePeriod', period, { from: required(timeRule), to: required(timeRule) }));
+  return new WeightRule(
+    checkOptions('excludePeriod', period, { from: required(timeRule), to: required(timeRule) }),
+  );
 }
 
 /** Weight 1 at the latest time, halving with every `halfLife` steps before it. */
 export function exponentialDecay(options: { readonly halfLife: number }): Weighting {
-  return new WeightRule(checkOptions('exponentialDecay', options, { halfLife: required(number({ above: 0 })) }));
+  return new WeightRule(
+    checkOptions('exponentialDecay', options, { halfLife: required(number({ above: 0 })) }),
+  );
 }
 
 /** The product of the weightings at each time. */
@@ -84,7 +93,8 @@ export function combineWeights(
 ): Float64Array {
   const product = new Float64Array(index.length).fill(1);
   for (const weighting of weightings) {
-    const weights = typeof weighting === 'function' ? weighting(index, context) : weighting.weightsAt(index, context);
+    const weights =
+      typeof weighting === 'function' ? weighting(index, context) : weighting.weightsAt(index, context);
     if (weights?.length !== index.length) {
       throw new LagcastError(
         'SHAPE_MISMATCH',
@@ -101,15 +111,9 @@ export function combineWeights(
 
 type WeightFormula = { readonly from: TimeLike; readonly to: TimeLike } | { readonly halfLife: number };
 
-class WeightRule implements Weighting {
-  readonly #formula: WeightFormula;
-
-  constructor(formula: WeightFormula) {
-    this.#formula = formula;
-  }
-
+class WeightRule extends Configured<WeightFormula> implements Weighting {
   weightsAt(index: TimeIndex, context?: WeightContext): Float64Array {
-    const formula = this.#formula;
+    const formula = this.options;
     if ('halfLife' in formula) {
       const latest = context ? index.floorPosition(context.latest) : index.length - 1;
       return tabulate(index.length, (i) => 0.5 ** ((latest - i) / formula.halfLife));
@@ -122,19 +126,14 @@ class WeightRule implements Weighting {
       `excludePeriod runs backward, from ${show(formula.from)} to ${show(formula.to)}. Swap them.`,
     );
   }
-
-  toState(): WeightFormula {
-    return this.#formula;
-  }
-
-  static fromState(formula: WeightFormula): WeightRule {
-    return new WeightRule(formula);
-  }
 }
 
 register('WeightFunction', WeightFunction);
 register('WeightRule', WeightRule);
 
 function badWeight(weight: unknown, time: string): LagcastError {
-  return new LagcastError('INVALID_VALUE', `The weight at ${time} is ${show(weight)}. Use a finite number of 0 or more.`);
+  return new LagcastError(
+    'INVALID_VALUE',
+    `The weight at ${time} is ${show(weight)}. Use a finite number of 0 or more.`,
+  );
 }

@@ -1,4 +1,8 @@
 import { LagcastError } from '../core/errors.js';
+import { show } from '../core/text.js';
+import { type Column, toColumn } from './column.js';
+import { Frame } from './frame.js';
+import type { Series } from './series.js';
 import type { TimeIndex } from './time-index.js';
 
 /**
@@ -26,6 +30,27 @@ export function gridOffset(base: TimeIndex, other: TimeIndex): number | undefine
   return base.freq && other.freq?.equals(base.freq) ? exactPosition(base, other, 0) : undefined;
 }
 
+/** The grid that covers every series, and the position on it at which each starts. */
+export interface Timeline {
+  readonly index: TimeIndex;
+  readonly offsets: readonly number[];
+}
+
+export function timelineOf(all: readonly Pick<Series, 'name' | 'index' | 'length'>[]): Timeline {
+  const base = all[0].index;
+  const offsets = all.map((series) => {
+    const offset = gridOffset(base, series.index);
+    if (offset !== undefined) return offset;
+    throw new LagcastError(
+      'SHAPE_MISMATCH',
+      `Series ${show(series.name)} runs from ${series.index}, off the grid of ${base}. Handle them separately.`,
+    );
+  });
+  const from = offsets.reduce((a, b) => Math.min(a, b));
+  const to = offsets.reduce((end, offset, i) => Math.max(end, offset + all[i].length), 0);
+  return { index: base.span(from, to - from), offsets: offsets.map((offset) => offset - from) };
+}
+
 function exactPosition(source: TimeIndex, wanted: TimeIndex, row: number): number | undefined {
   let time = wanted.timeAt(row);
   if (source.freq?.isCalendar && wanted.freq?.isCalendar && source.zone && wanted.zone) {
@@ -33,4 +58,25 @@ function exactPosition(source: TimeIndex, wanted: TimeIndex, row: number): numbe
   }
   const position = source.floorPosition(time);
   return source.timeAt(position) === time ? position : undefined;
+}
+
+/** Two regular frames as one, over the times and columns of both. Where both have a value, that of `top` counts. */
+export function overlay(base: Frame, top: Frame): Frame {
+  const { index } = timelineOf(
+    [base, top].map((frame) => ({ name: 'table', index: frame.index, length: frame.length })),
+  );
+  const columns = [...new Set([...base.columns, ...top.columns])].map((name): [string, Column] => {
+    const [under, over] = [base, top].map((frame) => {
+      const cells = frame.columns.includes(name) ? frame.series(name).toArray() : [];
+      return Array.from(joinRows(frame.index, index), (row) => cells[row]);
+    });
+    return [
+      name,
+      toColumn(
+        name,
+        over.map((cell, row) => cell ?? under[row]),
+      ),
+    ];
+  });
+  return new Frame(index, columns);
 }

@@ -54,5 +54,8 @@ export function cellOf({ values, categories }: Column, row: number): number | st
 export function toNumbers(name: string, input: ColumnInput): Float64Array {
   const { values, categories } = toColumn(name, input);
   if (!categories) return values;
-  throw new LagcastError('INVALID_VALUE', `${name} needs numbers, but got text such as ${show(categories[0])}.`);
+  throw new LagcastError(
+    'INVALID_VALUE',
+    `${name} needs numbers, but got text such as ${show(categories[0])}.`,
+  );
 }

@@ -1,7 +1,7 @@
 import { LagcastError } from '../core/errors.js';
 import { check, checkOptions, listOf, record, text } from '../core/options.js';
 import { register } from '../core/state.js';
-import { show, suggest } from '../core/text.js';
+import { findName, show, suggest } from '../core/text.js';
 import { type Column, type ColumnInput, cellOf, takeRows, toColumn } from './column.js';
 import { type IndexOptions, indexRules, makeIndex } from './make-index.js';
 import { Series } from './series.js';
@@ -48,10 +48,11 @@ export class Frame {
     return this.index.length;
   }
 
-  /** One column, sharing its memory with the frame. */
+  /** One column, sharing its memory with the frame. Letter case matters only between columns that differ in it. */
   series(name: string): Series {
-    const column = this.#columns.get(name);
-    if (column) return new Series(name, this.index, column);
+    const found = this.#columns.has(name) ? name : (findName(name, this.columns) ?? name);
+    const column = this.#columns.get(found);
+    if (column) return new Series(found, this.index, column);
     throw new LagcastError(
       'UNKNOWN_COLUMN',
       `There is no column ${show(name)}. ${suggest(`${name}`, this.columns)}`,

@@ -1,6 +1,7 @@
 import { LagcastError } from '../core/errors.js';
-import { modulo } from '../core/numeric.js';
+import { lowerBound, modulo } from '../core/numeric.js';
 import { either, instanceOf, integer, type Rule, text } from '../core/options.js';
+import { register } from '../core/state.js';
 import { show } from '../core/text.js';
 import {
   businessDayNumber,
@@ -55,9 +56,12 @@ export class Frequency {
   readonly count: number;
   /** The weekday or month named after a hyphen, as in `W-THU` and `QS-FEB`. */
   readonly #anchor: string | undefined;
+  /** For business days: the `businessDayNumber` of each holiday, ascending. */
+  readonly #closed: readonly number[];
 
   /** @internal */
-  constructor(unit: FrequencyUnit, count: number, anchor?: string) {
+  constructor(unit: FrequencyUnit, count: number, anchor?: string, closed: readonly number[] = []) {
+    this.#closed = closed;
     const wholeDays = unit === 'millisecond' && count % DAY === 0;
     this.unit = wholeDays ? 'day' : unit;
     this.count = wholeDays ? count / DAY : count;
@@ -104,12 +108,15 @@ export class Frequency {
 
   /** Whether the steps are alike. Two weekly frequencies are equal whatever their weekdays. */
   equals(other: Frequency): boolean {
-    return this.unit === other.unit && this.count === other.count;
+    const [a, b] = [this.#closed, other.#closed];
+    const sameHolidays = a === b || (a.length === b.length && a.every((day, i) => day === b[i]));
+    return this.unit === other.unit && this.count === other.count && sameHolidays;
   }
 
   toString(): string {
     const spelling = [...SPELLINGS].find(([, [unit, size]]) => unit === this.unit && this.count % size === 0);
     if (!spelling) return String(this.count);
+    if (this.#closed.length > 0) return 'B less holidays';
     const multiple = this.count / spelling[1][1];
     return `${multiple > 1 ? multiple : ''}${spelling[0]}${this.#anchor ? `-${this.#anchor}` : ''}`;
   }
@@ -125,7 +132,8 @@ export class Frequency {
    * frequencies and an instant or an integer for the others.
    */
   canStartAt(point: number): boolean {
-    if (this.unit === 'businessDay') return weekday(point) < 5;
+    if (this.unit === 'businessDay')
+      return weekday(point) < 5 && !this.#closed.includes(businessDayNumber(point));
     if (this.unit === 'monthStart' && dayOfMonth(point) > 28) return false;
     if (this.unit === 'monthEnd' && !isMonthEnd(point)) return false;
     if (!this.#anchor) return true;
@@ -140,7 +148,7 @@ export class Frequency {
       case 'day':
         return point + units * DAY;
       case 'businessDay':
-        return businessDayStart(businessDayNumber(point) + units) + timeOfDay(point);
+        return businessDayStart(this.#openDay(this.#ordinal(point) + units)) + timeOfDay(point);
       case 'monthStart':
         return wallTime(0, monthNumber(point) + units + 1, dayOfMonth(point)) + timeOfDay(point);
       case 'monthEnd':
@@ -156,11 +164,32 @@ export class Frequency {
     return this.advance(origin, steps) > point ? steps - 1 : steps;
   }
 
+  /** @internal */
+  toState(): ConstructorParameters<typeof Frequency> {
+    return [this.unit, this.count, this.#anchor, this.#closed];
+  }
+
+  /** @internal */
+  static fromState(state: ConstructorParameters<typeof Frequency>): Frequency {
+    return new Frequency(...state);
+  }
+
   #ordinal(point: number): number {
     if (!this.isCalendar) return point;
     if (this.unit === 'day') return Math.floor(point / DAY);
-    return this.unit === 'businessDay' ? businessDayNumber(point) : monthNumber(point);
+    if (this.unit !== 'businessDay') return monthNumber(point);
+    const day = businessDayNumber(point);
+    return day - lowerBound(this.#closed, day + 1);
+  }
+
+  /** The `businessDayNumber` of the open day with this ordinal: each holiday up to it pushes it one further. */
+  #openDay(ordinal: number): number {
+    let passed = lowerBound(this.#closed, ordinal + 1);
+    while (this.#closed[passed] <= ordinal + passed) passed++;
+    return ordinal + passed;
   }
 }
+
+register('Frequency', Frequency);
 
 export const frequencyRule: Rule = either(text, integer(1), instanceOf(Frequency));

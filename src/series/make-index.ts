@@ -16,13 +16,18 @@ export interface IndexOptions extends GridOptions {
   readonly index?: TimeIndex;
 }
 
-export const indexRules: Rules<IndexOptions> = {
-  start: timeRule,
-  times: arrayLike,
-  index: instanceOf(TimeIndex),
+export const gridRules: Rules<GridOptions> = {
   freq: frequencyRule,
   timeZone: text,
   fillGaps: boolean,
+  irregular: boolean,
+};
+
+export const indexRules: Rules<IndexOptions> = {
+  ...gridRules,
+  start: timeRule,
+  times: arrayLike,
+  index: instanceOf(TimeIndex),
 };
 
 /** The index for `length` rows and, where `times` may have reordered them, the row for each position. */

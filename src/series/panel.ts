@@ -1,6 +1,7 @@
 import { LagcastError } from '../core/errors.js';
 import { check, instanceOf, record } from '../core/options.js';
 import { show, suggest } from '../core/text.js';
+import { type DanfoObject, fromDanfo } from './foreign.js';
 import { Frame } from './frame.js';
 import { Series } from './series.js';
 
@@ -14,10 +15,12 @@ export class Panel {
   }
 
   /** A panel of series by id, or of the columns of a frame. */
-  static from(source: Readonly<Record<string, Series>> | Frame): Panel {
+  static from(data: Readonly<Record<string, Series | DanfoObject>> | Frame | DanfoObject): Panel {
+    const source = fromDanfo<Readonly<Record<string, Series | DanfoObject>> | Frame>(data);
     if (source instanceof Frame) return new Panel(source.columns.map((name) => source.series(name)));
     check('The series of Panel.from', source, record);
-    const series = Object.entries(source).map(([id, one]) => {
+    const series = Object.entries(source).map(([id, given]) => {
+      const one = fromDanfo(given);
       check(`Series ${show(id)}`, one, instanceOf(Series));
       return new Series(id, one.index, one);
     });

@@ -1,6 +1,7 @@
 import { LagcastError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { gather, tabulate } from '../core/numeric.js';
+import { warn } from '../core/warnings.js';
 import { DAY } from './civil.js';
 import { Frequency, type FrequencyLike } from './frequency.js';
 import { inferFrequency } from './infer-frequency.js';
@@ -24,6 +25,8 @@ export interface GridOptions {
   readonly timeZone?: string;
   /** Whether times that the grid has and the data lacks become rows of missing values. Default false: an error. */
   readonly fillGaps?: boolean;
+  /** Whether to just sort the rows, with repeats and gaps as they are, for `regularize` or `resample`. Default false. */
+  readonly irregular?: boolean;
 }
 
 /** An index, and for each of its positions the input row that belongs there, or -1 in a gap. */
@@ -42,6 +45,7 @@ export function placeOnGrid(
   const unsorted = zone ? toInstants(written, zone, options, where) : written.walls;
   const order = ascendingOrder(unsorted);
   const times = gather(unsorted, order);
+  if (options.irregular) return { index: TimeIndex.list(times, zone), rows: order };
   const named = (i: number): string =>
     `${zone ? formatInstant(times[i], zone).replace('T00:00:00+00:00', '') : times[i]} (${where(order[i])})`;
   const zoneHint =
@@ -54,7 +58,7 @@ export function placeOnGrid(
     throw new LagcastError(
       'DUPLICATE_TIME',
       `The time ${named(repeat)} repeats that of ${where(order[repeat - 1])}. ` +
-        `Keep one row for each time, or read several series as a panel.${zoneHint}`,
+        `Keep one row for each time, merge them with regularize(), or name each row's series with idColumn.${zoneHint}`,
     );
   }
   if (times.length < (options.freq === undefined ? 2 : 1)) {
@@ -70,7 +74,7 @@ export function placeOnGrid(
     throw new LagcastError(
       'IRREGULAR_TIME',
       `The time ${named(stray)} is off the grid of frequency ${freq} that starts at ${named(0)}. ` +
-        `Correct the time, or set freq.${hint}`,
+        `Correct the time, set freq, or put the rows on a grid with resample().${hint}`,
     );
   }
   const length = positions[positions.length - 1] + 1;
@@ -139,6 +143,12 @@ function toInstants(
     throw new LagcastError(
       'INVALID_TIME',
       `The time at ${where(bare)} has no UTC offset, but others do. Add it, or set timeZone.`,
+    );
+  }
+  if (options.timeZone === undefined && bare < 0 && offsets.some((offset) => offset !== offsets[0])) {
+    warn(
+      'INPUT_ADJUSTED',
+      `The times have several UTC offsets, and all are shown at ${zone.name}. For the local clock all year, set timeZone.`,
     );
   }
   // Clocks show an autumn hour twice. The order of the rows tells which occurrence each one is.

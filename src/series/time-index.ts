@@ -3,7 +3,7 @@ import { lowerBound, tabulate } from '../core/numeric.js';
 import { register } from '../core/state.js';
 import { show } from '../core/text.js';
 import { DAY, timeOfDay } from './civil.js';
-import { Frequency } from './frequency.js';
+import type { Frequency } from './frequency.js';
 import { formatInstant, stampToInstant, type TimeLike, toStamp } from './time.js';
 import { Zone } from './zone.js';
 
@@ -15,7 +15,7 @@ interface Grid {
 }
 
 interface IndexState {
-  readonly layout: { freq: string; origin: number } | Float64Array;
+  readonly layout: Grid | Float64Array;
   readonly length: number;
   readonly timeZone: string | undefined;
 }
@@ -130,6 +130,12 @@ export class TimeIndex {
     return this.#zone && layout.freq.isCalendar ? this.#zone.toInstant(point) : point;
   }
 
+  /** @internal The start of the period that a row stands for: its own time, unless rows are labelled by a month's end. */
+  periodStart(position: number): number {
+    if (!this.#zone || this.freq?.unit !== 'monthEnd') return this.timeAt(position);
+    return this.#zone.toInstant((Math.floor(this.#zone.toWall(this.timeAt(position - 1)) / DAY) + 1) * DAY);
+  }
+
   /** @internal `timeAt` as text. */
   label(position: number): string {
     const time = this.timeAt(position);
@@ -170,17 +176,13 @@ export class TimeIndex {
 
   /** @internal */
   toState(): IndexState {
-    const source = this.#layout;
-    const layout =
-      source instanceof Float64Array ? source : { freq: String(source.freq), origin: source.origin };
-    return { layout, length: this.length, timeZone: this.timeZone };
+    return { layout: this.#layout, length: this.length, timeZone: this.timeZone };
   }
 
   /** @internal */
   static fromState({ layout, length, timeZone }: IndexState): TimeIndex {
     const zone = timeZone === undefined ? undefined : Zone.of(timeZone);
-    if (!('freq' in layout)) return TimeIndex.list(layout, zone);
-    return TimeIndex.grid(Frequency.from(layout.freq), layout.origin, length, zone);
+    return new TimeIndex(layout, length, zone);
   }
 
   #row(position: number): number {

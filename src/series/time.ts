@@ -15,6 +15,9 @@ export const timeRule: Rule = rule(
   (value) => typeof value === 'string' || value instanceof Date || Number.isSafeInteger(value),
 );
 
+/** For options where a number means a count. */
+export const dateRule: Rule = rule('a date', (value) => typeof value === 'string' || value instanceof Date);
+
 /** A time as it was written: what the clock showed, and its offset from UTC if one was given. */
 export interface Stamp {
   readonly wall: number;

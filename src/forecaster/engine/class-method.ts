@@ -40,7 +40,9 @@ export class ClassCodes implements TargetTransform<null> {
 
   /** Refuses a label that training did not have. */
   check({ series }: Track, from: number, to: number): void {
-    const at = series.values.subarray(from, to).findIndex((value) => !Number.isNaN(value) && !this.values.includes(value));
+    const at = series.values
+      .subarray(from, to)
+      .findIndex((value) => !Number.isNaN(value) && !this.values.includes(value));
     if (at < 0) return;
     const value = series.values[from + at];
     throw new LagcastError(
@@ -79,7 +81,11 @@ export class ClassMethod extends LagMethod {
     const rows = new TrainingGrid(this.recipe, design, tracks).rows();
     // The estimator learns labels and not codes, so that its classWeight means what it says.
     const y = classesOf(design).inverse(rows.y);
-    return { design, estimators: [fitEstimator(this.recipe.estimator, { ...rows, y }, design)], predicted: distinct(y) };
+    return {
+      design,
+      estimators: [fitEstimator(this.recipe.estimator, { ...rows, y }, design)],
+      predicted: distinct(y),
+    };
   }
 
   override forecast(model: LagModel, origins: readonly Origin[], hooks?: Hooks): Forecast[] {
@@ -106,7 +112,10 @@ export class ClassMethod extends LagMethod {
       const column = (k: number): Float64Array =>
         values.map((_, step) => (k < 0 ? 0 : table[step * batch.pathCount + path][k]));
       const classes = classesOf(model.design).values;
-      return { values, probabilities: new Map(classes.map((value) => [value, column(model.predicted.indexOf(value))])) };
+      return {
+        values,
+        probabilities: new Map(classes.map((value) => [value, column(model.predicted.indexOf(value))])),
+      };
     });
   }
 }

@@ -1,14 +1,24 @@
-import { LagcastError } from '../../core/errors.js';
-import { show } from '../../core/text.js';
+import { LagcastError, withContext } from '../../core/errors.js';
+import { firstRepeat, show } from '../../core/text.js';
 import type { Estimator } from '../../estimators/estimator.js';
 import type { WindowFeature } from '../../features/window-feature.js';
+import { applyCleaners, type Cleaner, fitCleaners } from '../../preprocessing/cleaning/cleaner.js';
 import { type TargetTransform, TransformChain } from '../../preprocessing/transform.js';
 import type { WeightingLike } from '../../preprocessing/weights.js';
-import { type Input, type InputSettings, inputFeatures, type Levels } from './inputs.js';
+import {
+  type FittedInputs,
+  fitInputs,
+  type InputSettings,
+  inputFeatures,
+  type Levels,
+  trainingSpan,
+} from './inputs.js';
+import { describeTrack, firstKnown, type Track } from './method.js';
 
 /** The settings of a forecaster over lags. */
 export interface Recipe extends InputSettings {
   readonly estimator: Estimator;
+  readonly cleaners: readonly Cleaner[];
   readonly lags: readonly number[];
   readonly windows: readonly WindowFeature[];
   readonly transforms: readonly TargetTransform[];
@@ -18,43 +28,97 @@ export interface Recipe extends InputSettings {
   readonly categoricalTarget: boolean;
 }
 
+/** What the cleaners and the transforms learnt from one series. */
+export interface SeriesParams {
+  readonly cleaners: readonly unknown[];
+  readonly transforms: readonly unknown[];
+}
+
 /** How series become features, as fitted in training. The columns are the lags, the windows and then the inputs. */
-export interface Design {
+export interface Design extends FittedInputs {
+  readonly cleaners: readonly Cleaner[];
   readonly lags: readonly number[];
   readonly windows: readonly WindowFeature[];
   readonly transforms: readonly TargetTransform[];
-  /** The transforms' parameters for each series. */
-  readonly params: ReadonlyMap<string, readonly unknown[]>;
-  readonly inputs: readonly Input[];
+  readonly params: ReadonlyMap<string, SeriesParams>;
   /** Whether the estimator has learnt what a missing lag means. */
   readonly knowsGaps: boolean;
 }
 
 type Shape = Pick<Design, 'lags' | 'windows' | 'transforms'>;
 
+/** Fits the cleaners, the transforms and the inputs. */
+export function fitDesign(recipe: Recipe, tracks: readonly Track[]): Design {
+  const { lags, windows, cleaners, transforms, covariates } = recipe;
+  const warmUp = warmUpOf(recipe);
+  const params = new Map<string, SeriesParams>();
+  let hasGaps = false;
+  for (const track of tracks) {
+    const raw = track.series.values.subarray(firstKnown(track));
+    const own = withContext(describeTrack(track), () => fitSeries(recipe, raw));
+    params.set(track.id, own);
+    // A gap teaches the estimator only if it lies before a known value.
+    const values = applyCleaners(cleaners, own.cleaners, raw);
+    hasGaps ||= values
+      .subarray(warmUp, values.findLastIndex((value) => !Number.isNaN(value)) + 1)
+      .some(Number.isNaN);
+  }
+  const inputs = fitInputs(
+    tracks.map((track) => trainingSpan(track, warmUp)),
+    recipe,
+  );
+  const knowsGaps = hasGaps && recipe.estimator.capabilities?.missing === true;
+  const design = { lags, windows, cleaners, transforms, covariates, params, inputs, knowsGaps };
+  checkNamesDiffer(featureNames(design));
+  return design;
+}
+
+export function fitSeries(
+  { cleaners, transforms }: Pick<Design, 'cleaners' | 'transforms'>,
+  values: Float64Array,
+): SeriesParams {
+  const params = fitCleaners(cleaners, values);
+  return {
+    cleaners: params,
+    transforms: new TransformChain(transforms).fit(applyCleaners(cleaners, params, values)),
+  };
+}
+
 /** The first position in a series that has all its features. */
 export function warmUpOf({ lags, windows, transforms }: Shape): number {
-  return new TransformChain(transforms).warmUp + Math.max(lags.at(-1) ?? 0, ...windows.map(({ warmUp }) => warmUp));
+  return (
+    new TransformChain(transforms).warmUp + Math.max(lags.at(-1) ?? 0, ...windows.map(({ warmUp }) => warmUp))
+  );
 }
 
 /** How many earlier values can affect a forecast. Infinity with an expanding window. */
 export function reachOf({ lags, windows, transforms }: Shape): number {
-  return new TransformChain(transforms).warmUp + Math.max(lags.at(-1) ?? 0, ...windows.map(({ reach }) => reach));
+  return (
+    new TransformChain(transforms).warmUp + Math.max(lags.at(-1) ?? 0, ...windows.map(({ reach }) => reach))
+  );
 }
 
 export function featureNames({ lags, windows, inputs }: Design): string[] {
-  return [...lags.map((lag) => `lag_${lag}`), ...[...windows, ...inputFeatures(inputs)].map(({ name }) => name)];
+  return [
+    ...lags.map((lag) => `lag_${lag}`),
+    ...[...windows, ...inputFeatures(inputs)].map(({ name }) => name),
+  ];
 }
 
-export function checkNamesDiffer(names: readonly string[]): void {
-  const seen = new Set<string>();
-  const repeated = names.find((name) => seen.size === seen.add(name).size);
+function checkNamesDiffer(names: readonly string[]): void {
+  const repeated = firstRepeat(names);
   if (repeated === undefined) return;
-  throw new LagcastError('INVALID_OPTION', `Two features are called ${show(repeated)}. Remove or rename one.`);
+  throw new LagcastError(
+    'INVALID_OPTION',
+    `Two features are called ${show(repeated)}. Remove or rename one.`,
+  );
 }
 
 /** For each feature that holds codes, what they stand for. Lags and modes hold codes if `classes` is given. */
-export function featureLevels({ lags, windows, inputs }: Design, classes: Levels | undefined): (Levels | undefined)[] {
+export function featureLevels(
+  { lags, windows, inputs }: Design,
+  classes: Levels | undefined,
+): (Levels | undefined)[] {
   return [
     ...lags.map(() => classes),
     ...windows.map(({ spec }) => (spec.statistic === 'mode' ? classes : undefined)),

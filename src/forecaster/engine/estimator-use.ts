@@ -27,7 +27,11 @@ export function needsClone(purpose: string): LagcastError {
   );
 }
 
-export function checkPredictions(predictions: ArrayLike<number>, X: FeatureMatrix, source: string): ArrayLike<number> {
+export function checkPredictions(
+  predictions: ArrayLike<number>,
+  X: FeatureMatrix,
+  source: string,
+): ArrayLike<number> {
   if (predictions?.length === X.rowCount && typeof predictions[0] === 'number') return predictions;
   throw new LagcastError(
     'SHAPE_MISMATCH',

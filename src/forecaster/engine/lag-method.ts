@@ -3,13 +3,14 @@ import { concat } from '../../core/numeric.js';
 import { warn } from '../../core/warnings.js';
 import type { Estimator } from '../../estimators/estimator.js';
 import type { FeatureMatrix } from '../../estimators/feature-matrix.js';
+import { applyCleaners } from '../../preprocessing/cleaning/cleaner.js';
 import { TransformChain } from '../../preprocessing/transform.js';
-import { type Design, type Recipe, warmUpOf } from './design.js';
+import { type Design, fitDesign, type Recipe, type SeriesParams, warmUpOf } from './design.js';
 import { checkOwner, checkPredictions, fitEstimator } from './estimator-use.js';
 import { Launch } from './launch.js';
 import { checkLength, describeTrack, type Forecast, type Method, type Origin, type Track } from './method.js';
 import { PathBatch } from './path-batch.js';
-import { fitDesign, TrainingGrid } from './training-grid.js';
+import { TrainingGrid } from './training-grid.js';
 
 export interface LagModel {
   readonly design: Design;
@@ -19,7 +20,9 @@ export interface LagModel {
 
 /** Ways to step into the recursion. `step` counts from 0, and row i of a call belongs to `origins[i]`. */
 export interface Hooks {
-  readonly before?: ((X: FeatureMatrix, step: number, origins: readonly Origin[]) => FeatureMatrix) | undefined;
+  readonly before?:
+    | ((X: FeatureMatrix, step: number, origins: readonly Origin[]) => FeatureMatrix)
+    | undefined;
   readonly after?:
     | ((values: ArrayLike<number>, step: number, origins: readonly Origin[]) => ArrayLike<number>)
     | undefined;
@@ -69,10 +72,19 @@ export class LagMethod implements Method<LagModel> {
         `This ForecasterDirect has models for ${this.directSteps} steps, but ${steps} are needed. Raise its steps option.`,
       );
     }
+    const { inputs, covariates } = model.design;
+    if (covariates.length + inputs.length === 0 && origins.some(({ track }) => track.exog)) {
+      throw new LagcastError(
+        'INVALID_OPTION',
+        'The forecaster was fitted without exog. Leave it out, or fit with it.',
+      );
+    }
     const forecasts: Forecast[] = [];
     let filled: Origin | undefined;
     for (let from = 0; from < origins.length; from += BATCH_PATHS) {
-      const launches = origins.slice(from, from + BATCH_PATHS).map((origin) => new Launch(model.design, origin));
+      const launches = origins
+        .slice(from, from + BATCH_PATHS)
+        .map((origin) => new Launch(model.design, origin));
       filled ??= launches.find((launch) => launch.filled)?.origin;
       forecasts.push(...this.finish(model, launches, this.advance(model, launches, hooks)));
     }
@@ -93,7 +105,9 @@ export class LagMethod implements Method<LagModel> {
     const { matrix, pathCount } = batch;
     checkOwner(model.estimators[0], model.design);
     for (let step = 0; step < batch.steps; step++) {
-      const features = this.directSteps ? batch.directFeatures(step) : matrix.slice(step * pathCount, (step + 1) * pathCount);
+      const features = this.directSteps
+        ? batch.directFeatures(step)
+        : matrix.slice(step * pathCount, (step + 1) * pathCount);
       const X = before ? before(features, step, origins) : features;
       const values = this.predictRows(model, step, X);
       batch.advance(step, after ? checkPredictions(after(values, step, origins), X, 'afterPredict') : values);
@@ -102,15 +116,20 @@ export class LagMethod implements Method<LagModel> {
   }
 
   fitted(model: LagModel, tracks: readonly Track[]): Float64Array[] {
-    const { transforms, params } = model.design;
+    const { cleaners, transforms } = model.design;
     const chain = new TransformChain(transforms);
     const { segments, predictions } = this.inSample(model, tracks);
     return segments.map(({ track, first, from, to }) => {
-      const own = params.get(track.id) ?? [];
-      const stages = chain.stages(track.series.values.subarray(first), own);
+      const params = model.design.params.get(track.id) as SeriesParams;
+      const stages = chain.stages(
+        applyCleaners(cleaners, params.cleaners, track.series.values.subarray(first)),
+        params.transforms,
+      );
       const restored = predictions
         .subarray(from, to)
-        .map((value, i) => (Number.isNaN(value) ? NaN : chain.inverse(Float64Array.of(value), own, stages, i)[0]));
+        .map((value, i) =>
+          Number.isNaN(value) ? NaN : chain.inverse(Float64Array.of(value), params.transforms, stages, i)[0],
+        );
       return concat([new Float64Array(first).fill(NaN), restored]);
     });
   }
@@ -121,7 +140,11 @@ export class LagMethod implements Method<LagModel> {
     tracks: readonly Track[],
   ): { segments: TrainingGrid['segments']; predictions: Float64Array; targets: Float64Array } {
     checkOwner(model.estimators[0], model.design);
-    const grid = new TrainingGrid({ ...this.recipe, weightings: [], seriesWeights: new Map() }, model.design, tracks);
+    const grid = new TrainingGrid(
+      { ...this.recipe, weightings: [], seriesWeights: new Map() },
+      model.design,
+      tracks,
+    );
     const { X, y, positions } = grid.rows();
     const values = this.predictRows(model, 0, X);
     const predictions = new Float64Array(grid.segments[grid.segments.length - 1].to).fill(NaN);
@@ -145,6 +168,8 @@ export class LagMethod implements Method<LagModel> {
 
   /** Returns the paths of a finished batch to the original scale. */
   protected finish(_model: LagModel, launches: readonly Launch[], batch: PathBatch): Forecast[] {
-    return launches.map((launch, path) => ({ values: launch.restore(batch.path(path, launch.origin.steps)) }));
+    return launches.map((launch, path) => ({
+      values: launch.restore(batch.path(path, launch.origin.steps)),
+    }));
   }
 }

@@ -1,6 +1,7 @@
 import { LagcastError, withContext } from '../../core/errors.js';
+import { applyCleaners } from '../../preprocessing/cleaning/cleaner.js';
 import { TransformChain } from '../../preprocessing/transform.js';
-import { type Design, reachOf, warmUpOf } from './design.js';
+import { type Design, fitSeries, reachOf, warmUpOf } from './design.js';
 import { encodeInputs } from './inputs.js';
 import { checkLength, describeTrack, firstKnown, type Origin } from './method.js';
 
@@ -21,21 +22,29 @@ export class Launch {
     checkLength(track, end, warmUpOf(design), 'forecasting');
     const chain = new TransformChain(design.transforms);
     const known = track.series.values.subarray(firstKnown(track), end);
-    const from = Math.max(0, known.length - reachOf(design));
-    const recent = known.subarray(from);
-    const complete = recent.includes(NaN) ? fillForward(known, from) : recent;
     const context = describeTrack(track);
+    // A series that was not in training gets cleaners and transforms fitted on its own history.
+    const params = design.params.get(track.id) ?? withContext(context, () => fitSeries(design, known));
+    const length = Math.min(known.length, reachOf(design));
+    const cleaned = (from: number): Float64Array =>
+      applyCleaners(design.cleaners, params.cleaners, known.subarray(from));
+    const margin = design.cleaners.reduce((total, { reach = 0 }) => total + reach, 0);
+    let values = cleaned(Math.max(0, known.length - length - margin));
+    // Only a gap needs more than the tail: whatever fills it may lie any way back.
+    if (values.subarray(-length).includes(NaN)) values = cleaned(0);
+    const recent = values.subarray(-length);
+    const complete = recent.includes(NaN) ? fillForward(values, values.length - length) : recent;
 
     this.origin = origin;
     this.#chain = chain;
-    // A series that was not in training gets transforms fitted on its own history.
-    this.#params = design.params.get(track.id) ?? withContext(context, () => chain.fit(known));
+    this.#params = params.transforms;
     this.#stages = withContext(context, () => chain.stages(complete, this.#params));
     const keepsGaps = design.knowsGaps && complete !== recent;
     const history = keepsGaps ? chain.transform(recent, this.#params) : this.#stages[this.#stages.length - 1];
     this.history = history.subarray(chain.warmUp);
-    this.filled = complete !== recent && (!keepsGaps || recent.subarray(recent.length - chain.warmUp).includes(NaN));
-    this.inputs = encodeInputs(design.inputs, { track, from: end, to: end + steps, training: false });
+    this.filled =
+      complete !== recent && (!keepsGaps || recent.subarray(recent.length - chain.warmUp).includes(NaN));
+    this.inputs = encodeInputs(design, { track, from: end, to: end + steps, training: false });
   }
 
   /** A path on the model's scale, returned to the original one. */
@@ -66,11 +75,13 @@ export class Launch {
 }
 
 /** The values from `from` on, with each missing one replaced by the last known one. */
-export function fillForward(values: Float64Array, from: number): Float64Array {
+function fillForward(values: Float64Array, from: number): Float64Array {
   let source = from;
   while (source > 0 && Number.isNaN(values[source])) source--;
   const filled = values.slice(from);
-  filled[0] = values[source];
+  filled[0] = Number.isNaN(values[source])
+    ? (values.find((value) => !Number.isNaN(value)) ?? NaN)
+    : values[source];
   for (let i = 1; i < filled.length; i++) if (Number.isNaN(filled[i])) filled[i] = filled[i - 1];
   return filled;
 }

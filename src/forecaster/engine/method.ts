@@ -12,6 +12,8 @@ export interface Track {
   readonly id: string;
   readonly series: Series;
   readonly exog: Frame | undefined;
+  /** When forecasting: the exog of training, for windows that look back past the start of `exog`. */
+  readonly trainingExog?: Frame | undefined;
   readonly statics: StaticValues | undefined;
 }
 

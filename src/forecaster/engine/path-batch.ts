@@ -38,7 +38,10 @@ export class PathBatch {
     this.#inputs = launches[0].inputs.map(() => new Float64Array(steps * pathCount));
     this.#accumulators = windows.map(() => []);
     for (const [path, launch] of launches.entries()) this.#load(path, launch, launch === launches[path - 1]);
-    this.#sources = [...lags.map((lag) => this.#values.subarray((depth - lag) * pathCount)), ...this.#windows];
+    this.#sources = [
+      ...lags.map((lag) => this.#values.subarray((depth - lag) * pathCount)),
+      ...this.#windows,
+    ];
     this.#rows = new Int32Array(steps * pathCount);
     for (let row = 0; row < this.#rows.length; row++) this.#rows[row] = row;
     this.#updateWindows(0);
@@ -52,7 +55,11 @@ export class PathBatch {
   /** The features for forecasting a step directly: the lags and windows of the origin, and the inputs of that step. */
   directFeatures(step: number): FeatureMatrix {
     const inputs = this.#inputs.map((column) => column.subarray(step * this.pathCount));
-    return new FeatureMatrix(this.#names, [...this.#sources, ...inputs], this.#rows.subarray(0, this.pathCount));
+    return new FeatureMatrix(
+      this.#names,
+      [...this.#sources, ...inputs],
+      this.#rows.subarray(0, this.pathCount),
+    );
   }
 
   /** Records a step's value for each path, and works out the windows of the next step. */
@@ -64,7 +71,8 @@ export class PathBatch {
   /** The first `steps` values recorded for a path. */
   path(path: number, steps: number): Float64Array {
     const values = new Float64Array(steps);
-    for (let step = 0; step < steps; step++) values[step] = this.#values[(this.#depth + step) * this.pathCount + path];
+    for (let step = 0; step < steps; step++)
+      values[step] = this.#values[(this.#depth + step) * this.pathCount + path];
     return values;
   }
 
@@ -75,7 +83,8 @@ export class PathBatch {
     inputs.forEach((input, j) => {
       // A path that is shorter than the batch repeats its last inputs, and its surplus steps are never read.
       const column = this.#inputs[j];
-      for (let step = 0; step < steps; step++) column[step * pathCount + path] = input[Math.min(step, input.length - 1)];
+      for (let step = 0; step < steps; step++)
+        column[step * pathCount + path] = input[Math.min(step, input.length - 1)];
     });
     this.#design.windows.forEach((window, j) => {
       const accumulator = repeatsPrevious ? this.#accumulators[j][path - 1].copy() : window.start();

@@ -1,13 +1,21 @@
-import { LagcastError, withContext } from '../../core/errors.js';
+import { LagcastError } from '../../core/errors.js';
 import { gather } from '../../core/numeric.js';
 import { warn } from '../../core/warnings.js';
 import type { EstimatorFitOptions } from '../../estimators/estimator.js';
 import { FeatureMatrix } from '../../estimators/feature-matrix.js';
+import { applyCleaners, weightsAround } from '../../preprocessing/cleaning/cleaner.js';
 import { TransformChain } from '../../preprocessing/transform.js';
 import { combineWeights } from '../../preprocessing/weights.js';
-import { checkNamesDiffer, type Design, featureLevels, featureNames, type Recipe, warmUpOf } from './design.js';
-import { encodeInputs, fitInputs, inputFeatures, type Span } from './inputs.js';
-import { describeTrack, firstKnown, type Track } from './method.js';
+import {
+  type Design,
+  featureLevels,
+  featureNames,
+  type Recipe,
+  type SeriesParams,
+  warmUpOf,
+} from './design.js';
+import { encodeInputs, inputFeatures, trainingSpan } from './inputs.js';
+import { firstKnown, type Track } from './method.js';
 
 /** Where one track lies on the grid. */
 export interface Segment {
@@ -28,26 +36,6 @@ export interface TrainingRows {
   readonly positions: Int32Array;
 }
 
-/** Fits the transforms and the inputs. */
-export function fitDesign(recipe: Recipe, tracks: readonly Track[]): Design {
-  const { lags, windows, transforms } = recipe;
-  const chain = new TransformChain(transforms);
-  const params = tracks.map((track) => {
-    const values = track.series.values.subarray(firstKnown(track));
-    return [track.id, withContext(describeTrack(track), () => chain.fit(values))] as const;
-  });
-  const spans = tracks.map((track) => trainingSpan(track, warmUpOf(recipe)));
-  const hasGaps = tracks.some(({ series: { values } }, i) => {
-    // A gap teaches the estimator only if it lies before a known value.
-    const end = values.findLastIndex((value) => !Number.isNaN(value));
-    return values.subarray(spans[i].from, Math.max(end, 0)).some(Number.isNaN);
-  });
-  const knowsGaps = hasGaps && recipe.estimator.capabilities?.missing === true;
-  const design = { lags, windows, transforms, params: new Map(params), inputs: fitInputs(spans, recipe), knowsGaps };
-  checkNamesDiffer(featureNames(design));
-  return design;
-}
-
 /**
  * All series end to end in one array, with the windows and inputs in arrays beside it. A training matrix is then a
  * choice of positions, and each lag a shifted view.
@@ -60,6 +48,8 @@ export class TrainingGrid {
   readonly #values: Float64Array;
   readonly #windows: Float64Array[];
   readonly #inputs: Float64Array[];
+  /** For each track, the positions in its segment of filled values that no row may touch. */
+  readonly #distrusted = new Map<Track, number[]>();
   #hasGaps = false;
 
   constructor(recipe: Recipe, design: Design, tracks: readonly Track[]) {
@@ -112,54 +102,77 @@ export class TrainingGrid {
       );
     }
     const positions = rows.map((row) => row + longest + ahead);
-    const categorical = featureLevels(this.#design, categoricalTarget ? [] : undefined).flatMap((levels, j) => (levels ? [j] : []));
-    const sampleWeight = this.#weights(positions);
+    const categorical = featureLevels(this.#design, categoricalTarget ? [] : undefined).flatMap(
+      (levels, j) => (levels ? [j] : []),
+    );
+    const sampleWeight = this.#weights(positions, ahead);
     return {
       X: new FeatureMatrix(featureNames(this.#design), sources, rows),
       y: gather(this.#values, positions),
-      options: { ...(sampleWeight && { sampleWeight }), ...(categorical.length > 0 && { categoricalFeatures: categorical }) },
+      options: {
+        ...(sampleWeight && { sampleWeight }),
+        ...(categorical.length > 0 && { categoricalFeatures: categorical }),
+      },
       positions,
     };
   }
 
   #lay({ track, first, from, to }: Segment): void {
-    const { transforms, params, windows, inputs } = this.#design;
+    const { cleaners, transforms, windows } = this.#design;
+    const params = this.#design.params.get(track.id) as SeriesParams;
     const chain = new TransformChain(transforms);
-    const values = chain.transform(track.series.values.subarray(first), params.get(track.id) ?? []);
+    const distrusted: number[] = [];
+    const cleaned = applyCleaners(
+      cleaners,
+      params.cleaners,
+      track.series.values.subarray(first),
+      ({ zeroWeight }, at) => {
+        if (zeroWeight) distrusted.push(at);
+      },
+    );
+    if (distrusted.length > 0) this.#distrusted.set(track, distrusted);
+    const values = chain.transform(cleaned, params.transforms);
     this.#values.set(values, from);
     const settled = values.subarray(chain.warmUp);
     this.#hasGaps ||= settled.some(Number.isNaN);
-    for (const [j, window] of windows.entries()) window.fill(settled, this.#windows[j].subarray(from + chain.warmUp, to));
-    const columns = encodeInputs(inputs, trainingSpan(track, this.#warmUp));
+    for (const [j, window] of windows.entries())
+      window.fill(settled, this.#windows[j].subarray(from + chain.warmUp, to));
+    const columns = encodeInputs(this.#design, trainingSpan(track, this.#warmUp));
     for (const [j, column] of columns.entries()) this.#inputs[j].set(column, from + this.#warmUp);
   }
 
-  #weights(positions: Int32Array): Float64Array | undefined {
+  #weights(positions: Int32Array, ahead: number): Float64Array | undefined {
     const { weightings, seriesWeights, estimator } = this.#recipe;
-    if (weightings.length === 0 && seriesWeights.size === 0) return undefined;
+    if (weightings.length === 0 && seriesWeights.size === 0 && this.#distrusted.size === 0) return undefined;
     if (!estimator.capabilities?.weights) {
-      warn('WEIGHTS_IGNORED', 'The estimator does not declare capabilities.weights, so the weights are not used.');
+      warn(
+        'WEIGHTS_IGNORED',
+        'The estimator does not declare capabilities.weights, so the weights are not used.',
+      );
       return undefined;
     }
-    const latest = this.segments.reduce((time, { track }) => Math.max(time, track.series.index.at(-1)), -Infinity);
+    const latest = this.segments.reduce(
+      (time, { track }) => Math.max(time, track.series.index.at(-1)),
+      -Infinity,
+    );
     const grid = new Float64Array(this.#values.length);
-    for (const { track, first, from } of this.segments) {
+    for (const { track, first, from, to } of this.segments) {
+      const trust = weightsAround(this.#distrusted.get(track) ?? [], to - from, this.#warmUp + ahead);
       const index = track.series.index.slice(first + this.#warmUp);
       const factor = seriesWeights.get(track.id) ?? 1;
       const weights = combineWeights(weightings, index, { id: track.id, latest });
       grid.set(
-        weights.map((weight) => weight * factor),
+        weights.map((weight, i) => weight * factor * trust[this.#warmUp + i]),
         from + this.#warmUp,
       );
     }
     const weights = gather(grid, positions);
     if (weights.some((weight) => weight > 0)) return weights;
-    throw new LagcastError('INVALID_VALUE', 'Every training row has weight 0. Give some rows a positive weight.');
+    throw new LagcastError(
+      'INVALID_VALUE',
+      'Every training row has weight 0. Give some rows a positive weight.',
+    );
   }
-}
-
-function trainingSpan(track: Track, warmUp: number): Span {
-  return { track, from: firstKnown(track) + warmUp, to: track.series.length, training: true };
 }
 
 function dropIncomplete(rows: Int32Array, sources: readonly Float64Array[]): Int32Array {

@@ -20,9 +20,13 @@ export interface ResidualPool {
 }
 
 /** The calibration's one-step errors, moved to the scale of the final model, whose transforms differ a little. */
-export function outOfSampleResiduals(model: LagModel, track: Track, { ends, table, steps }: Errors): Residual[] {
-  const design = { ...model.design, inputs: [] };
-  return Array.from(ends).flatMap((end, i) => {
+export function outOfSampleResiduals(
+  model: LagModel,
+  track: Track,
+  { ends, table, steps }: Errors,
+): Residual[] {
+  const design = { ...model.design, inputs: [], covariates: [] };
+  return ends.flatMap((end, i) => {
     const actual = track.series.values[end];
     if (Number.isNaN(actual)) return [];
     const launch = new Launch(design, { track, end, steps: 1 });
@@ -73,14 +77,25 @@ export function simulate(
 }
 
 /** For methods that feed nothing back: the forecast plus the errors of a drawn origin, which keeps their correlation. */
-export function resample(forecast: Float64Array, errors: Errors, track: Track, count: number, random: Random): Float64Array[] {
+export function resample(
+  forecast: Float64Array,
+  errors: Errors,
+  track: Track,
+  count: number,
+  random: Random,
+): Float64Array[] {
   const runs = range(errors.ends.length)
     .map((i) => errors.table.subarray(i * errors.steps, i * errors.steps + forecast.length))
     .filter((run) => !run.includes(NaN));
   if (runs.length === 0) throw noErrors(track);
-  return range(count).map(() => runs[Math.floor(random() * runs.length)].map((error, step) => forecast[step] + error));
+  return range(count).map(() =>
+    runs[Math.floor(random() * runs.length)].map((error, step) => forecast[step] + error),
+  );
 }
 
 function noErrors(track: Track): LagcastError {
-  return new LagcastError('TOO_SHORT', `${describeTrack(track)} has too many gaps to draw errors from. Fill them in.`);
+  return new LagcastError(
+    'TOO_SHORT',
+    `${describeTrack(track)} has too many gaps to draw errors from. Fill them in.`,
+  );
 }

@@ -1,92 +1,107 @@
 import { LagcastError } from '../../core/errors.js';
+import { modulo, observed, range, tabulate } from '../../core/numeric.js';
 import { sampleInto, seededRandom } from '../../core/random.js';
 import { warningLimit } from '../../core/warnings.js';
 import { needsClone } from '../engine/estimator-use.js';
-import {
-  checkLength,
-  describeTrack,
-  firstKnown,
-  historyLength,
-  type Method,
-  type Origin,
-  sliceTrack,
-  type Track,
-} from '../engine/method.js';
+import { describeTrack, historyLength, type Method, sliceTrack, type Track } from '../engine/method.js';
+
+/** Models that have not seen the later part of each series. */
+export interface Calibration {
+  readonly models: readonly unknown[];
+  /** By id, the position at which each model's training ends. A series that is too short has no entry. */
+  readonly cuts: ReadonlyMap<string, readonly number[]>;
+}
 
 /** One series' out-of-sample errors, from forecasts made at many origins. */
 export interface Errors {
   /** The position at which each forecast starts. */
-  readonly ends: Int32Array;
+  readonly ends: readonly number[];
   /** Actual less forecast, origin by origin and then step by step. NaN past the end of the data and in its gaps. */
   readonly table: Float64Array;
   readonly steps: number;
 }
 
-/** The share of each series that is held out, as far as the horizon allows. */
-const HELD_OUT = 0.25;
-/** With 39 errors, a 95% interval need not rest on the single largest. */
-const WANTED_ERRORS = 39;
-const MIN_ORIGINS = 100;
-const MAX_ORIGINS = 1000;
-/** Forecast values across all series, past which origins are thinned toward MIN_ORIGINS. */
-const BUDGET = 2_000_000;
+/** Which origins to measure at. */
+export interface OriginChoice {
+  readonly most: number;
+  /** Only positions that are `phase` past a multiple of `period`. */
+  readonly period: number;
+  readonly phase: number;
+}
 
-/**
- * Fits a second model without the end of each series, and measures its errors from rolling origins within those ends.
- * Series that are too short to spare `steps` values are left out of the result.
- */
-export function calibrate(method: Method, tracks: readonly Track[], steps: number): Map<string, Errors> {
+/** One model for the whole held-out half would be staler than the real one, and overstate its errors. */
+const MODELS = 2;
+
+/** Values of a series that calibration holds out: half of those it can spare, but at least the horizon. */
+export function heldOut(method: Method, track: Track, steps: number): number | undefined {
+  const spare = historyLength(track) - method.minLength;
+  return steps <= spare ? Math.max(steps, Math.floor(spare / 2)) : undefined;
+}
+
+export function calibrate(method: Method, tracks: readonly Track[], steps: number): Calibration {
   if (!method.canCopy) throw needsClone('Calibrating intervals');
   const splits = tracks.flatMap((track) => {
-    const spare = historyLength(track) - method.minLength;
-    const wanted = Math.max(Math.ceil(HELD_OUT * spare), steps + WANTED_ERRORS - 1);
-    const held = Math.max(steps, Math.min(wanted, Math.floor(spare / 2)));
-    return held <= spare ? [{ track, cut: track.series.length - held }] : [];
+    const held = heldOut(method, track, steps);
+    return held
+      ? [{ track, cuts: range(MODELS).map((k) => track.series.length - Math.ceil(held * (1 - k / MODELS))) }]
+      : [];
   });
-  if (splits.length === 0) return new Map();
-  // The real fit has already warned of whatever this one would.
-  return warningLimit(0)(() => {
-    const model = method.learn(splits.map(({ track, cut }) => sliceTrack(track, 0, cut)));
-    const most = Math.min(Math.max(Math.floor(BUDGET / (steps * splits.length)), MIN_ORIGINS), MAX_ORIGINS);
-    return new Map(splits.map(({ track, cut }) => [track.id, rollingErrors(method, model, track, cut, steps, most)]));
-  });
-}
-
-/** The errors of a model on a series that it never saw: the history before an origin. */
-export function calibrateUnseen(method: Method, model: unknown, { track, end, steps }: Origin): Errors {
-  checkLength(track, end, method.minHistory + steps + 1, `an interval for ${steps} steps`);
-  const from = firstKnown(track) + method.minHistory + 1;
-  return warningLimit(0)(() => rollingErrors(method, model, sliceTrack(track, 0, end), from, steps, MAX_ORIGINS));
-}
-
-/** The errors at one step, counting from 0, without the missing ones. */
-export function errorsAt({ ends, table, steps }: Errors, step: number, track: Track): Float64Array {
-  const errors = new Float64Array(ends.length);
-  let count = 0;
-  for (let at = step; at < table.length; at += steps) if (!Number.isNaN(table[at])) errors[count++] = table[at];
-  if (count > 0) return errors.subarray(0, count);
-  throw new LagcastError(
-    'TOO_SHORT',
-    `${describeTrack(track)} ends in too many missing values to measure errors ${step + 1} steps ahead. Trim or fill them.`,
+  // The real fit has already warned of whatever these would.
+  const models = warningLimit(0)(() =>
+    range(MODELS).map((k) => method.learn(splits.map(({ track, cuts }) => sliceTrack(track, 0, cuts[k])))),
   );
+  return { models, cuts: new Map(splits.map(({ track, cuts }) => [track.id, cuts])) };
 }
 
-function rollingErrors(method: Method, model: unknown, track: Track, from: number, steps: number, most: number): Errors {
+/** Forecasts from origins after the first cut, each with the latest model that has not seen it. */
+export function measureErrors(
+  method: Method,
+  models: readonly unknown[],
+  cuts: readonly number[],
+  track: Track,
+  steps: number,
+  { most, period, phase }: OriginChoice,
+): Errors {
   const { values } = track.series;
-  const available = values.length - from;
-  // Evenly spaced origins could all fall on one point of the season, so they are drawn. The first is always in,
-  // because it alone is sure to reach the last step.
-  const ends = new Int32Array(Math.min(most, available));
-  sampleInto(ends.subarray(1), available - 1, seededRandom('origins'));
-  for (let i = 0; i < ends.length; i++) ends[i] += i === 0 ? from : from + 1;
+  const first = cuts[0] + modulo(phase - cuts[0], period);
+  const available = Math.ceil((values.length - first) / period);
+  // Evenly spaced origins could fall in step with some cycle, so they are drawn. The first is always in, because it
+  // alone is sure to reach the last step.
+  const drawn = sampleInto(
+    new Int32Array(Math.min(most, available) - 1),
+    available - 1,
+    seededRandom('origins'),
+  );
+  const ends = [first, ...drawn.map((k) => first + (k + 1) * period)];
 
-  const origins = Array.from(ends, (end) => ({ track, end, steps: Math.min(steps, values.length - end) }));
+  const forecasts = models.flatMap((model, k) => {
+    const own = ends.filter((end) => end >= cuts[k] && end < (cuts[k + 1] ?? Infinity));
+    const origins = own.map((end) => ({ track, end, steps: Math.min(steps, values.length - end) }));
+    return warningLimit(0)(() => method.forecast(model, origins));
+  });
   const table = new Float64Array(ends.length * steps).fill(NaN);
-  method.forecast(model, origins).forEach((forecast, i) => {
+  forecasts.forEach((forecast, i) => {
     table.set(
       forecast.values.map((value, step) => values[ends[i] + step] - value),
       i * steps,
     );
   });
   return { ends, table, steps };
+}
+
+/** For each step, the sizes of the errors in units of their origin's `scale`, ascending. */
+export function errorSizes(
+  { ends, table, steps }: Errors,
+  scale: (end: number) => number,
+  track: Track,
+): Float64Array[] {
+  const scales = ends.map(scale);
+  return range(steps).map((step) => {
+    const sizes = observed(tabulate(ends.length, (i) => Math.abs(table[i * steps + step]) / scales[i]));
+    if (sizes.length > 0) return sizes.sort();
+    throw new LagcastError(
+      'TOO_SHORT',
+      `${describeTrack(track)} ends in too many missing values to measure errors ${step + 1} steps ahead. Trim or fill them.`,
+    );
+  });
 }

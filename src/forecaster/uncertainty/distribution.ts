@@ -9,10 +9,15 @@ export interface Distribution {
 }
 
 /**
- * Split conformal prediction. `sizes` holds each step's absolute errors, ascending. Of n of them, the one at rank
+ * Split conformal prediction. `sizes` holds each step's absolute errors in units of `scale`, ascending.
+ * Of n of them, the one at rank
  * ceil((n + 1)·level) is exceeded by a new, exchangeable error with probability at most 1 - level.
  */
-export function conformal(forecast: Float64Array, sizes: readonly Float64Array[]): Distribution {
+export function conformal(
+  forecast: Float64Array,
+  sizes: readonly Float64Array[],
+  scale: number,
+): Distribution {
   return {
     quantile(step, p) {
       const errors = sizes[step];
@@ -25,16 +30,23 @@ export function conformal(forecast: Float64Array, sizes: readonly Float64Array[]
             `but step ${step + 1} has ${errors.length}, so it may be too narrow. Give more data, or lower the level.`,
         );
       }
-      return forecast[step] + (rank > 0 ? Math.sign(p - 0.5) * errors[Math.min(rank, errors.length) - 1] : 0);
+      return (
+        forecast[step] +
+        (rank > 0 ? Math.sign(p - 0.5) * scale * errors[Math.min(rank, errors.length) - 1] : 0)
+      );
     },
     outcomes: (step) =>
-      concat([sizes[step].map((size) => -size).reverse(), sizes[step]]).map((error) => forecast[step] + error),
+      concat([sizes[step].map((size) => -size).reverse(), sizes[step]]).map(
+        (error) => forecast[step] + scale * error,
+      ),
   };
 }
 
 /** The spread of simulated paths. */
 export function empirical(paths: readonly Float64Array[]): Distribution {
-  const sorted = Array.from(paths[0], (_, step) => tabulate(paths.length, (path) => paths[path][step]).sort());
+  const sorted = Array.from(paths[0], (_, step) =>
+    tabulate(paths.length, (path) => paths[path][step]).sort(),
+  );
   return { quantile: (step, p) => quantileOfSorted(sorted[step], p), outcomes: (step) => sorted[step] };
 }
 

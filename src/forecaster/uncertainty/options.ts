@@ -1,5 +1,5 @@
 import { LagcastError } from '../../core/errors.js';
-import { integer, listOf, number, oneOf, type Rule, type Rules } from '../../core/options.js';
+import { boolean, integer, listOf, number, oneOf, type Rule, type Rules } from '../../core/options.js';
 
 export interface BootstrapOptions {
   /** Simulated paths. Default 250. */
@@ -13,8 +13,13 @@ export interface BootstrapOptions {
 }
 
 export interface UncertaintyOptions extends BootstrapOptions {
-  /** Default `conformal`. The other options are for `bootstrap`. */
+  /** Default `conformal`. */
   readonly method?: 'conformal' | 'bootstrap';
+  /**
+   * For `conformal`: whether the width follows the point of the season and how unsettled the series has lately been.
+   * Default true.
+   */
+  readonly adaptive?: boolean;
 }
 
 export const bootstrapRules: Rules<BootstrapOptions> = {
@@ -24,13 +29,22 @@ export const bootstrapRules: Rules<BootstrapOptions> = {
   bins: integer(1, 1000),
 };
 
-export const uncertaintyRules: Rules<UncertaintyOptions> = { ...bootstrapRules, method: oneOf('conformal', 'bootstrap') };
+export const uncertaintyRules: Rules<UncertaintyOptions> = {
+  ...bootstrapRules,
+  method: oneOf('conformal', 'bootstrap'),
+  adaptive: boolean,
+};
 
 /** Percentages. Below 1 is refused, because 0.95 is far more likely meant as 95. */
 export const levelsRule: Rule = listOf(number({ min: 1, below: 100 }), 1);
 
 export function checkMethodTakesOptions(options: UncertaintyOptions): void {
-  const stray = Object.keys(bootstrapRules).find((name) => name in options);
-  if (options.method === 'bootstrap' || !stray) return;
-  throw new LagcastError('INVALID_OPTION', `${stray} applies only to the bootstrap. Add method: 'bootstrap'.`);
+  const [other, names] =
+    options.method === 'bootstrap' ? ['conformal', ['adaptive']] : ['bootstrap', Object.keys(bootstrapRules)];
+  const stray = names.find((name) => name in options);
+  if (stray)
+    throw new LagcastError(
+      'INVALID_OPTION',
+      `${stray} applies only with method: '${other}'. Remove it, or set that.`,
+    );
 }

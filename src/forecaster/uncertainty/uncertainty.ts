@@ -1,47 +1,103 @@
 import { LagcastError } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
-import { range } from '../../core/numeric.js';
+import { modulo } from '../../core/numeric.js';
 import { seededRandom } from '../../core/random.js';
+import { RecentCache } from '../../core/recent-cache.js';
 import { LagMethod, type LagModel } from '../engine/lag-method.js';
-import { checkLength, type Method, type Origin, sliceTrack, type Track } from '../engine/method.js';
-import { inSampleResiduals, outOfSampleResiduals, poolResiduals, type ResidualPool, resample, simulate } from './bootstrap.js';
-import { calibrate, calibrateUnseen, type Errors, errorsAt } from './calibration.js';
+import {
+  checkLength,
+  firstKnown,
+  type Method,
+  type Origin,
+  sliceTrack,
+  type Track,
+} from '../engine/method.js';
+import {
+  inSampleResiduals,
+  outOfSampleResiduals,
+  poolResiduals,
+  type ResidualPool,
+  resample,
+  simulate,
+} from './bootstrap.js';
+import {
+  type Calibration,
+  calibrate,
+  type Errors,
+  errorSizes,
+  heldOut,
+  measureErrors,
+} from './calibration.js';
 import { conformal, type Distribution, empirical } from './distribution.js';
 import type { BootstrapOptions, UncertaintyOptions } from './options.js';
+import { volatility } from './volatility.js';
 
-/** Calibrations by horizon, each with the errors of every series. */
-export type Calibrations = Map<number, ReadonlyMap<string, Errors>>;
+/** By the horizon that they hold out, or under 0 for the one that serves every horizon up to half the data. */
+export type Calibrations = Map<number, Calibration>;
 
-/** Each calibration costs a fit, so the latest few are kept. */
-const KEPT_CALIBRATIONS = 4;
+const MIN_ORIGINS = 100;
+const MAX_ORIGINS = 1000;
+/** Forecast values across all series, past which origins are thinned toward MIN_ORIGINS. */
+const BUDGET = 2_000_000;
+/** Errors are taken from one point of the season only where that leaves at least this many. */
+const MIN_SEASONS = 60;
 
-/** The uncertainty of one fitted model. It calibrates on first use, and only ever reads the training data. */
+/** The uncertainty of one fitted model. It calibrates on first use, and only ever learns from the training data. */
 export class Uncertainty {
-  readonly calibrations: Calibrations;
   readonly #method: Method;
   readonly #model: unknown;
   readonly #training: ReadonlyMap<string, Track>;
-  readonly #sizes = new WeakMap<Errors, Float64Array[]>();
-  readonly #pools = new WeakMap<object, Map<number, ResidualPool>>();
+  readonly #calibrations: Calibrations;
+  /** The longest horizon that the shared calibration serves. */
+  readonly #sharedHorizon: number;
+  readonly #cache: RecentCache;
 
-  constructor(method: Method, model: unknown, training: readonly Track[], calibrations: Calibrations = new Map()) {
+  constructor(
+    method: Method,
+    model: unknown,
+    training: readonly Track[],
+    calibrations: Calibrations = new Map(),
+  ) {
     if (method.classifies) {
-      throw new LagcastError('UNSUPPORTED', 'Labels have no intervals, quantiles or paths. Use predictProba.');
+      throw new LagcastError(
+        'UNSUPPORTED',
+        'Labels have no intervals, quantiles or paths. Use predictProba.',
+      );
     }
     this.#method = method;
     this.#model = model;
     this.#training = new Map(training.map((track) => [track.id, track]));
-    this.calibrations = calibrations;
+    this.#calibrations = calibrations;
+    this.#sharedHorizon = training.reduce(
+      (least, track) => Math.min(least, heldOut(method, track, 1) ?? Infinity),
+      Infinity,
+    );
+    this.#cache = new RecentCache(100 + 4 * training.length);
   }
 
-  /** `horizon` is the longest that any origin of this call has, so that one calibration serves them all. */
-  distribution(origin: Origin, forecast: Float64Array, horizon: number, options: UncertaintyOptions): Distribution {
+  /** `horizon` is the longest that any origin of this call has, so that one set of errors serves them all. */
+  distribution(
+    origin: Origin,
+    forecast: Float64Array,
+    horizon: number,
+    options: UncertaintyOptions,
+  ): Distribution {
     if (options.method === 'bootstrap') return empirical(this.paths(origin, forecast, horizon, options));
-    const errors = this.#errors(origin, horizon);
-    const sizes = this.#sizes.get(errors) ?? [];
-    this.#sizes.set(errors, sizes);
-    for (const step of range(origin.steps)) sizes[step] ??= errorsAt(errors, step, origin.track).map(Math.abs).sort();
-    return conformal(forecast, sizes);
+    const { adaptive = true } = options;
+    const past = this.#pastOf(origin);
+    const { index, values } = past.series;
+    const [season = 1] = index.freq?.seasons ?? [];
+    const held = this.#training.has(past.id) ? (heldOut(this.#method, past, horizon) ?? 0) : 0;
+    const period = adaptive && held - horizon >= MIN_SEASONS * season ? season : 1;
+    const phase = modulo(index.floorPosition(origin.track.series.index.timeAt(origin.end)), period);
+    const { sizes, scaleAt } = this.#remember(past, ['sizes', horizon, adaptive, phase], () => {
+      const scaleAt = adaptive ? volatility(values, season) : (): number => 1;
+      return {
+        scaleAt,
+        sizes: errorSizes(this.#errors(past, horizon, period, phase), (end) => scaleAt(values, end), past),
+      };
+    });
+    return conformal(forecast, sizes, scaleAt(origin.track.series.values, origin.end));
   }
 
   paths(origin: Origin, forecast: Float64Array, horizon: number, options: BootstrapOptions): Float64Array[] {
@@ -54,37 +110,67 @@ export class Uncertainty {
       );
     }
     const random = seededRandom(seed, track.id, track.series.index.timeAt(end));
+    const past = this.#pastOf(origin);
     const method = this.#method;
     if (method instanceof LagMethod && !method.directSteps) {
-      const pool = this.#pool(method, origin, bins, residuals === 'inSample');
+      const pool = this.#pool(method, past, bins, residuals === 'inSample');
       return simulate(method, this.#model as LagModel, origin, pool, paths, random);
     }
-    if (bins === 1 && residuals !== 'inSample') return resample(forecast, this.#errors(origin, horizon), track, paths, random);
-    throw new LagcastError('UNSUPPORTED', 'bins and in-sample residuals need a recursive forecaster. Leave them out.');
+    if (bins > 1 || residuals === 'inSample') {
+      throw new LagcastError(
+        'UNSUPPORTED',
+        'bins and in-sample residuals need a recursive forecaster. Leave them out.',
+      );
+    }
+    const errors = this.#remember(past, ['errors', horizon], () => this.#errors(past, horizon));
+    return resample(forecast, errors, past, paths, random);
   }
 
-  #errors(origin: Origin, steps: number): Errors {
-    const trained = this.#training.get(origin.track.id);
-    if (!trained) return calibrateUnseen(this.#method, this.#model, origin);
-    const calibration = this.calibrations.get(steps) ?? calibrate(this.#method, [...this.#training.values()], steps);
-    this.calibrations.set(steps, calibration);
-    if (this.calibrations.size > KEPT_CALIBRATIONS) this.calibrations.delete([...this.calibrations.keys()][0]);
-    const errors = calibration.get(trained.id);
-    if (!errors) checkLength(trained, trained.series.length, this.#method.minLength + steps, `an interval for ${steps} steps`);
-    return errors as Errors;
+  /** Where an origin's errors come from: its series in training or, for an unseen one, its own history. */
+  #pastOf({ track, end }: Origin): Track {
+    return this.#training.get(track.id) ?? sliceTrack(track, 0, end);
   }
 
-  #pool(method: LagMethod, origin: Origin, bins: number, inSample: boolean): ResidualPool {
+  /** Nothing is kept for an unseen series, whose history differs from call to call. */
+  #remember<T>({ id }: Track, key: unknown[], compute: () => T): T {
+    return this.#training.has(id) ? this.#cache.get(JSON.stringify([id, ...key]), compute) : compute();
+  }
+
+  #errors(past: Track, steps: number, period = 1, phase = 0): Errors {
+    const method = this.#method;
+    const most = Math.min(
+      Math.max(Math.floor(BUDGET / (steps * this.#training.size)), MIN_ORIGINS),
+      MAX_ORIGINS,
+    );
+    const choice = { most, period, phase };
+    checkLength(past, past.series.length, method.minLength + steps, `an interval for ${steps} steps`);
+    // The model has never seen an unseen series, so all its history is out of sample.
+    if (!this.#training.has(past.id)) {
+      return measureErrors(method, [this.#model], [firstKnown(past) + method.minLength], past, steps, choice);
+    }
+    const key = steps <= this.#sharedHorizon ? 0 : steps;
+    const calibration = this.#calibrations.get(key) ?? calibrate(method, [...this.#training.values()], steps);
+    // Each holds models, so besides the shared one only the latest is kept.
+    for (const other of this.#calibrations.keys()) if (key > 0 && other > 0) this.#calibrations.delete(other);
+    this.#calibrations.set(key, calibration);
+    return measureErrors(
+      method,
+      calibration.models,
+      calibration.cuts.get(past.id) ?? [],
+      past,
+      steps,
+      choice,
+    );
+  }
+
+  #pool(method: LagMethod, past: Track, bins: number, inSample: boolean): ResidualPool {
     const model = this.#model as LagModel;
-    const trained = this.#training.get(origin.track.id);
-    const track = trained ?? sliceTrack(origin.track, 0, origin.end);
-    const errors = inSample && trained ? undefined : this.#errors({ ...origin, steps: 1 }, 1);
-    const pools = this.#pools.get(errors ?? track) ?? new Map<number, ResidualPool>();
-    this.#pools.set(errors ?? track, pools);
-    const pool =
-      pools.get(bins) ??
-      poolResiduals(errors ? outOfSampleResiduals(model, track, errors) : inSampleResiduals(method, model, track), bins, track);
-    pools.set(bins, pool);
-    return pool;
+    return this.#remember(past, ['pool', bins, inSample], () => {
+      const residuals =
+        inSample && this.#training.has(past.id)
+          ? inSampleResiduals(method, model, past)
+          : outOfSampleResiduals(model, past, this.#errors(past, 1));
+      return poolResiduals(residuals, bins, past);
+    });
   }
 }

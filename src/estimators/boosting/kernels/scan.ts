@@ -97,7 +97,7 @@ function scan(node: Node, feature: Feature, split: Split, downward: bool, steps:
     best = reached;
     bestAt = at;
     bestNear = near;
-    factor = ((best > node.bar ? best : node.bar) * SLACK - gradient * mean) / total;
+    factor = (max(best, node.bar) * SLACK - gradient * mean) / total;
   }
 
   if (!(best > split.gain + floor)) return;

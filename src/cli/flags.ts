@@ -1,0 +1,107 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { LIMITS } from '../core/limits.js';
+import { type ReadOptions, TIME_FORMATS } from '../io/options.js';
+import { AGGREGATE_NAMES, type Aggregate } from '../preprocessing/cleaning/aggregate.js';
+import type { ModelFlags } from './model.js';
+
+/** What `forecast` and `backtest` have in common. */
+export interface CommonFlags
+  extends ModelFlags,
+    Pick<ReadOptions, 'timeFormat' | 'timeZone' | 'idColumn' | 'decimal'> {
+  readonly horizon: number;
+  readonly target?: string[];
+  readonly exog?: string[];
+  readonly exogFile?: string;
+  readonly level?: number[];
+  readonly output?: string;
+  readonly timeColumn?: string[] | false;
+  readonly freq?: string;
+  readonly skipHolidays?: boolean;
+  readonly fillGaps?: boolean;
+  readonly duplicates?: Aggregate;
+  readonly resample?: string;
+  readonly aggregate?: Aggregate;
+  readonly format?: ReadOptions['format'];
+  readonly delimiter?: string;
+  readonly encoding?: string;
+  readonly sheet?: string;
+  readonly na?: string[];
+  readonly text?: string[];
+}
+
+export function addCommonFlags(command: Command): Command {
+  const choice = (flags: string, description: string, choices: readonly string[]): Option =>
+    new Option(flags, description).choices(choices);
+  return command
+    .argument('<file>', 'CSV, TSV, JSON, JSON Lines, Parquet or xlsx, gzipped or not; - for standard input')
+    .requiredOption('--horizon <steps>', 'steps to forecast', count(1, LIMITS.horizon))
+    .option(
+      '--target <column>',
+      'a column to forecast; repeat for more (default: every numeric column)',
+      repeated(String),
+    )
+    .option('--level <percent>', 'add a prediction interval, such as 80; repeat for more', repeated(decimal))
+    .optionsGroup('Model:')
+    .option('--exog <column>', 'a column to use as a covariate; repeat for more', repeated(String))
+    .option('--exog-file <file>', 'a second file with values of the --exog columns')
+    .option('--lags <lags>', 'a count, or a list such as 1,2,24 (default: by frequency and length)', lagList)
+    .option('--season <steps>', 'steps in a season (default: by frequency)', count(1))
+    .option('--country <code>', 'add the holidays of a country, such as US')
+    .option('--state <code>', 'and of one of its states')
+    .option('--latitude <degrees>', 'with --longitude, add sunrise, sunset and elevation', decimal)
+    .option('--longitude <degrees>', 'east is positive', decimal)
+    .optionsGroup('Time:')
+    .option('--time-column <column>', 'the time column; repeat to join a date and a time', repeated(String))
+    .option('--no-time-column', 'take the rows in order')
+    .addOption(
+      choice('--time-format <format>', 'how to read dates that are ambiguous or are numbers', TIME_FORMATS),
+    )
+    .option('--time-zone <zone>', 'the zone of local times, such as Europe/Berlin')
+    .option('--freq <frequency>', 'such as 15min, h, D, B, W-THU or MS (default: inferred)')
+    .option('--skip-holidays', 'the rows are the business days of --country')
+    .option('--fill-gaps', 'treat times that have no row as missing values')
+    .addOption(choice('--duplicates <how>', 'merge rows that have the same time', AGGREGATE_NAMES))
+    .option('--resample <frequency>', 'gather the rows into periods first')
+    .addOption(
+      choice('--aggregate <how>', 'how --resample gathers the targets (default: mean)', AGGREGATE_NAMES),
+    )
+    .optionsGroup('File:')
+    .option('--id-column <column>', "in long form, the column that names each row's series")
+    .addOption(
+      choice('--format <format>', 'default: told from the content', ['csv', 'json', 'parquet', 'xlsx']),
+    )
+    .option('--delimiter <character>', 'default: detected')
+    .addOption(choice('--decimal <mark>', 'default: detected', ['.', ',']))
+    .option('--encoding <name>', 'such as windows-1250 (default: detected)')
+    .option('--sheet <name>', "a worksheet's name or number")
+    .option('--na <text>', 'another spelling of a missing value; repeat for more', repeated(String))
+    .option('--text <column>', 'read a column as labels even if it holds numbers', repeated(String))
+    .optionsGroup('Options:');
+}
+
+export function count(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(
+      `Give a whole number ${max < Number.MAX_SAFE_INTEGER ? `from ${min} to ${max}` : `of at least ${min}`}.`,
+    );
+  };
+}
+
+export function repeated<T>(parse: (text: string) => T): (text: string, earlier: T[] | undefined) => T[] {
+  return (text, earlier) => [...(Array.isArray(earlier) ? earlier : []), parse(text)];
+}
+
+function decimal(text: string): number {
+  if (/^[+-]?\d+(\.\d+)?$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a number.');
+}
+
+function lagList(text: string): number | number[] {
+  return text.includes(',')
+    ? text
+        .split(',')
+        .filter(Boolean)
+        .map((lag) => count(1)(lag.trim()))
+    : count(1)(text);
+}

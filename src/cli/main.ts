@@ -1,0 +1,35 @@
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import { LagcastError } from '../core/errors.js';
+import { onWarning } from '../core/warnings.js';
+import { addBacktestCommand } from './backtest.js';
+import { addForecastCommand } from './forecast.js';
+import { inFlagTerms, note } from './messages.js';
+
+/** Runs the command line, and returns its exit code: 0, 2 for bad input, or 1 for anything else. */
+export async function main(args: readonly string[]): Promise<number> {
+  const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
+  const program = new Command('lagcast')
+    .description('Forecast time series with machine learning.')
+    .version(version)
+    .exitOverride();
+  addForecastCommand(program);
+  addBacktestCommand(program);
+
+  const seen = new Set<string>();
+  const stopListening = onWarning(({ message }) => {
+    if (!seen.has(message)) note(`warning: ${inFlagTerms(message)}`);
+    seen.add(message);
+  });
+  try {
+    await program.parseAsync(args, { from: 'user' });
+    return 0;
+  } catch (error) {
+    // Commander has printed its own message.
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+    note(`error: ${error instanceof LagcastError ? inFlagTerms(error.message) : (error as Error).stack}`);
+    return error instanceof LagcastError ? 2 : 1;
+  } finally {
+    stopListening();
+  }
+}

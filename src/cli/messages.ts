@@ -1,0 +1,32 @@
+/** The library's names for things, and what a user of the command types for them. */
+const FLAGS: readonly [RegExp, string][] = [
+  [/set timeColumn to null/g, 'use --no-time-column'],
+  [/(?<=\bset )(freq|decimal|encoding|format)\b/gi, '--$1'],
+  [/^(freq)\b/g, '--$1'],
+  [/\bregularize\(\)/g, '--duplicates'],
+  [/\bresample\(\)/g, '--resample'],
+  [/\bvalueColumn\b/g, '--target'],
+  [/\bnaValues\b/g, '--na'],
+  [/\btextColumns\b/g, '--text'],
+  [/\b(time|id)Column\b/g, '--$1-column'],
+  [/\btimeFormat\b/g, '--time-format'],
+  [/\btimeZone\b/g, '--time-zone'],
+  [/\bfillGaps\b/g, '--fill-gaps'],
+  [/\binitialTrainSize\b/g, '--initial-train-size'],
+  [/(?<=Add the missing rows|Fill it in)(?=\.)/g, ', in the file (with an empty target) or in --exog-file'],
+];
+
+/** A library message with its options spelled as flags. Quoted text is the user's, and stays as it is. */
+export function inFlagTerms(message: string): string {
+  return message
+    .split(/("(?:[^"\\]|\\.)*")/)
+    .map((part, i) =>
+      i % 2 === 1 ? part : FLAGS.reduce((text, [name, flag]) => text.replace(name, flag), part),
+    )
+    .join('');
+}
+
+/** Progress and warnings go to standard error, so that standard output is only CSV. */
+export function note(message: string): void {
+  process.stderr.write(`${message}\n`);
+}

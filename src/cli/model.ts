@@ -1,0 +1,105 @@
+import { LagcastError } from '../core/errors.js';
+import { mean, observed, range, tabulate, variance } from '../core/numeric.js';
+import { show } from '../core/text.js';
+import { GradientBoostingClassifier } from '../estimators/boosting/classifier.js';
+import { GradientBoostingRegressor } from '../estimators/boosting/regressor.js';
+import { calendar } from '../features/calendar.js';
+import type { Covariate } from '../features/covariate.js';
+import { holidays } from '../features/holidays.js';
+import { type Lags, resolveLags } from '../features/lags.js';
+import { type Location, solar } from '../features/solar.js';
+import { ForecasterRecursiveClassifier } from '../forecaster/classifier.js';
+import type { Forecaster } from '../forecaster/forecaster.js';
+import { ForecasterRecursive } from '../forecaster/recursive.js';
+import { Differences } from '../preprocessing/differences.js';
+import type { Series } from '../series/series.js';
+
+export interface ModelFlags extends Partial<Location> {
+  readonly lags?: Lags;
+  readonly season?: number;
+  readonly country?: string;
+  readonly state?: string;
+}
+
+export interface Choice {
+  readonly forecaster: Forecaster<Series>;
+  /** That of the baseline. 1 where the series has no season, or is too short to show it. */
+  readonly seasonLength: number;
+  readonly summary: string;
+}
+
+/** Fewer values than this leave a model nothing to learn from. */
+const MIN_LENGTH = 8;
+
+/** Boosted trees with lags that suit the frequency and the length of `y`. docs/command.md describes the rules. */
+export function chooseModel(y: Series, flags: ModelFlags): Choice {
+  if (y.length < MIN_LENGTH) {
+    throw new LagcastError(
+      'TOO_SHORT',
+      `Series ${show(y.name)} has ${y.length} values to train on, but needs at least ${MIN_LENGTH}. Give more data.`,
+    );
+  }
+  const seasons = flags.season
+    ? [flags.season]
+    : (y.index.freq?.seasons ?? []).filter((season) => y.length >= 2 * season + 2);
+  const [seasonLength = 1] = seasons;
+  const period = !y.categories && hasTrend(y.values, seasonLength) ? seasonLength : 0;
+  const lags = resolveLags(
+    flags.lags ?? defaultLags(seasons, y.length - period, y.index.freq?.toString() === 'D'),
+  );
+  const rows = y.length - period - lags[lags.length - 1];
+  // LightGBM's 20 rows to a leaf would leave a short series unsplit.
+  const settings = {
+    minChildSamples: Math.min(Math.max(Math.floor(rows / 10), 2), 20),
+    minDataInBin: rows < 100 ? 1 : 3,
+  };
+  const shared = { lags, covariates: covariatesOf(y, flags) };
+  const forecaster = y.categories
+    ? new ForecasterRecursiveClassifier({ ...shared, estimator: new GradientBoostingClassifier(settings) })
+    : new ForecasterRecursive({
+        ...shared,
+        estimator: new GradientBoostingRegressor(settings),
+        targetTransforms: period > 0 ? [new Differences([period])] : [],
+      });
+  const summary = `${show(y.name)}: ${y.length} values, ${y.index}; lags ${describeLags(lags)}${period > 0 ? ` of the ${period}-step difference` : ''}`;
+  return { forecaster, seasonLength, summary };
+}
+
+/** The latest values, and those around each season, within a third of the series. */
+function defaultLags(seasons: readonly number[], length: number, isDaily: boolean): number[] {
+  const recent = range(Math.min(Math.max(seasons[0] ?? 12, 3), 24)).map((i) => i + 1);
+  const seasonal = seasons.flatMap((season) => [season - 1, season, season + 1, 2 * season]);
+  const longest = Math.max(1, Math.floor(length / 3));
+  return [...recent, ...seasonal, ...(isDaily ? [21, 28, 364] : [])].filter(
+    (lag) => lag >= 1 && lag <= longest,
+  );
+}
+
+/** Whether a straight line explains most of the variation between seasons. Trees cannot follow one past their data. */
+function hasTrend(values: Float64Array, seasonLength: number): boolean {
+  const seasons = Math.floor(values.length / seasonLength);
+  const levels = observed(
+    tabulate(seasons, (k) => mean(observed(values.subarray(k * seasonLength, (k + 1) * seasonLength)))),
+  );
+  const times = tabulate(levels.length, (k) => k - (levels.length - 1) / 2);
+  const covariance = mean(levels.map((level, k) => level * times[k]));
+  return (
+    covariance ** 2 > 0.6 * variance(levels) * variance(times) &&
+    variance(levels) > 0.05 * variance(observed(values))
+  );
+}
+
+function covariatesOf(y: Series, { country, state, latitude, longitude }: ModelFlags): Covariate[] {
+  const covariates = y.index.timeZone === undefined ? [] : [calendar()];
+  if (country !== undefined || state !== undefined) covariates.push(holidays({ country, state }));
+  if (latitude !== undefined || longitude !== undefined)
+    covariates.push(solar({ latitude, longitude } as Location));
+  return covariates;
+}
+
+/** Such as `1-7, 14, 21`. */
+function describeLags(lags: readonly number[]): string {
+  const starts = lags.filter((lag, i) => lags[i - 1] !== lag - 1);
+  const ends = lags.filter((lag, i) => lags[i + 1] !== lag + 1);
+  return starts.map((start, i) => (start === ends[i] ? start : `${start}-${ends[i]}`)).join(', ');
+}

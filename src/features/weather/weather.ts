@@ -1,0 +1,78 @@
+import { Configured } from '../../core/configured.js';
+import { LagcastError } from '../../core/errors.js';
+import { mean, observed, tabulate } from '../../core/numeric.js';
+import { check, instanceOf } from '../../core/options.js';
+import { register } from '../../core/state.js';
+import { show } from '../../core/text.js';
+import { joinRows } from '../../series/align.js';
+import { type DanfoObject, fromDanfo } from '../../series/foreign.js';
+import { Frame } from '../../series/frame.js';
+import type { Series } from '../../series/series.js';
+import type { TimeIndex } from '../../series/time-index.js';
+import { type Covariate, type CovariateContext, frameOf, zoneOf } from '../covariate.js';
+
+/**
+ * The numeric columns of a weather table, your own or from `fetchWeather`, brought to the series' frequency. The table
+ * is saved with the model. Columns of the same names in the `exog` of `predict` take precedence, so a newer weather
+ * forecast needs no refit.
+ */
+export function weather(table: Frame | DanfoObject): Covariate {
+  const frame = fromDanfo(table);
+  check('The table of weather', frame, instanceOf(Frame));
+  zoneOf('weather()', frame.index);
+  if (!frame.index.freq)
+    throw new LagcastError('IRREGULAR_TIME', 'The weather table is irregular. Use resample() first.');
+  return new Weather(frame.select(frame.columns.filter((name) => !frame.series(name).categories)));
+}
+
+class Weather extends Configured<Frame> implements Covariate {
+  compute(index: TimeIndex, context?: CovariateContext): Frame {
+    zoneOf('weather()', index);
+    const table = this.options;
+    const columns = table.columns.map((name): [string, Float64Array] => {
+      const stored = align(table.series(name), index);
+      const newer = context?.exog?.columns.includes(name) ? align(context.exog.series(name), index) : [];
+      const values = tabulate(index.length, (i) => {
+        const value = newer[i] ?? stored[i];
+        if (value !== undefined || (context?.lookback && index.timeAt(i) < table.index.at(0)))
+          return value ?? NaN;
+        throw new LagcastError(
+          'MISSING_EXOG',
+          `There is no ${show(name)} for ${index.label(i)}: the weather table covers ${table.index}. ` +
+            'Extend it, or pass newer weather as exog.',
+        );
+      });
+      return [name, values];
+    });
+    return frameOf(index, columns);
+  }
+}
+
+register('Weather', Weather);
+
+/**
+ * A column at other times, undefined where it does not reach. A finer column is averaged over each step. A coarser one
+ * is interpolated if it holds instants, and repeated through its period if it holds days or longer.
+ */
+function align({ index: source, values }: Series, index: TimeIndex): (number | undefined)[] {
+  const stepOf = (of: TimeIndex): number => of.timeAt(1) - of.timeAt(0);
+  if (source.freq?.isCalendar && index.freq?.equals(source.freq))
+    return Array.from(joinRows(source, index), (row) => values[row]);
+  return Array.from({ length: index.length }, (_, i) => {
+    if (stepOf(source) < stepOf(index)) {
+      const [from, to] = [i, i + 1].map((period) => source.floorPosition(index.periodStart(period) - 1) + 1);
+      return from < 0 || to > values.length ? undefined : mean(observed(values.subarray(from, to)));
+    }
+    const time = index.timeAt(i);
+    if (source.freq?.isCalendar) {
+      // By local date, so that a daily table needs no zone.
+      const local = zoneOf('weather()', source).toInstant(zoneOf('weather()', index).toWall(time));
+      const row = source.floorPosition(local);
+      return values[source.periodStart(row + 1) <= local ? row + 1 : row];
+    }
+    const row = source.floorPosition(time);
+    const share = (time - source.timeAt(row)) / (source.timeAt(row + 1) - source.timeAt(row));
+    if (share === 0 || row < 0) return values[row];
+    return row + 1 < values.length ? values[row] + share * (values[row + 1] - values[row]) : undefined;
+  });
+}

@@ -1,0 +1,100 @@
+import { LagcastError } from '../core/errors.js';
+import { show } from '../core/text.js';
+import { inferFrequency } from '../series/infer-frequency.js';
+import type { WrittenTimes } from '../series/place.js';
+import { Zone } from '../series/zone.js';
+import { type DateOrder, ordered, splitDate, stampOf } from './date-text.js';
+
+/** A column of times as text. */
+export interface TimeCells {
+  readonly name: string;
+  readonly rowCount: number;
+  text(row: number): string;
+  where(row: number): string;
+}
+
+type Attempt = { order: DateOrder; times: WrittenTimes } | { order: DateOrder; failedAt: number };
+
+/** Reads dates. Where the order of day and month is open, the whole column decides it or it is an error. */
+export function readDates(cells: TimeCells, given: DateOrder | undefined): WrittenTimes {
+  const first = attempt(cells, given ?? 'dayFirst');
+  const attempts = [first];
+  if (!given && first.open) {
+    attempts.push(attempt(cells, 'monthFirst'));
+    // 24-03-31 is a fair way to write ISO short. 24/03/31 is taken so only if nothing else fits.
+    const fits = attempts.some((one) => 'times' in one);
+    if (first.shortYear && (!fits || cells.text(0).slice(0, 3).includes('-')))
+      attempts.push(attempt(cells, 'yearFirst'));
+  }
+  const readings = attempts.filter((one) => 'times' in one);
+  if (readings.length === 0) {
+    const row = Math.max(...attempts.map((one) => ('failedAt' in one ? one.failedAt : 0)));
+    const how = given || attempts.length > 1 ? ' in the same order as the other dates' : '';
+    throw new LagcastError(
+      'INVALID_TIME',
+      `Column ${show(cells.name)} holds ${show(cells.text(row))} on ${cells.where(row)}, which is not a date${how}. ` +
+        'Correct or remove the row, or name another timeColumn.',
+    );
+  }
+  if (readings.length === 1) return readings[0].times;
+
+  const [best, next] = readings
+    .map((reading) => ({ ...reading, fill: fillOf(reading.times) }))
+    .sort((a, b) => b.fill - a.fill);
+  const row = best.times.walls.findIndex((wall, i) => wall !== next.times.walls[i]);
+  if (row < 0 || (best.fill === 1 && next.fill < 1) || best.fill >= 2 * next.fill) return best.times;
+  const [one, other] = [best, next].map(({ times }) => new Date(times.walls[row]).toISOString().slice(0, 10));
+  throw new LagcastError(
+    'INVALID_TIME',
+    `${show(cells.text(row))} on ${cells.where(row)} could be ${one} or ${other}, and the other dates do not tell. ` +
+      `Set timeFormat to "${best.order}" or "${next.order}".`,
+  );
+}
+
+function attempt(cells: TimeCells, order: DateOrder): Attempt & { open: boolean; shortYear: boolean } {
+  const walls = new Float64Array(cells.rowCount);
+  const offsets = new Float64Array(cells.rowCount);
+  let [open, shortYear] = [false, false];
+  let pivot: number | undefined;
+  const century = (year: number): number => {
+    pivot ??= centuryPivot(cells, order);
+    return year + (year < pivot ? 2000 : 1900);
+  };
+  for (let row = 0; row < walls.length; row++) {
+    const parts = splitDate(cells.text(row));
+    open ||= parts?.open === true;
+    shortYear ||= parts?.shortYear === true;
+    const usable = parts && (order !== 'yearFirst' || !parts.open || parts.shortYear);
+    const stamp = usable ? stampOf(parts, order, century) : undefined;
+    if (!stamp) return { order, failedAt: row, open, shortYear };
+    walls[row] = stamp.wall;
+    offsets[row] = stamp.offset ?? NaN;
+  }
+  return { order, times: { walls, offsets }, open, shortYear };
+}
+
+/** Two-digit years below this are in the 2000s: 50, or lower if a run of years such as 1949 to 1960 crosses it. */
+function centuryPivot(cells: TimeCells, order: DateOrder): number {
+  const years = new Set<number>();
+  for (let row = 0; row < cells.rowCount; row++) {
+    const parts = splitDate(cells.text(row));
+    if (parts?.shortYear) years.add(ordered(parts, order)[0]);
+  }
+  let pivot = 50;
+  while (years.has(pivot) && years.has(pivot - 1)) pivot--;
+  return pivot;
+}
+
+/** The share of a regular grid that the times fill: 1 if they are regular, and near 0 if they are scattered. */
+function fillOf({ walls }: WrittenTimes): number {
+  const times = Float64Array.from(new Set(walls)).sort();
+  if (times.length < 2) return 1;
+  const freq = inferFrequency(times, Zone.of('UTC'));
+  const onGrid = times.filter(
+    (time) => freq.advance(times[0], freq.stepsBetween(times[0], time)) === time,
+  ).length;
+  const length = freq.stepsBetween(times[0], times[times.length - 1]) + 1;
+  // Any two dates are regular at some step, so a step that no calendar has counts for less.
+  const usual = freq.unit !== 'day' || freq.count <= 14;
+  return (onGrid / Math.max(length, times.length)) * (usual ? 1 : 0.4);
+}

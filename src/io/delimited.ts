@@ -1,0 +1,124 @@
+// Delimited text. Only the offsets of the cells are kept, and a cell becomes a string when it is read: a general CSV
+// parser takes longer to make a million rows of strings than the whole read may take.
+import { LagcastError } from '../core/errors.js';
+import { range } from '../core/numeric.js';
+import type { Sheet } from './sheet.js';
+import { checkSize } from './table.js';
+
+const QUOTE = 34;
+const CR = 13;
+const LF = 10;
+const SPACE = 32;
+
+/** In order of preference: a comma is the likeliest to be part of a cell. */
+const DELIMITERS = ['\t', ';', '|', ','];
+
+/** What `toCsv` puts before text that a spreadsheet would run as a formula. */
+const FORMULA_GUARD = /^'(?='*\s*[=+\-@\t\r])/;
+
+export function parseDelimited(text: string, given?: string): Sheet {
+  // Excel's way of declaring the delimiter.
+  const declared = /^"?sep=([^"\r\n])"?(?=[\r\n])/i.exec(text);
+  const start = declared?.[0].length ?? 0;
+  return scan(text, start, given ?? declared?.[1] ?? sniffDelimiter(text), Infinity);
+}
+
+/** The delimiter that cuts the most of the first records into the same number of cells. */
+function sniffDelimiter(text: string): string {
+  const shares = DELIMITERS.map((delimiter) => {
+    try {
+      const sheet = scan(text, 0, delimiter, 200);
+      const counts = new Map<number, number>();
+      for (const width of range(sheet.recordCount).map(sheet.width))
+        counts.set(width, (counts.get(width) ?? 0) + 1);
+      counts.delete(1);
+      return Math.max(0, ...counts.values()) / sheet.recordCount;
+    } catch {
+      // Quotes that make no sense under this delimiter speak against it.
+      return 0;
+    }
+  });
+  const best = Math.max(...shares);
+  // A title or a header can hold a stray comma, so a preferred delimiter need not quite reach the best share.
+  return best > 0 ? DELIMITERS[shares.findIndex((share) => share >= 0.7 * best)] : ',';
+}
+
+function scan(text: string, start: number, delimiter: string, maxRecords: number): Sheet {
+  const separator = delimiter.charCodeAt(0);
+  // A record of n cells has n + 1 bounds, and each cell ends one character before the next bound.
+  const bounds = new Offsets();
+  const records = new Offsets();
+  const lineAt = (offset: number): number => 1 + (text.slice(0, offset).match(/\r*\n|\r/g)?.length ?? 0);
+  let at = start;
+  while (at < text.length && records.length < maxRecords) {
+    const first = bounds.length;
+    let blank = true;
+    for (let code = separator; code === separator; at++) {
+      bounds.push(at);
+      while (text.charCodeAt(at) === SPACE && separator !== SPACE) at++;
+      if (text.charCodeAt(at) === QUOTE) {
+        const opened = at;
+        at = closingQuote(text, at) + 1;
+        blank &&= at === opened + 2;
+        while (text.charCodeAt(at) === SPACE && separator !== SPACE) at++;
+        code = text.charCodeAt(at);
+        if (at <= opened || (at < text.length && code !== separator && code !== CR && code !== LF)) {
+          throw new LagcastError(
+            'INVALID_FILE',
+            `The quoted cell that starts on line ${lineAt(opened)} does not end at a delimiter. Close it, and double any quote inside.`,
+          );
+        }
+      }
+      for (
+        code = text.charCodeAt(at);
+        at < text.length && code !== separator && code !== CR && code !== LF;
+        code = text.charCodeAt(++at)
+      ) {
+        // Control characters, such as the end-of-file mark of DOS, do not make a record.
+        if (code > SPACE && code !== 0xa0) blank = false;
+      }
+    }
+    bounds.push(at);
+    if (blank) bounds.length = first;
+    else records.push(first);
+    if (records.length % 65_536 === 1)
+      checkSize(records.length, Math.floor(bounds.length / records.length) - 1);
+  }
+  const recordCount = records.length;
+  records.push(bounds.length);
+  const [cells, firsts] = [bounds.values, records.values];
+  return {
+    delimiter,
+    recordCount,
+    width: (record) => firsts[record + 1] - firsts[record] - 1,
+    where: (record) => `line ${lineAt(cells[firsts[record]])}`,
+    cell(record, column) {
+      const cell = firsts[record] + column;
+      if (cell + 1 >= firsts[record + 1]) return '';
+      const raw = text.slice(cells[cell], cells[cell + 1] - 1).trim();
+      const value = raw.charCodeAt(0) === QUOTE ? raw.slice(1, -1).replaceAll('""', '"').trim() : raw;
+      return value.charCodeAt(0) === 39 ? value.replace(FORMULA_GUARD, '') : value;
+    },
+  };
+}
+
+/** The position of the quote that closes the one at `opened`, or -1. */
+function closingQuote(text: string, opened: number): number {
+  let at = text.indexOf('"', opened + 1);
+  while (at >= 0 && text.charCodeAt(at + 1) === QUOTE) at = text.indexOf('"', at + 2);
+  return at;
+}
+
+class Offsets {
+  values = new Uint32Array(1024);
+  length = 0;
+
+  push(value: number): void {
+    if (this.length === this.values.length) {
+      const grown = new Uint32Array(2 * this.length);
+      grown.set(this.values);
+      this.values = grown;
+    }
+    this.values[this.length++] = value;
+  }
+}

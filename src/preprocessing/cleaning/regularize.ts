@@ -1,0 +1,55 @@
+import { boolean, checkOptions, oneOf } from '../../core/options.js';
+import { takeRows } from '../../series/column.js';
+import type { DanfoObject } from '../../series/foreign.js';
+import { type FrequencyLike, frequencyRule } from '../../series/frequency.js';
+import { placeOnGrid } from '../../series/place.js';
+import { AGGREGATE_NAMES, type Aggregate, aggregateRuns, suitedTo } from './aggregate.js';
+import { mapColumns, type Tabular, toTabular } from './tabular.js';
+
+export interface RegularizeOptions {
+  /** Inferred when not given. */
+  readonly freq?: FrequencyLike;
+  /** What to make of rows with the same time. Default: an error. */
+  readonly duplicates?: Aggregate;
+  /** Whether times without a row get one of missing values. If false they are an error. Default true. */
+  readonly fillGaps?: boolean;
+}
+
+export interface Regularized<Data> {
+  readonly data: Data;
+  /** The times that had several rows, and those that had none. */
+  readonly merged: readonly string[];
+  readonly added: readonly string[];
+}
+
+/** Puts rows that were read with `irregular: true` on a grid, merging repeats and filling gaps. */
+export function regularize<Data extends Tabular>(
+  data: Data | DanfoObject,
+  options: RegularizeOptions = {},
+): Regularized<Data> {
+  const table = toTabular('regularize', data);
+  const rules = { freq: frequencyRule, duplicates: oneOf(...AGGREGATE_NAMES), fillGaps: boolean };
+  const { freq = table.index.freq, duplicates, fillGaps = true } = checkOptions('regularize', options, rules);
+  const times = table.index.toArray();
+  const starts = Array.from(times.keys()).filter((row) => !duplicates || times[row] !== times[row - 1]);
+  const bounds = [...starts, times.length];
+  const { timeZone, zone } = table.index;
+  const written = {
+    walls: Float64Array.from(starts, (row) => times[row]),
+    offsets: zone && new Float64Array(starts.length),
+  };
+  const { index, rows } = placeOnGrid(
+    written,
+    { freq, timeZone, fillGaps },
+    (run) => `position ${starts[run]}`,
+  );
+  const timesWhere = (test: (run: number) => boolean): string[] =>
+    Array.from(rows).flatMap((run, position) => (test(run) ? [index.label(position)] : []));
+  return {
+    data: mapColumns(table, index, (series) =>
+      takeRows(aggregateRuns(series, bounds, suitedTo(series, duplicates ?? 'first')), rows),
+    ),
+    merged: timesWhere((run) => run >= 0 && bounds[run + 1] - bounds[run] > 1),
+    added: timesWhere((run) => run < 0),
+  };
+}

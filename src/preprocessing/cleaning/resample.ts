@@ -1,0 +1,103 @@
+import { LagcastError } from '../../core/errors.js';
+import { LIMITS } from '../../core/limits.js';
+import { lowerBound, range, tabulate } from '../../core/numeric.js';
+import { boolean, checkOptions, either, oneOf, recordOf, required } from '../../core/options.js';
+import { show, suggest } from '../../core/text.js';
+import { DAY, monthNumber, wallTime, weekday } from '../../series/civil.js';
+import type { DanfoObject } from '../../series/foreign.js';
+import { Frequency, type FrequencyLike, frequencyRule } from '../../series/frequency.js';
+import { gridFrom } from '../../series/place.js';
+import type { TimeIndex } from '../../series/time-index.js';
+import { AGGREGATE_NAMES, type Aggregate, aggregateRuns, suitedTo } from './aggregate.js';
+import { mapColumns, type Tabular, toTabular } from './tabular.js';
+
+export interface ResampleOptions {
+  readonly freq: FrequencyLike;
+  /** For all columns, or by name. Default `mean`, and `last` for text. */
+  readonly aggregate?: Aggregate | Readonly<Record<string, Aggregate>>;
+  /** Whether to keep a first or last period that regular data covers only in part. Its sum would be too low. Default false. */
+  readonly keepPartial?: boolean;
+}
+
+export interface Resampled<Data> {
+  readonly data: Data;
+  /** The periods that had no row, and the partial ones that were left out. */
+  readonly empty: readonly string[];
+  readonly dropped: readonly string[];
+}
+
+/**
+ * Gathers rows, regular or not, into the periods of a frequency. A period is labelled by its start, or for `ME`, `QE` and
+ * `YE` by its last day, and its value depends on no row outside it.
+ */
+export function resample<Data extends Tabular>(
+  data: Data | DanfoObject,
+  options: ResampleOptions,
+): Resampled<Data> {
+  const table = toTabular('resample', data);
+  const one = oneOf(...AGGREGATE_NAMES);
+  const rules = {
+    freq: required(frequencyRule),
+    aggregate: either(one, recordOf(one)),
+    keepPartial: boolean,
+  };
+  const { freq, aggregate = 'mean', keepPartial } = checkOptions('resample', options, rules);
+  const byName = new Map(typeof aggregate === 'string' ? [] : Object.entries(aggregate));
+  const names = 'columns' in table ? table.columns : [table.name];
+  const stray = [...byName.keys()].find((name) => !names.includes(name));
+  if (stray !== undefined)
+    throw new LagcastError('UNKNOWN_COLUMN', `aggregate names ${show(stray)}. ${suggest(stray, names)}`);
+
+  const source = table.index;
+  const grid = periodsFrom(Frequency.from(freq), source);
+  const times = source.toArray();
+  const count = grid.floorPosition(source.at(-1)) + 2;
+  if (count > LIMITS.rows) {
+    throw new LagcastError(
+      'TOO_LARGE',
+      `${source} has ${count} periods of ${freq}, past the limit of ${LIMITS.rows}. Check the first and last time.`,
+    );
+  }
+  const edges = tabulate(count + 1, (period) => grid.periodStart(period));
+  let [from, to] = [lowerBound(edges, times[0] + 1) - 1, lowerBound(edges, source.at(-1) + 1)];
+  const dropped: string[] = [];
+  // A period is partial if the source's grid has a point in it that the data does not.
+  if (source.freq && !keepPartial) {
+    if (source.timeAt(-1) >= edges[from]) dropped.push(grid.label(from++));
+    if (to > from && source.timeAt(source.length) < edges[to]) dropped.push(grid.label(--to));
+  }
+  const index = grid.span(from, to - from);
+  const bounds = edges.subarray(from, to + 1).map((edge) => lowerBound(times, edge));
+  return {
+    data: mapColumns(table, index, (series) =>
+      aggregateRuns(
+        series,
+        bounds,
+        byName.get(series.name) ?? suitedTo(series, typeof aggregate === 'string' ? aggregate : 'mean'),
+      ),
+    ),
+    empty: range(index.length).flatMap((period) =>
+      bounds[period] === bounds[period + 1] ? [index.label(period)] : [],
+    ),
+    dropped,
+  };
+}
+
+/** A grid that starts at or before the data, on the boundary that people expect: midnight, Monday, January. */
+function periodsFrom(freq: Frequency, source: TimeIndex): TimeIndex {
+  const { zone } = source;
+  if (!zone) return gridFrom(freq, source.at(0), 0, zone);
+  const wall = zone.toWall(source.at(0));
+  const midnight = Math.floor(wall / DAY) * DAY;
+  const january = 12 * Math.floor(monthNumber(wall) / 12);
+  let candidates = range(8).map((back) => midnight - back * DAY);
+  if (freq.unit === 'day' && freq.count % 7 === 0) candidates.unshift(midnight - weekday(wall) * DAY);
+  if (freq.unit === 'monthStart') candidates = range(12).map((back) => wallTime(0, january + 1 - back, 1));
+  if (freq.unit === 'monthEnd') candidates = range(12).map((back) => wallTime(0, january + 1 - back, 0));
+  return gridFrom(
+    freq,
+    zone.toInstant(candidates.find((point) => freq.canStartAt(point)) ?? midnight),
+    0,
+    zone,
+  );
+}
