@@ -2,13 +2,14 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { LagcastError } from '../core/errors.js';
 import { onWarning } from '../core/warnings.js';
+import { PACKAGE_JSON } from '../package-files.js';
 import { addBacktestCommand } from './backtest.js';
 import { addForecastCommand } from './forecast.js';
 import { inFlagTerms, note } from './messages.js';
 
 /** Runs the command line, and returns its exit code: 0, 2 for bad input, or 1 for anything else. */
 export async function main(args: readonly string[]): Promise<number> {
-  const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
+  const { version } = JSON.parse(readFileSync(PACKAGE_JSON, 'utf8'));
   const program = new Command('lagcast')
     .description('Forecast time series with machine learning.')
     .version(version)

@@ -40,10 +40,10 @@ export class Dataset {
     this.names = others.filter((name) => name !== this.idColumn);
   }
 
-  /** The columns of `names` that hold numbers. One with no heading that only numbers the rows is not among them. */
+  /** The columns of `names` that hold numbers. An empty one, or a nameless one that numbers the rows, is not among them. */
   get numericNames(): string[] {
     return this.names.filter(
-      (name) => !this.#reader.isText(columnOf(this.#table, name)) && !this.#isRowCount(name),
+      (name) => !this.#reader.isText(columnOf(this.#table, name)) && !this.#isFiller(name),
     );
   }
 
@@ -183,9 +183,13 @@ export class Dataset {
     });
   }
 
-  #isRowCount(name: string): boolean {
+  #isFiller(name: string): boolean {
+    const column = columnOf(this.#table, name);
+    let row = 0;
+    while (row < this.#table.rowCount && this.#table.cell(row, column) === '') row++;
+    if (row === this.#table.rowCount) return true;
     if (name !== 'column1' && name !== 'Unnamed: 0' && name !== '__index_level_0__') return false;
-    const values = this.#reader.numbers(columnOf(this.#table, name));
+    const values = this.#reader.numbers(column);
     return this.names.length > 1 && values.every((value, row) => value === values[0] + row);
   }
 }

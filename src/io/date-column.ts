@@ -2,6 +2,7 @@ import { LagcastError } from '../core/errors.js';
 import { show } from '../core/text.js';
 import { inferFrequency } from '../series/infer-frequency.js';
 import type { WrittenTimes } from '../series/place.js';
+import type { Stamp } from '../series/time.js';
 import { Zone } from '../series/zone.js';
 import { type DateOrder, ordered, splitDate, stampOf } from './date-text.js';
 
@@ -60,8 +61,18 @@ function attempt(cells: TimeCells, order: DateOrder): Attempt & { open: boolean;
     pivot ??= centuryPivot(cells, order);
     return year + (year < pivot ? 2000 : 1900);
   };
+  // Within a day only the clock changes, and each day has the same clocks. So neither is parsed twice.
+  const clocks = new Map<string, Stamp>();
+  let day = { prefix: '\0', midnight: 0 };
   for (let row = 0; row < walls.length; row++) {
-    const parts = splitDate(cells.text(row));
+    const text = cells.text(row);
+    const clock = text.startsWith(day.prefix) ? clocks.get(text.slice(day.prefix.length)) : undefined;
+    if (clock) {
+      walls[row] = day.midnight + clock.wall;
+      offsets[row] = clock.offset ?? NaN;
+      continue;
+    }
+    const parts = splitDate(text);
     open ||= parts?.open === true;
     shortYear ||= parts?.shortYear === true;
     const usable = parts && (order !== 'yearFirst' || !parts.open || parts.shortYear);
@@ -69,6 +80,10 @@ function attempt(cells: TimeCells, order: DateOrder): Attempt & { open: boolean;
     if (!stamp) return { order, failedAt: row, open, shortYear };
     walls[row] = stamp.wall;
     offsets[row] = stamp.offset ?? NaN;
+    if (!parts?.clock || !text.endsWith(parts.clock) || clocks.size > 100_000) continue;
+    const { wall: midnight } = stampOf({ ...parts, clock: undefined }, order, century) as Stamp;
+    day = { prefix: text.slice(0, -parts.clock.length), midnight };
+    clocks.set(parts.clock, { wall: stamp.wall - midnight, offset: stamp.offset });
   }
   return { order, times: { walls, offsets }, open, shortYear };
 }

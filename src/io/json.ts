@@ -7,7 +7,7 @@ import { checkNames, checkSize, type Table, tableOfColumns, toCell } from './tab
 export function parseJson(text: string): Table {
   let whole: unknown;
   try {
-    whole = JSON.parse(text);
+    whole = parseLoosely(text);
   } catch (cause) {
     if (/^\s*\{.*\}[ \t]*[\r\n]/.test(text)) return parseLines(text);
     throw invalid('It', cause);
@@ -41,13 +41,21 @@ export function tableOfRecords(
   };
 }
 
+/** Python's json module writes NaN and Infinity bare. As text, they are read like the same words in a CSV file. */
+function parseLoosely(text: string): unknown {
+  if (!/NaN|Infinity/.test(text)) return JSON.parse(text);
+  return JSON.parse(
+    text.replace(/"(?:[^"\\]|\\.)*"|(NaN|-?Infinity)/g, (match, word) => (word ? `"${word}"` : match)),
+  );
+}
+
 function parseLines(text: string): Table {
   const records: unknown[] = [];
   const lines: number[] = [];
   text.split(/\r\n?|\n/).forEach((line, i) => {
     if (line.trim() === '') return;
     try {
-      records.push(JSON.parse(line));
+      records.push(parseLoosely(line));
     } catch (cause) {
       throw invalid(`Line ${i + 1}`, cause);
     }
@@ -101,7 +109,7 @@ function tableOfJson(value: unknown): Table {
 function invalid(what: string, cause: unknown): LagcastError {
   return new LagcastError(
     'INVALID_FILE',
-    `${what} is not valid JSON (${(cause as Error).message}). Correct it, or set format.`,
+    `${what} is not valid JSON (${(cause as Error).message.replace(/\s+/g, ' ')}). Correct it, or set format.`,
     { cause },
   );
 }

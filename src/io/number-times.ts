@@ -7,7 +7,7 @@ import type { TimeCells } from './date-column.js';
 import type { TimeFormat } from './options.js';
 
 /** Names under which numbers are a plain count, whatever their size. */
-const COUNTER_NAME = /^(?:t|step|index|idx|n|row|period|ds|time_?idx)$/i;
+const COUNTER_NAME = /^(?:t|step|index|idx|n|row|period|time_?idx)$/i;
 const YEAR_NAME = /year|^yr$|jahr|a[ñn]n?o$|ann[ée]e|jaar/i;
 
 /** Excel's day 0, for the days after the 29 February 1900 that it wrongly counts. */
@@ -73,7 +73,8 @@ function guessFormat(values: Float64Array, name: string): TimeFormat | 'micro' |
   if (high >= 1e8) return 'unixSeconds';
   if (COUNTER_NAME.test(name)) return 'integer';
   if (low >= 1000 && high <= 2999 && (YEAR_NAME.test(name) || (low >= 1800 && high <= 2100))) return 'year';
-  return low >= 10_000 && high < 80_000 ? 'excel' : 'integer';
+  // From 1927, or under a name that could as well be a count's from 1970, until 2119.
+  return low >= (/dat/i.test(name) ? 10_000 : 25_569) && high < 80_000 ? 'excel' : 'integer';
 }
 
 /** The wall time of 202403, 20240331, 2024033114, 202403311430 or 20240331143000. */

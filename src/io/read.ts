@@ -71,7 +71,9 @@ async function loadTable(source: Source, options: PanelOptions): Promise<Table> 
   if (format === 'xlsx')
     return toTable(await (await import('./xlsx.js')).parseWorkbook(bytes, options.sheet), ragged);
   const text = await decodeText(bytes, options.encoding);
-  if (format === 'json' || (!format && /^\s*(?:\{|\[\s*[[{\]])/.test(text))) return parseJson(text);
+  const looksLikeJson =
+    /\.(?:nd)?jsonl?(?:\.gz)?$/i.test(describeSource(source)) || /^\s*(?:\{|\[\s*[[{\]])/.test(text);
+  if (format ? format === 'json' : looksLikeJson) return parseJson(text);
   return toTable(parseDelimited(text, options.delimiter), ragged);
 }
 

@@ -6,7 +6,7 @@ import { average, expectClose, normals, repoPath, scratchDir, times } from '../s
 import { describeShared, sharedPath } from '../support/shared.js';
 
 function lagcast(args, input, env) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, [repoPath('dist/cli/bin.js'), ...args], {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [repoPath('dist/bin.js'), ...args], {
     input,
     encoding: 'utf8',
     env: { ...process.env, ...env },

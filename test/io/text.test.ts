@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { readFrame, readFrames, readPanel } from '../../src/index.js';
 import { expectRejection, takeWarnings, times } from '../support/helpers.js';
@@ -39,6 +40,8 @@ describe('a file as people save it reads like a clean one', () => {
     ['day first', CLEAN.replace(/(\d{4})-(\d\d)-(\d\d)/g, '$3.$2.$1')],
     ['month first, two-digit years', CLEAN.replace(/20(\d\d)-0(\d)-(\d\d)/g, '$2/$3/$1')],
     ['JSON', JSON.stringify(RECORDS)],
+    ["Python's JSON, with a bare NaN", JSON.stringify(RECORDS).replace('null', 'NaN')],
+    ['full-width digits', CLEAN.replace('1234.5', '１２３４．５')],
     ['JSON Lines', RECORDS.map((record) => JSON.stringify(record)).join('\r\n')],
     [
       'JSON columns',
@@ -64,6 +67,13 @@ describe('a file as people save it reads like a clean one', () => {
 
   test('no header loses no row', async () =>
     expect((await read(rows.join('\n'))).series('column2').toArray()).toEqual([1234.5, -2, null]));
+});
+
+test('a decimal number reads as the nearest double', async () => {
+  const numbers = fc
+    .sample(fc.tuple(fc.integer({ min: -99_999_999, max: 99_999_999 }), fc.nat(99_999_999)), 2000)
+    .map((parts) => parts.join('.'));
+  expect((await read(`v\n${numbers.join('\n')}`)).series('v').toArray()).toEqual(numbers.map(Number));
 });
 
 describe('times', () => {

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
+import { BOOSTING_WASM } from '../../package-files.js';
 
 // Node's types lack WebAssembly, and the DOM's would bring a browser's globals with them.
 declare const WebAssembly: {
@@ -79,9 +80,7 @@ export class Runtime {
   #workerCount = 0;
 
   constructor() {
-    compiled ??= new WebAssembly.Module(
-      readFileSync(new URL('../../../wasm/boosting.wasm', import.meta.url)),
-    );
+    compiled ??= new WebAssembly.Module(readFileSync(BOOSTING_WASM));
     this.kernels = new WebAssembly.Instance(compiled, { env: { memory: this.#memory } }).exports as Kernels;
   }
 

@@ -1,0 +1,4 @@
+// This file lies one folder below the package's root, as the bundles in dist/ do, so these paths hold for both.
+
+export const PACKAGE_JSON: URL = new URL('../package.json', import.meta.url);
+export const BOOSTING_WASM: URL = new URL('../wasm/boosting.wasm', import.meta.url);
