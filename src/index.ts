@@ -1,5 +1,6 @@
 // The public API. Whatever is exported here has to keep working in every later release.
 export { type ErrorCode, LagcastError } from './core/errors.js';
+export { register } from './core/state.js';
 export { type LagcastWarning, onWarning } from './core/warnings.js';
 export { GradientBoostingClassifier } from './estimators/boosting/classifier.js';
 export { fromLightGbmText } from './estimators/boosting/from-lightgbm.js';
@@ -13,6 +14,8 @@ export { fromRowModel, type RowModel } from './estimators/row-model.js';
 export { type BacktestOptions, type BacktestResult, backtest } from './evaluation/backtest.js';
 export { BoostingCV } from './evaluation/boosting-cv.js';
 export type { Metric } from './evaluation/metrics.js';
+export type { Executor } from './execution/executor.js';
+export { threadExecutor } from './execution/threads.js';
 export { type CalendarOptions, calendar } from './features/calendar.js';
 export type { Covariate, CovariateContext } from './features/covariate.js';
 export { interactions, rollingCovariates } from './features/derived.js';
@@ -35,6 +38,16 @@ export { toDanfo, toFrame, toPanel } from './io/convert.js';
 export type { PanelOptions, ReadOptions, TableOptions } from './io/options.js';
 export { readFrame, readFrames, readPanel } from './io/read.js';
 export { toCsv, writeFrame } from './io/write.js';
+export { Kriging, type KrigingOptions } from './optimizer/kriging.js';
+export { type OptimizeResult, type OptimizerOptions, SurrogateOptimizer } from './optimizer/optimizer.js';
+export type { Params, Space } from './optimizer/space.js';
+export type { Surrogate } from './optimizer/surrogate.js';
+export { testFunctions } from './optimizer/test-functions.js';
+export type { Trial } from './optimizer/trial.js';
+export { ModelCache } from './persistence/cache.js';
+export { loadExperiment, saveExperiment } from './persistence/experiment.js';
+export { loadModel, saveModel } from './persistence/model-file.js';
+export { ModelVersions } from './persistence/versions.js';
 export { boxCox, invBoxCox, LocalBoxCox } from './preprocessing/box-cox.js';
 export { type BoxCoxOptions, boxCoxLambda } from './preprocessing/box-cox-lambda.js';
 export { type Change, clean } from './preprocessing/cleaning/clean.js';
@@ -44,6 +57,7 @@ export { isolationForest } from './preprocessing/cleaning/isolation-forest.js';
 export { bounds, hampel } from './preprocessing/cleaning/outliers.js';
 export { regularize } from './preprocessing/cleaning/regularize.js';
 export { resample } from './preprocessing/cleaning/resample.js';
+export { spikes } from './preprocessing/cleaning/spikes.js';
 export { split } from './preprocessing/cleaning/split.js';
 export { Differences } from './preprocessing/differences.js';
 export { LogTransform } from './preprocessing/log-transform.js';
@@ -57,3 +71,14 @@ export { Panel } from './series/panel.js';
 export { Series, type SeriesOptions } from './series/series.js';
 export type { TimeLike } from './series/time.js';
 export { TimeIndex } from './series/time-index.js';
+export {
+  type HandleOptions,
+  handleTraining,
+  type TrainingResult,
+  trainNewModel,
+} from './tasks/handle-training.js';
+export { type NToNResult, nToNWithCovariates } from './tasks/n-to-n.js';
+export { type NToOneResult, nToOneWithCovariates } from './tasks/n-to-one.js';
+export type { NToOneOptions, PipelineOptions } from './tasks/pipeline-options.js';
+export type { TrainOptions } from './tasks/train-version.js';
+export { type TuneOptions, type TuneResult, tune } from './tuning/tune.js';

@@ -2,3 +2,4 @@
 
 export const PACKAGE_JSON: URL = new URL('../package.json', import.meta.url);
 export const BOOSTING_WASM: URL = new URL('../wasm/boosting.wasm', import.meta.url);
+export const WORKER_SCRIPT: URL = new URL('../dist/worker.js', import.meta.url);

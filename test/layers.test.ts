@@ -7,11 +7,16 @@ const LAYERS = [
   'core',
   'series',
   'io',
+  'execution',
   'preprocessing',
   'features',
   'estimators',
+  'optimizer',
   'forecaster',
   'evaluation',
+  'tuning',
+  'persistence',
+  'tasks',
   'cli',
 ];
 

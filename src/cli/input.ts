@@ -25,6 +25,9 @@ export async function loadTargets(file: string, flags: CommonFlags): Promise<Tar
   if (exogFile !== undefined && exogNames.length === 0) {
     throw new LagcastError('INVALID_OPTION', '--exog-file needs --exog, to say which of its columns to use.');
   }
+  if (flags.aggregate !== undefined && flags.resample === undefined) {
+    throw new LagcastError('INVALID_OPTION', '--aggregate needs --resample, to say into which periods.');
+  }
   const options = readOptionsOf(flags);
   const main = await withTable(file === '-' ? process.stdin : file, options, (table) => {
     const dataset = new Dataset(table, options, true);
@@ -40,11 +43,11 @@ export async function loadTargets(file: string, flags: CommonFlags): Promise<Tar
         'INVALID_OPTION',
         `${show(both)} is named by both --target and --exog. Choose one.`,
       );
-    return { targets, exog, frames: dataset.toFrames([...targets, ...exog]) };
+    return { targets, exog, dateOrder: dataset.dateOrder, frames: dataset.toFrames([...targets, ...exog]) };
   });
   const frames = new Map([...main.frames].map(([id, frame]) => [id, toGrid(frame, flags, main.targets)]));
 
-  // A few future rows may not show a frequency or a zone, so they take the main file's.
+  // A few future rows may not show a frequency, a zone or the order of day and month, so they take the main file's.
   const [{ index }] = frames.values();
   const timeZone = flags.timeZone ?? (index.timeZone === 'UTC' ? undefined : index.timeZone);
   const extraOptions = {
@@ -53,7 +56,8 @@ export async function loadTargets(file: string, flags: CommonFlags): Promise<Tar
     freq: options.freq ?? index.freq,
     format: undefined,
     sheet: undefined,
-    textColumns: undefined,
+    timeFormat: flags.timeFormat ?? main.dateOrder,
+    textColumns: flags.text?.filter((name) => findName(name, exogNames)),
   };
   const extra =
     exogFile === undefined

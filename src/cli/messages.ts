@@ -1,7 +1,7 @@
 /** The library's names for things, and what a user of the command types for them. */
 const FLAGS: readonly [RegExp, string][] = [
   [/set timeColumn to null/g, 'use --no-time-column'],
-  [/(?<=\bset )(freq|decimal|encoding|format)\b/gi, '--$1'],
+  [/(?<=\bset )(freq|decimal|encoding|format|country)\b/gi, '--$1'],
   [/^(freq)\b/g, '--$1'],
   [/\bregularize\(\)/g, '--duplicates'],
   [/\bresample\(\)/g, '--resample'],

@@ -16,10 +16,14 @@ export type ErrorCode =
   | 'MISSING_VALUE'
   | 'NOT_FITTED'
   | 'NOT_SAVEABLE'
+  | 'NOT_REGISTERED'
   | 'INVALID_MODEL'
+  | 'NEWER_FORMAT'
+  | 'LOCKED'
   | 'INVALID_FILE'
   | 'FILE_ACCESS'
-  | 'NETWORK';
+  | 'NETWORK'
+  | 'ALL_TRIALS_FAILED';
 
 /** Bad input. The message names the argument, the offending value and the remedy. */
 export class LagcastError extends Error {

@@ -106,3 +106,9 @@ export function softmax(scores: Float64Array): Float64Array {
 export function splitRows(table: Float64Array, width: number): Float64Array[] {
   return Array.from({ length: table.length / width }, (_, i) => table.subarray(i * width, (i + 1) * width));
 }
+
+export function dot(a: Float64Array, b: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+  return total;
+}

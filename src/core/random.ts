@@ -30,3 +30,18 @@ export function sampleInto(out: Int32Array, size: number, random: Random): Int32
   }
   return out;
 }
+
+/** A copy in random order (Fisher and Yates). */
+export function shuffled<T>(items: readonly T[], random: Random): T[] {
+  const result = [...items];
+  for (let i = result.length - 1; i > 0; i--) {
+    const k = Math.floor(random() * (i + 1));
+    [result[i], result[k]] = [result[k], result[i]];
+  }
+  return result;
+}
+
+/** A standard normal number (Box and Muller). */
+export function normal(random: Random): number {
+  return Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
+}

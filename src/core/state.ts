@@ -1,5 +1,5 @@
 import { LagcastError } from './errors.js';
-import { isRecord } from './options.js';
+import { callable, check, isRecord, text } from './options.js';
 import { show } from './text.js';
 
 /** A class whose instances turn into plain data and back. The data may hold other registered instances. */
@@ -13,13 +13,17 @@ type Registered = Restorable | ((...args: never[]) => unknown);
 const byName = new Map<string, Registered>();
 const names = new Map<unknown, string>();
 
-/** Gives a class or function the name that stands for it in state. State never holds code. */
+/** Names a function, or a class with `toState()` and a static `fromState(state)`, so that it can be saved in a model or
+ * sent to a worker. Only the name is stored, never code, so whoever loads it must register it too.
+ */
 export function register(name: string, value: Registered): void {
+  check('The name given to register', name, text);
+  check('What is registered', value, callable);
   if ((byName.get(name) ?? value) !== value) {
     throw new LagcastError('INVALID_OPTION', `The name ${show(name)} is already registered. Choose another.`);
   }
   byName.set(name, value);
-  names.set(value, name);
+  if (!names.has(value)) names.set(value, name);
 }
 
 /**
@@ -35,7 +39,14 @@ export function toState(value: unknown): unknown {
   // A user's key that starts with $ gets a second one, so it is never read as one of these markers.
   if (isRecord(value)) return mapEntries(value, (key) => key.replace(/^\$/, '$$$$'), toState);
   const instance = value as Restorable['prototype'];
-  return { $class: nameOf(instance.constructor), state: toState(instance.toState()) };
+  const name = nameOf(instance.constructor);
+  if (typeof instance.toState !== 'function' || !('fromState' in instance.constructor)) {
+    throw new LagcastError(
+      'NOT_SAVEABLE',
+      `The class ${show(name)} cannot be stored. Give it toState() and a static fromState(state).`,
+    );
+  }
+  return { $class: name, state: toState(instance.toState()) };
 }
 
 /** The inverse of `toState`. */
@@ -76,7 +87,7 @@ function lookUp(name: unknown): Registered {
   const value = byName.get(name as string);
   if (value) return value;
   throw new LagcastError(
-    'INVALID_MODEL',
-    `The model uses ${show(name)}, which is not registered here. Call register() for it before loading.`,
+    'NOT_REGISTERED',
+    `The model uses ${show(name)}, which is not registered here. Call register() for it first; for a worker, do that in one of its modules.`,
   );
 }

@@ -9,7 +9,8 @@ export interface LagcastWarning {
     | 'METRIC_UNDEFINED'
     | 'NOT_CONVERGED'
     | 'INPUT_ADJUSTED'
-    | 'STALE_CACHE';
+    | 'STALE_CACHE'
+    | 'DAMAGED_MODEL';
   readonly message: string;
 }
 

@@ -21,6 +21,8 @@ export interface EstimatorFitOptions {
 /** Anything that learns a number from a row of features. */
 export interface Estimator {
   readonly capabilities?: Capabilities;
+  /** What `tune` searches when it is given no space: variables by the names that `clone` takes. */
+  readonly defaultSpace?: object;
   fit(X: FeatureMatrix, y: Float64Array, options?: EstimatorFitOptions): unknown;
   /** One value for each row. */
   predict(X: FeatureMatrix): ArrayLike<number>;

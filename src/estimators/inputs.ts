@@ -63,18 +63,25 @@ export function checkTrainingSet(
   };
 }
 
-/** Checks a matrix to fit on or, given the `columnCount` of the fit, one to predict from. */
+/** Checks a matrix to fit on or, given the feature names of the fit, one to predict from. */
 export function checkMatrix(
   owner: string,
   capabilities: Capabilities,
   X: FeatureMatrix,
-  columnCount?: number,
+  fitted?: readonly string[],
 ): void {
   check('X', X, matrixRule);
-  if (columnCount !== undefined && X.columnCount !== columnCount) {
+  const moved = fitted?.findIndex((name, j) => name !== X.names[j] && X.names.includes(name)) ?? -1;
+  if (fitted && moved >= 0 && X.columnCount === fitted.length) {
     throw new LagcastError(
       'SHAPE_MISMATCH',
-      `${owner} was fitted on ${columnCount} features, but X has ${X.columnCount}. Pass the same columns in order.`,
+      `${owner} was fitted with ${show(fitted[moved])} as column ${moved}, but X has ${show(X.names[moved])} there. Keep the order.`,
+    );
+  }
+  if (fitted && X.columnCount !== fitted.length) {
+    throw new LagcastError(
+      'SHAPE_MISMATCH',
+      `${owner} was fitted on ${fitted.length} features, but X has ${X.columnCount}. Pass the same columns in order.`,
     );
   }
   const missing = capabilities.missing ? undefined : X.findMissing();

@@ -1,7 +1,8 @@
 import { LagcastError, notFitted } from '../core/errors.js';
 import { arrayLike, boolean, callable, check, checkOptions } from '../core/options.js';
+import { register } from '../core/state.js';
 import { show } from '../core/text.js';
-import type { Capabilities, Estimator, EstimatorFitOptions } from './estimator.js';
+import type { Estimator, EstimatorFitOptions } from './estimator.js';
 import type { FeatureMatrix } from './feature-matrix.js';
 import { checkMatrix, checkTrainingSet } from './inputs.js';
 
@@ -17,6 +18,8 @@ export interface RowModelOptions {
   readonly weights?: boolean;
   /** Whether the model takes NaN. Default false. */
   readonly missing?: boolean;
+  /** To save it: rebuilds a trained model from its JSON. Register this and `create`. */
+  readonly load?: (json: never) => RowModel;
 }
 
 /** Makes an Estimator of a row-based model. `create` returns a new, untrained model for every fit. */
@@ -27,7 +30,7 @@ export function fromRowModel(
   check('The first argument of fromRowModel, as in () => new Model(),', create, callable);
   return new RowModelEstimator(
     create,
-    checkOptions('fromRowModel', options, { weights: boolean, missing: boolean }),
+    checkOptions('fromRowModel', options, { weights: boolean, missing: boolean, load: callable }),
     {},
   );
 }
@@ -35,15 +38,15 @@ export function fromRowModel(
 const NAME = 'The row model';
 
 export class RowModelEstimator implements Estimator {
-  readonly capabilities: Capabilities;
+  readonly capabilities: RowModelOptions;
   readonly #create: (params: Record<string, unknown>) => RowModel;
   readonly #params: Record<string, unknown>;
-  #fitted: { model: RowModel; columnCount: number } | undefined;
+  #fitted: { model: RowModel; names: readonly string[] } | undefined;
 
   /** @internal */
   constructor(
     create: (params: Record<string, unknown>) => RowModel,
-    capabilities: Capabilities,
+    capabilities: RowModelOptions,
     params: Record<string, unknown>,
   ) {
     this.#create = create;
@@ -72,13 +75,13 @@ export class RowModelEstimator implements Estimator {
       weights ? learn.call(model, ...data, Array.from(weights)) : learn.call(model, ...data),
       'training',
     );
-    this.#fitted = { model, columnCount: X.columnCount };
+    this.#fitted = { model, names: X.names };
     return this;
   }
 
   predict(X: FeatureMatrix): Float64Array {
     const { model } = this;
-    checkMatrix(NAME, this.capabilities, X, this.#fitted?.columnCount);
+    checkMatrix(NAME, this.capabilities, X, this.#fitted?.names);
     const predictions = synchronous(model.predict(X.toRows()), 'prediction');
     check("The row model's predictions", predictions, arrayLike);
     return Float64Array.from(predictions);
@@ -88,7 +91,33 @@ export class RowModelEstimator implements Estimator {
   clone(changes: object = {}): RowModelEstimator {
     return new RowModelEstimator(this.#create, this.capabilities, { ...this.#params, ...changes });
   }
+
+  /** @internal */
+  toState(): {
+    parts: ConstructorParameters<typeof RowModelEstimator>;
+    fitted: { json: string; names: readonly string[] } | undefined;
+  } {
+    if (this.#fitted && !this.capabilities.load) {
+      throw new LagcastError(
+        'NOT_SAVEABLE',
+        'A trained row model cannot be stored without a way back. Give fromRowModel a load function.',
+      );
+    }
+    const fitted = this.#fitted && { json: JSON.stringify(this.#fitted.model), names: this.#fitted.names };
+    return { parts: [this.#create, this.capabilities, this.#params], fitted };
+  }
+
+  /** @internal */
+  static fromState({ parts, fitted }: ReturnType<RowModelEstimator['toState']>): RowModelEstimator {
+    const estimator = new RowModelEstimator(...parts);
+    const { load } = estimator.capabilities;
+    estimator.#fitted = fitted &&
+      load && { model: load(JSON.parse(fitted.json) as never), names: fitted.names };
+    return estimator;
+  }
 }
+
+register('RowModel', RowModelEstimator);
 
 function synchronous<T>(result: T, what: string): T {
   if (!(result instanceof Promise)) return result;

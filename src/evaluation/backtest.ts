@@ -1,7 +1,9 @@
-import { setImmediate } from 'node:timers/promises';
 import { LagcastError } from '../core/errors.js';
 import { callable, check, checkOptions, instanceOf, integer, listOf, record } from '../core/options.js';
-import { warn, warningLimit } from '../core/warnings.js';
+import { show } from '../core/text.js';
+import { warn } from '../core/warnings.js';
+import { type Executor, executorRule, inline, runAll } from '../execution/executor.js';
+import { defineJob } from '../execution/job.js';
 import { Forecaster } from '../forecaster/forecaster.js';
 import { type DataOptions, dataRules, isPanel } from '../forecaster/tracks.js';
 import {
@@ -16,10 +18,10 @@ import type { Frame } from '../series/frame.js';
 import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
 import type { TimeIndex } from '../series/time-index.js';
-import { type FoldOptions, foldRules, planFolds } from './folds.js';
+import { type FoldOptions, foldRules, planFolds, type Stage } from './folds.js';
 import { intervalMetrics, type Metric, metricRule, resolveMetrics } from './metrics.js';
 import { groupBy, joined, scoredRows, toFrame } from './pieces.js';
-import { type Piece, runStage } from './stage.js';
+import { fitStage, type Piece, type Plan } from './stage.js';
 
 export interface BacktestOptions extends FoldOptions, DataOptions {
   /** Default `['mae']`, or `['accuracy']` for a classifier. */
@@ -33,6 +35,8 @@ export interface BacktestOptions extends FoldOptions, DataOptions {
   /** Called after each fit and its folds. */
   readonly onProgress?: (progress: { readonly done: number; readonly total: number }) => void;
   readonly signal?: AbortSignal;
+  /** Runs the fits side by side. It helps only with `refit`. */
+  readonly executor?: Executor;
 }
 
 export interface FoldResult {
@@ -70,7 +74,14 @@ const RULES = {
   intervals: record,
   onProgress: callable,
   signal: instanceOf(AbortSignal),
+  executor: executorRule,
 };
+
+const stageJob = defineJob(
+  'backtest',
+  (shared: Omit<Plan, 'method'> & { forecaster: Forecaster }, stage: Stage): Piece[] =>
+    fitStage(stage, { ...shared, method: shared.forecaster.setup.method })(stage.folds),
+);
 
 /** Scores a forecaster's settings on the past, from a moving origin. The forecaster itself is not changed. */
 export async function backtest<Data extends Series | Panel>(
@@ -93,16 +104,15 @@ export async function backtest<Data extends Series | Panel>(
   const timeline = timelineOf(tracks.map(({ series }) => series));
   const stages = planFolds(timeline.index, checked);
   const total = stages.reduce((count, { folds }) => count + folds.length, 0);
-  const warnOnce = warningLimit(1);
-  const results: Piece[][] = [];
-  for (const stage of stages) {
-    checked.signal?.throwIfAborted();
-    results.push(
-      warnOnce(() => runStage(stage, { method, tracks, timeline, seasonLength, levels, intervals })),
-    );
-    checked.onProgress?.({ done: stage.folds[stage.folds.length - 1].number + 1, total });
-    await setImmediate();
-  }
+  let done = 0;
+  const shared = { forecaster: forecaster.clone(), tracks, timeline, seasonLength, levels, intervals };
+  const results = await runAll(checked.executor ?? inline, stageJob, shared, stages, {
+    signal: checked.signal,
+    onResult(_, position) {
+      done += stages[position].folds.length;
+      checked.onProgress?.({ done, total });
+    },
+  });
 
   const pieces = results.flat();
   const score = (group: readonly Piece[] = []): Record<string, number> => {
@@ -114,6 +124,13 @@ export async function backtest<Data extends Series | Panel>(
   const counts = countRows(pieces);
   const overall = score(pieces);
   warnOfUndefined(overall);
+  const unscaled = seasonLength && pieces.find(({ columns }) => !(columns.naiveAbsolute[0] > 0));
+  if (unscaled && !Number.isNaN(overall.mase ?? overall.rmsse)) {
+    warn(
+      'METRIC_UNDEFINED',
+      `mase and rmsse leave out the rows of ${show(unscaled.id)} in fold ${unscaled.fold}, and any others with nothing to scale by.`,
+    );
+  }
   const byFold = groupBy(pieces, ({ fold }) => fold);
   const span = (from: number, to: number): TimeIndex => timeline.index.span(from, to - from);
   return {

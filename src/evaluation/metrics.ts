@@ -8,7 +8,7 @@ export type ScoredRows = (column: string) => Float64Array;
 
 export type MetricFunction = (actual: Float64Array, forecast: Float64Array) => number;
 
-type Measure = (rows: ScoredRows) => number;
+export type Measure = (rows: ScoredRows) => number;
 
 const NUMERIC = {
   mae: meanOf((error) => Math.abs(error)),
@@ -124,7 +124,10 @@ function meanOf(term: (error: number, actual: number) => number): Measure {
 function scaled(scale: string, size: (error: number) => number): Measure {
   return (rows) => {
     const [actual, forecast, scales] = ['actual', 'forecast', scale].map(rows);
-    return mean(actual.map((value, i) => (scales[i] > 0 ? size(forecast[i] - value) / scales[i] : NaN)));
+    // A series that never changes has no scale, and is left out.
+    return mean(
+      observed(actual.map((value, i) => (scales[i] > 0 ? size(forecast[i] - value) / scales[i] : NaN))),
+    );
   };
 }
 

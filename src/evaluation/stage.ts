@@ -13,11 +13,11 @@ import { boundsOf, type Distribution } from '../forecaster/uncertainty/distribut
 import type { UncertaintyOptions } from '../forecaster/uncertainty/options.js';
 import { Uncertainty } from '../forecaster/uncertainty/uncertainty.js';
 import type { Timeline } from '../series/align.js';
-import type { Stage } from './folds.js';
+import type { Fold, Stage } from './folds.js';
 import { crps, naiveScales, pinball } from './metrics.js';
 
 /** All that a stage needs besides its own folds. */
-export interface Trial {
+export interface Plan {
   readonly method: Method;
   readonly tracks: readonly Track[];
   readonly timeline: Timeline;
@@ -35,11 +35,12 @@ export interface Piece {
   readonly probabilities?: Forecast['probabilities'];
 }
 
-/** Fits once, and forecasts all the stage's folds as one batch. Nothing after `trainTo` reaches the fit. */
-export function runStage({ trainFrom, trainTo, folds }: Stage, trial: Trial): Piece[] {
-  const { method, timeline, seasonLength, levels, intervals } = trial;
+/** Fits once, and returns a function that forecasts some of the stage's folds. Nothing after `trainTo` reaches the fit. */
+export function fitStage(stage: Stage, plan: Plan): (folds: readonly Fold[]) => Piece[] {
+  const { trainFrom, trainTo } = stage;
+  const { method, timeline, seasonLength, levels, intervals } = plan;
   // With a fixed window, values before it are out of sight for forecasts too.
-  const views = trial.tracks.map((whole, i) => {
+  const views = plan.tracks.map((whole, i) => {
     const offset = Math.max(timeline.offsets[i], trainFrom);
     const track = sliceTrack(whole, trainFrom - timeline.offsets[i], whole.series.length);
     return { track, offset, training: sliceTrack(track, 0, trainTo - offset) };
@@ -55,38 +56,50 @@ export function runStage({ trainFrom, trainTo, folds }: Stage, trial: Trial): Pi
   const scalesOf = new Map(
     views.map((view) => [view, seasonLength && naiveScales(view.training.series.values, seasonLength)]),
   );
-  const cases = folds.flatMap((fold) =>
-    views.flatMap((view) => {
-      const { track, offset } = view;
-      const end = fold.origin - offset;
-      const steps = Math.min(fold.testTo - offset, track.series.length) - end;
-      if (end <= 0 || steps <= fold.testFrom - fold.origin) return [];
-      if (historyLength(track, end) >= method.minHistory)
-        return [{ fold, view, origin: { track, end, steps } }];
-      warn(
-        'SERIES_SKIPPED',
-        `${describeTrack(track)} is left out of folds in which it has too little history.`,
-      );
-      return [];
-    }),
-  );
-  const origins = cases.map(({ origin }) => origin);
-  const horizon = origins.reduce((most, { steps }) => Math.max(most, steps), 0);
-  return method.forecast(model, origins).map((forecast, i) => {
-    const { fold, view, origin } = cases[i];
-    const columns = pointColumns(origin, forecast, scalesOf.get(view) || {});
-    // Reduced here, fold by fold, so that no simulated path outlives its fold.
-    const distribution = uncertainty?.distribution(origin, forecast.values, horizon, intervals);
-    if (distribution) Object.assign(columns, intervalColumns(columns.actual, distribution, levels));
-    const scored = <K>(entries: Iterable<[K, Float64Array]>): [K, Float64Array][] =>
-      Array.from(entries, ([key, values]) => [key, values.subarray(fold.testFrom - fold.origin)]);
-    return {
-      fold: fold.number,
-      id: origin.track.id,
-      columns: Object.fromEntries(scored(Object.entries(columns))),
-      probabilities: forecast.probabilities && new Map(scored(forecast.probabilities)),
-    };
-  });
+  const horizon = stage.folds[0].testTo - stage.folds[0].origin;
+  // An interval is calibrated on the history, and so needs more of it.
+  const needed = uncertainty && views.length > 1 ? method.minLength + horizon : method.minHistory;
+
+  return (folds) => {
+    const cases = folds.flatMap((fold) =>
+      views.flatMap((view) => {
+        const { track, offset } = view;
+        const end = fold.origin - offset;
+        const steps = Math.min(fold.testTo - offset, track.series.length) - end;
+        if (end <= 0 || steps <= fold.testFrom - fold.origin) return [];
+        if (historyLength(track, end) >= needed) return [{ fold, view, origin: { track, end, steps } }];
+        warn(
+          'SERIES_SKIPPED',
+          `${describeTrack(track)} is left out of folds in which it has too little history.`,
+        );
+        return [];
+      }),
+    );
+    return method
+      .forecast(
+        model,
+        cases.map(({ origin }) => origin),
+      )
+      .map((forecast, i) => {
+        const { fold, view, origin } = cases[i];
+        let scales = scalesOf.get(view) || undefined;
+        // A series that began after the fit is scaled by what it has shown since.
+        if (seasonLength && Number.isNaN(scales?.naiveAbsolute))
+          scales = naiveScales(origin.track.series.values.subarray(0, origin.end), seasonLength);
+        const columns = pointColumns(origin, forecast, scales);
+        // Reduced here, fold by fold, so that no simulated path outlives its fold.
+        const distribution = uncertainty?.distribution(origin, forecast.values, horizon, intervals);
+        if (distribution) Object.assign(columns, intervalColumns(columns.actual, distribution, levels));
+        const scored = <K>(entries: Iterable<[K, Float64Array]>): [K, Float64Array][] =>
+          Array.from(entries, ([key, values]) => [key, values.subarray(fold.testFrom - fold.origin)]);
+        return {
+          fold: fold.number,
+          id: origin.track.id,
+          columns: Object.fromEntries(scored(Object.entries(columns))),
+          probabilities: forecast.probabilities && new Map(scored(forecast.probabilities)),
+        };
+      });
+  };
 }
 
 export function pointColumns(

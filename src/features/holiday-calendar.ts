@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import type Holidays from 'date-holidays';
 import { LagcastError } from '../core/errors.js';
 import { range } from '../core/numeric.js';
@@ -43,7 +44,7 @@ export class HolidayCalendar {
     if (source.country === undefined && (source.state !== undefined || !source.dates)) {
       throw new LagcastError(
         'INVALID_OPTION',
-        'Holidays need a country, as in { country: "US" }, or your own dates.',
+        'Holidays need a country. Set country to a code such as "US".',
       );
     }
     this.#source = source;
@@ -80,13 +81,32 @@ export class HolidayCalendar {
   }
 }
 
+/** Loads the package here and synchronously: it takes longer than all of lagcast, and forecasting is synchronous. */
 function openLibrary(country: string, state: string | undefined): Holidays {
-  // Loaded here and synchronously: it takes longer than the rest of lagcast, and forecasting is synchronous.
-  const Library: typeof Holidays = createRequire(import.meta.url)('date-holidays');
-  const library = new Library();
-  const code = pick('country', country, library.getCountries('en'));
-  if (state === undefined) return new Library(code);
-  return new Library(code, pick(`state of ${code}`, state, library.getStates(code, 'en') ?? {}));
+  const require = createRequire(import.meta.url);
+  const Library: typeof Holidays = require('date-holidays');
+  const code = pick('country', country, new Library().getCountries('en'));
+  const place = {
+    country: code,
+    ...(state !== undefined && {
+      state: pick(`state of ${code}`, state, new Library().getStates(code, 'en') ?? {}),
+    }),
+  };
+  try {
+    const library = new Library(place);
+    library.getHolidays(2000);
+    return library;
+  } catch (cause) {
+    // Its CommonJS build fails for countries that use the Chinese calendar. Its ES module is slower to load, but works.
+    if (!process.features.require_module) {
+      throw new LagcastError('UNSUPPORTED', `The holidays of ${code} need Node 20.19 or later. Upgrade it.`, {
+        cause,
+      });
+    }
+    return new (require(join(require.resolve('date-holidays/package.json'), '../src/index.js')).default)(
+      place,
+    );
+  }
 }
 
 /** The code for a code or a name, in any letter case. */

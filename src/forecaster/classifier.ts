@@ -6,6 +6,8 @@ import { type Classifier, classifierRule } from '../estimators/estimator.js';
 import { Frame } from '../series/frame.js';
 import type { Series } from '../series/series.js';
 import { ClassMethod, classesOf } from './engine/class-method.js';
+import { reachOf } from './engine/design.js';
+import type { Origin } from './engine/method.js';
 import type { Setup } from './forecaster.js';
 import { LagForecaster } from './lag-forecaster.js';
 import { type LagOptions, lagRules, toRecipe } from './lag-options.js';
@@ -40,6 +42,15 @@ export class ForecasterRecursiveClassifier extends LagForecaster<Series, Classif
       futureOf(origins[0]),
       columns.map((values, code) => [String(this.classes[code]), { values }]),
     );
+  }
+
+  /** @internal */
+  protected override originsOf(steps: Horizon, options: PredictOptions): Origin[] {
+    const origins = super.originsOf(steps, options);
+    const { design } = this.lagModel;
+    for (const { track, end } of origins)
+      classesOf(design).check(track, Math.max(0, end - reachOf(design)), end);
+    return origins;
   }
 }
 

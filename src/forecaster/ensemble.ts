@@ -68,6 +68,7 @@ class EnsembleMethod implements Method<unknown[]> {
   readonly minLength: number;
   readonly classifies = false;
   readonly canCopy: boolean;
+  readonly cleans: boolean;
   readonly #members: readonly Method[];
   readonly #weights: Float64Array;
   readonly #combine: Combine;
@@ -78,6 +79,7 @@ class EnsembleMethod implements Method<unknown[]> {
     this.#combine = combine;
     this.minHistory = Math.max(...members.map(({ minHistory }) => minHistory));
     this.minLength = Math.max(...members.map(({ minLength }) => minLength));
+    this.cleans = members.some(({ cleans }) => cleans);
     this.canCopy = members.every(({ canCopy }) => canCopy);
   }
 
@@ -94,6 +96,23 @@ class EnsembleMethod implements Method<unknown[]> {
 
   fitted(models: unknown[], tracks: readonly Track[]): Float64Array[] {
     return this.#merge(this.#members.map((member, k) => member.fitted(models[k], tracks)));
+  }
+
+  /** The members measure in different units, so each one's importances count as shares. */
+  importances(models: unknown[]): Map<string, number> {
+    const shares = new Map<string, number>();
+    this.#members.forEach((member, k) => {
+      const own = [...member.importances(models[k])];
+      const scale =
+        this.#weights[k] / sum(this.#weights) / (sum(own.map(([, value]) => Math.abs(value))) || 1);
+      for (const [name, value] of own) shares.set(name, (shares.get(name) ?? 0) + scale * Math.abs(value));
+    });
+    return shares;
+  }
+
+  weightsOf(track: Track): Float64Array | undefined {
+    const given = this.#members.flatMap((member) => member.weightsOf?.(track) ?? []);
+    return given[0]?.map((_, i) => mean(given.map((weights) => weights[i])));
   }
 
   #merge(byMember: Float64Array[][]): Float64Array[] {

@@ -126,7 +126,7 @@ export abstract class Forecaster<
 
   /** The times that a forecast would be for, and so the rows that `exog` must have. */
   futureIndex(steps: Horizon, options: PredictOptions<Data> = {}): Each<Data, TimeIndex> {
-    const origins = toOrigins(this.fitted.current, steps, checkOptions('futureIndex', options, predictRules));
+    const origins = this.originsOf(steps, checkOptions('futureIndex', options, predictRules));
     return toEach(tracksOf(origins), origins.map(futureOf)) as Each<Data, TimeIndex>;
   }
 
@@ -139,6 +139,11 @@ export abstract class Forecaster<
         new Series(name, index, { values: values[i], categories }),
     );
     return toData(training, series) as Data;
+  }
+
+  /** How much each feature matters, the most important first. */
+  featureImportances(): Importance[] {
+    return rankImportances(this.setup.method.importances(this.fitted.model));
   }
 
   /** Appends the values that follow those held, so that forecasts start after them. Nothing is refitted. */
@@ -215,16 +220,20 @@ export abstract class Forecaster<
   }
 
   /** @internal */
-  protected get fitted(): Fitted {
+  get fitted(): Fitted {
     if (!this.#fitted) throw notFitted(this.constructor.name);
     return this.#fitted;
   }
 
   /** @internal */
   protected run(steps: Horizon, options: PredictOptions): { origins: Origin[]; forecasts: Forecast[] } {
-    const { model, current } = this.fitted;
-    const origins = toOrigins(current, steps, options);
-    return { origins, forecasts: this.setup.method.forecast(model, origins) };
+    const origins = this.originsOf(steps, options);
+    return { origins, forecasts: this.setup.method.forecast(this.fitted.model, origins) };
+  }
+
+  /** @internal */
+  protected originsOf(steps: Horizon, options: PredictOptions): Origin[] {
+    return toOrigins(this.fitted.current, steps, options);
   }
 
   #quantileFrames(
@@ -264,6 +273,17 @@ export abstract class Forecaster<
     );
     return toEach(tracksOf(origins), frames) as Each<Data, Frame>;
   }
+}
+
+export interface Importance {
+  readonly feature: string;
+  readonly importance: number;
+}
+
+export function rankImportances(byName: ReadonlyMap<string, number>): Importance[] {
+  return Array.from(byName, ([feature, importance]) => ({ feature, importance })).sort(
+    (a, b) => Math.abs(b.importance) - Math.abs(a.importance),
+  );
 }
 
 type Named = [name: string, values: Float64Array];

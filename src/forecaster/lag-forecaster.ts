@@ -1,4 +1,3 @@
-import { LagcastError } from '../core/errors.js';
 import { range } from '../core/numeric.js';
 import { check, checkOptions, integer } from '../core/options.js';
 import type { Estimator } from '../estimators/estimator.js';
@@ -10,10 +9,10 @@ import { featureNames } from './engine/design.js';
 import { needsClone } from './engine/estimator-use.js';
 import type { LagMethod, LagModel } from './engine/lag-method.js';
 import { TrainingGrid } from './engine/training-grid.js';
-import { Forecaster } from './forecaster.js';
+import { Forecaster, type Importance, rankImportances } from './forecaster.js';
 import { type InspectedMatrix, inspect, type TrainingMatrix } from './inspect.js';
 import type { LagOptions } from './lag-options.js';
-import { type Horizon, type PredictOptions, predictRules, toOrigins } from './origins.js';
+import { type Horizon, type PredictOptions, predictRules } from './origins.js';
 import { type DataOptions, dataRules } from './tracks.js';
 
 /** Which of a direct forecaster's models is meant, from 1. Default 1. */
@@ -39,17 +38,9 @@ export abstract class LagForecaster<
   }
 
   /** The estimator's own measure of each feature, the most important first. */
-  featureImportances(options: StepOption = {}): { feature: string; importance: number }[] {
-    const importances = this.fittedEstimator(options).featureImportances?.();
-    if (!importances) {
-      throw new LagcastError(
-        'UNSUPPORTED',
-        'The estimator has no featureImportances(). Add one, or use a built-in estimator.',
-      );
-    }
-    return this.featureNames
-      .map((feature, j) => ({ feature, importance: importances[j] }))
-      .sort((a, b) => Math.abs(b.importance) - Math.abs(a.importance));
+  override featureImportances(options: StepOption = {}): Importance[] {
+    const step = this.#step(checkOptions('featureImportances', options, { step: integer(1) }));
+    return rankImportances(this.lagMethod.importances(this.lagModel, step));
   }
 
   /** Changes options of the estimator, such as `learningRate`, and forgets the fit. */
@@ -83,16 +74,12 @@ export abstract class LagForecaster<
 
   /** What `predict` gives the estimator, series by series and step by step. */
   predictionMatrix(steps: Horizon, options: PredictOptions<Data> = {}): InspectedMatrix {
-    const origins = toOrigins(
-      this.fitted.current,
-      steps,
-      checkOptions('predictionMatrix', options, predictRules),
-    );
-    const features = new Map(origins.map((origin): [object, Float64Array[]] => [origin, []]));
+    const origins = this.originsOf(steps, checkOptions('predictionMatrix', options, predictRules));
+    const features = new Map(origins.map(({ track }): [string, Float64Array[]] => [track.id, []]));
     this.lagMethod.forecast(this.lagModel, origins, {
       before(X, step, batch) {
         for (const [path, origin] of batch.entries())
-          if (step < origin.steps) features.get(origin)?.push(X.row(path));
+          if (step < origin.steps) features.get(origin.track.id)?.push(X.row(path));
         return X;
       },
     });

@@ -72,8 +72,14 @@ function select(tracks: readonly Track[], ids: readonly string[] | undefined): r
 }
 
 function stepsTo(horizon: Horizon, track: Track): number {
-  if (typeof horizon === 'number') return horizon;
   const { index, length } = track.series;
+  if (typeof horizon === 'number') {
+    if (!index.zone || length + horizon - 1 <= index.positionThrough('9999-12-31')) return horizon;
+    throw new LagcastError(
+      'TOO_LARGE',
+      `${horizon} steps after ${index.label(length - 1)} is past the year 9999. Forecast fewer.`,
+    );
+  }
   const steps = index.positionThrough(horizon) - length + 1;
   if (steps >= 1 && steps <= LIMITS.horizon) return steps;
   throw new LagcastError(

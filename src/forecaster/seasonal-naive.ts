@@ -1,7 +1,7 @@
-import { LagcastError } from '../core/errors.js';
-import { tabulate } from '../core/numeric.js';
+import { range, tabulate } from '../core/numeric.js';
 import { checkOptions, integer, required } from '../core/options.js';
 import { register } from '../core/state.js';
+import { warn, warningLimit } from '../core/warnings.js';
 import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
 import {
@@ -47,6 +47,7 @@ class NaiveMethod implements Method<null> {
   readonly minLength: number;
   readonly classifies = false;
   readonly canCopy = true;
+  readonly cleans = false;
   readonly #seasonLength: number;
   readonly #seasons: number;
 
@@ -62,6 +63,7 @@ class NaiveMethod implements Method<null> {
   }
 
   forecast(_model: null, origins: readonly Origin[]): Forecast[] {
+    const warnOnce = warningLimit(1);
     return origins.map(({ track, end, steps }) => {
       checkLength(track, end, this.minHistory, 'the seasonal naive');
       const values = tabulate(steps, (step) =>
@@ -69,12 +71,22 @@ class NaiveMethod implements Method<null> {
       );
       const unknown = values.findIndex(Number.isNaN);
       if (unknown < 0) return { values };
-      throw new LagcastError(
-        'MISSING_VALUE',
-        `${describeTrack(track)} has no value at the point of the season of ${track.series.index.label(end + unknown)}. ` +
-          'Fill one in.',
+      const time = track.series.index.label(end + unknown);
+      warnOnce(() =>
+        warn(
+          'MISSING_VALUE',
+          `${describeTrack(track)} never has a value at times like ${time}. Its last value stands in.`,
+        ),
       );
+      const last = track.series.values.subarray(0, end).findLast((value) => !Number.isNaN(value)) as number;
+      return { values: values.map((value) => (Number.isNaN(value) ? last : value)) };
     });
+  }
+
+  importances(): Map<string, number> {
+    return new Map(
+      range(this.#seasons).map((k) => [`lag_${(k + 1) * this.#seasonLength}`, 1 / this.#seasons]),
+    );
   }
 
   fitted(_model: null, tracks: readonly Track[]): Float64Array[] {

@@ -104,7 +104,7 @@ export function toEach<T>(tracks: readonly Track[], values: readonly T[]): T | M
   return isPanel(tracks) ? new Map(tracks.map(({ id }, i) => [id, values[i]])) : values[0];
 }
 
-/** `series` in the terms of one that was trained on: of the same frequency, and with the same codes for labels. */
+/** `series` in the terms of one that was trained on: of the same frequency and zone, and with the same codes for labels. */
 export function conform(name: string, series: Series, trained: Series): Series {
   const { freq } = trained.index;
   if (freq && !series.index.freq?.equals(freq)) {
@@ -120,10 +120,12 @@ export function conform(name: string, series: Series, trained: Series): Series {
       `${name} holds ${found}, but the forecaster was fitted on ${wanted}.`,
     );
   }
-  if (!trained.categories) return series;
+  // Covariates follow the local clock, so it must be the clock of training.
+  const index = series.index.inZone(trained.index.zone);
+  if (!trained.categories) return new Series(series.name, index, series);
   const categories = [...new Set([...trained.categories, ...(series.categories ?? [])])];
   const codes = series.categories?.map((label) => categories.indexOf(label)) ?? [];
-  return new Series(series.name, series.index, {
+  return new Series(series.name, index, {
     values: series.values.map((code) => codes[code] ?? NaN),
     categories,
   });

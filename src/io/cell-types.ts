@@ -26,7 +26,11 @@ export class ColumnReader {
     this.#table = table;
     this.#options = options;
     this.#forcedText = (options.textColumns ?? []).map((name) => columnOf(table, name));
-    this.#naValues = new Set(options.naValues);
+    this.#naValues = new Set(
+      options.naValues
+        ?.flatMap((text) => [text, String(parseNumber(text, '.'))])
+        .filter((text) => text !== 'NaN'),
+    );
   }
 
   /** Whether a column is text: by the option, or because most of its known cells are not numbers. */
@@ -43,7 +47,22 @@ export class ColumnReader {
   }
 
   read(column: number): Column {
-    return this.isText(column) ? this.labels(column, true) : { values: this.numbers(column) };
+    if (!this.isText(column)) return { values: this.numbers(column) };
+    const labels = this.labels(column, true);
+    const units = new Set(labels.categories?.map((label) => /^-?[\d.,]+\s*([^\d.,]+)$/.exec(label)?.[1]));
+    if (
+      units.size === 1 &&
+      !units.has(undefined) &&
+      Number(labels.categories?.length) > 5 &&
+      !this.#forcedText.includes(column)
+    ) {
+      const example = show(labels.categories?.[0]);
+      warn(
+        'INPUT_ADJUSTED',
+        `Column ${show(this.#table.names[column])} holds ${example}, and was read as labels. For numbers, remove the unit.`,
+      );
+    }
+    return labels;
   }
 
   /** A column as text. Without `allowMissing`, only an empty cell is missing: an id can be "NA". */
@@ -76,7 +95,7 @@ export class ColumnReader {
       }
       const truth = TRUTH.exec(String(cell));
       if (truth) value = Number(truth[1] !== undefined);
-      if (this.#isMissing(cell, MISSING_NUMBER)) value = NaN;
+      if (this.#isMissing(cell, MISSING_NUMBER) || this.#naValues.has(String(value))) value = NaN;
       else if (!Number.isFinite(value)) throw this.#notANumber(row, column, mark, value);
       values[row] = value;
     }
@@ -105,9 +124,8 @@ export class ColumnReader {
     if (cell.includes('.') && delimiter === ',') return '.';
     const others = range(Math.min(table.names.length, 100)).flatMap((j) => sampleOf(table, j).map(judge));
     if (others.includes('.') !== others.includes(',')) return others.includes('.') ? '.' : ',';
-    if (cell.includes('.') && delimiter !== ';') return '.';
     const readings = `${show(cell)} in column ${show(table.names[column])}, ${table.where(doubtful)},`;
-    if (cell.includes(',') && (delimiter === ',' || delimiter === ';')) {
+    if (cell.includes('.') ? delimiter !== ';' : delimiter === ',' || delimiter === ';') {
       const mark = delimiter === ';' ? ',' : '.';
       warn(
         'INPUT_ADJUSTED',

@@ -10,7 +10,7 @@ import { Panel } from '../series/panel.js';
 import { type GridOptions, placeOnGrid, writtenZone } from '../series/place.js';
 import { Series } from '../series/series.js';
 import { ColumnReader } from './cell-types.js';
-import type { TableOptions } from './options.js';
+import type { TableOptions, TimeFormat } from './options.js';
 import { columnOf, type Table } from './table.js';
 import { readTimeColumn, type TimeColumn } from './time-column.js';
 
@@ -45,6 +45,11 @@ export class Dataset {
     return this.names.filter(
       (name) => !this.#reader.isText(columnOf(this.#table, name)) && !this.#isFiller(name),
     );
+  }
+
+  /** The order of day and month, if the dates left that open. */
+  get dateOrder(): TimeFormat | undefined {
+    return this.#time.times.order;
   }
 
   /** The table's own spelling of a column that is neither the time nor the id. */

@@ -1,5 +1,6 @@
 import { LagcastError } from '../core/errors.js';
 import { show } from '../core/text.js';
+import { dayOfMonth, monthNumber } from '../series/civil.js';
 import { inferFrequency } from '../series/infer-frequency.js';
 import type { WrittenTimes } from '../series/place.js';
 import type { Stamp } from '../series/time.js';
@@ -17,14 +18,18 @@ export interface TimeCells {
 type Attempt = { order: DateOrder; times: WrittenTimes } | { order: DateOrder; failedAt: number };
 
 /** Reads dates. Where the order of day and month is open, the whole column decides it or it is an error. */
-export function readDates(cells: TimeCells, given: DateOrder | undefined): WrittenTimes {
+export function readDates(
+  cells: TimeCells,
+  given: DateOrder | undefined,
+): WrittenTimes & { order?: DateOrder | undefined } {
   const first = attempt(cells, given ?? 'dayFirst');
   const attempts = [first];
   if (!given && first.open) {
     attempts.push(attempt(cells, 'monthFirst'));
-    // 24-03-31 is a fair way to write ISO short. 24/03/31 is taken so only if nothing else fits.
-    const fits = attempts.some((one) => 'times' in one);
-    if (first.shortYear && (!fits || cells.text(0).slice(0, 3).includes('-')))
+    // Year-first is the rarest order for two-digit years. It is weighed only if it looks like ISO, or the others give
+    // no regular grid, or give years where it would give days.
+    const settled = attempts.some((one) => 'times' in one && fillOf(one.times) === 1 && !isYearly(one.times));
+    if (first.shortYear && (!settled || cells.text(0).slice(0, 3).includes('-')))
       attempts.push(attempt(cells, 'yearFirst'));
   }
   const readings = attempts.filter((one) => 'times' in one);
@@ -37,13 +42,20 @@ export function readDates(cells: TimeCells, given: DateOrder | undefined): Writt
         'Correct or remove the row, or name another timeColumn.',
     );
   }
-  if (readings.length === 1) return readings[0].times;
+  const chosen = ({ times, order }: (typeof readings)[number]): ReturnType<typeof readDates> => ({
+    ...times,
+    order: first.open ? order : undefined,
+  });
+  if (readings.length === 1) return chosen(readings[0]);
 
-  const [best, next] = readings
+  const [best, ...others] = readings
     .map((reading) => ({ ...reading, fill: fillOf(reading.times) }))
     .sort((a, b) => b.fill - a.fill);
-  const row = best.times.walls.findIndex((wall, i) => wall !== next.times.walls[i]);
-  if (row < 0 || (best.fill === 1 && next.fill < 1) || best.fill >= 2 * next.fill) return best.times;
+  const differsAt = ({ times }: typeof best): number =>
+    best.times.walls.findIndex((wall, i) => wall !== times.walls[i]);
+  const next = others.find((other) => differsAt(other) >= 0);
+  if (!next || (best.fill === 1 && next.fill < 1) || best.fill >= 2 * next.fill) return chosen(best);
+  const row = differsAt(next);
   const [one, other] = [best, next].map(({ times }) => new Date(times.walls[row]).toISOString().slice(0, 10));
   throw new LagcastError(
     'INVALID_TIME',
@@ -112,4 +124,11 @@ function fillOf({ walls }: WrittenTimes): number {
   // Any two dates are regular at some step, so a step that no calendar has counts for less.
   const usual = freq.unit !== 'day' || freq.count <= 14;
   return (onGrid / Math.max(length, times.length)) * (usual ? 1 : 0.4);
+}
+
+function isYearly({ walls }: WrittenTimes): boolean {
+  return walls.every(
+    (wall) =>
+      monthNumber(wall) % 12 === monthNumber(walls[0]) % 12 && dayOfMonth(wall) === dayOfMonth(walls[0]),
+  );
 }

@@ -20,7 +20,11 @@ export function parseDelimited(text: string, given?: string): Sheet {
   // Excel's way of declaring the delimiter.
   const declared = /^"?sep=([^"\r\n])"?(?=[\r\n])/i.exec(text);
   const start = declared?.[0].length ?? 0;
-  return scan(text, start, given ?? declared?.[1] ?? sniffDelimiter(text), Infinity);
+  const delimiter = given ?? declared?.[1] ?? sniffDelimiter(text);
+  const head = scan(text, start, delimiter, 200);
+  // In a single column, an empty line is a missing value, and dropping it would move all the later ones.
+  const isSingle = range(head.recordCount).every((record) => head.width(record) === 1);
+  return scan(isSingle ? text.trimEnd() : text, start, delimiter, Infinity, isSingle);
 }
 
 /** The delimiter that cuts the most of the first records into the same number of cells. */
@@ -43,7 +47,7 @@ function sniffDelimiter(text: string): string {
   return best > 0 ? DELIMITERS[shares.findIndex((share) => share >= 0.7 * best)] : ',';
 }
 
-function scan(text: string, start: number, delimiter: string, maxRecords: number): Sheet {
+function scan(text: string, start: number, delimiter: string, maxRecords: number, keepBlank = false): Sheet {
   const separator = delimiter.charCodeAt(0);
   // A record of n cells has n + 1 bounds, and each cell ends one character before the next bound.
   const bounds = new Offsets();
@@ -79,7 +83,9 @@ function scan(text: string, start: number, delimiter: string, maxRecords: number
       }
     }
     bounds.push(at);
-    if (blank) bounds.length = first;
+    // The rest of a CR LF, or of the CR CR LF that some writers make.
+    while (text.charCodeAt(at - 1) === CR && /^\r?\n/.test(text.slice(at, at + 2))) at++;
+    if (blank && !(keepBlank && records.length > 0)) bounds.length = first;
     else records.push(first);
     if (records.length % 65_536 === 1)
       checkSize(records.length, Math.floor(bounds.length / records.length) - 1);

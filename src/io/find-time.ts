@@ -1,4 +1,6 @@
 import { range } from '../core/numeric.js';
+import { show } from '../core/text.js';
+import { warn } from '../core/warnings.js';
 import { looksLikeDate, splitDate } from './date-text.js';
 import { looksLikeNumber } from './number-text.js';
 import { type Cell, mostly, sampleOf, type Table } from './table.js';
@@ -20,8 +22,7 @@ export function findTimeColumns(table: Table): number[] | undefined {
   const samples = range(Math.min(table.names.length, 2000)).map((column) => sampleOf(table, column));
   const all = range(samples.length);
   const variety = (column: number): number => new Set(samples[column]).size;
-  const isNamed = (column: number): boolean =>
-    TIME_NAME.test(table.names[column].replace(/([a-z])([A-Z])/g, '$1 $2'));
+  const isNamed = (column: number): boolean => isTimeName(table.names[column]);
   // Of several, the finest is the time, and the others are its date or some event's.
   const finest = (columns: number[]): number | undefined =>
     columns.sort((a, b) => variety(b) - variety(a) || Number(isNamed(b)) - Number(isNamed(a)))[0];
@@ -36,7 +37,12 @@ export function findTimeColumns(table: Table): number[] | undefined {
       return (
         named &&
         repeats &&
-        samples[column].every((cell) => looksLikeNumber(cell) && Number(cell) >= 0 && Number(cell) <= 24)
+        samples[column].every(
+          (cell) =>
+            looksLikeNumber(cell) &&
+            Number(cell) >= 0 &&
+            (Number(cell) <= 24 || /^\d?\d[0-5]\d$/.test(String(cell))),
+        )
       );
     });
     return [
@@ -50,9 +56,24 @@ export function findTimeColumns(table: Table): number[] | undefined {
   const parts = PART_NAMES.map((pattern) => table.names.findIndex((name) => pattern.test(name)));
   const count = [...parts, -1].indexOf(-1);
   if (count >= 2) return parts.slice(0, count);
+  const quarter = table.names.findIndex((name) => /^(?:quarter|qtr|week)$/i.test(name));
+  if (count === 1 && quarter >= 0) return [parts[0], quarter];
+  // A lone column is the values, whatever it is called.
+  if (table.names.length === 1) return undefined;
   const named = finest(all.filter(isNamed));
   if (named !== undefined) return [named];
-  return table.names.length > 1 && isEvenCount(table) ? [0] : undefined;
+  if (!isEvenCount(table)) return undefined;
+  if (table.names[0] !== 'column1') {
+    warn(
+      'INPUT_ADJUSTED',
+      `No column holds dates, so ${show(table.names[0])}, which rises evenly, is taken as the time. If it is not, set timeColumn to null.`,
+    );
+  }
+  return [0];
+}
+
+export function isTimeName(name: string): boolean {
+  return TIME_NAME.test(name.replace(/([a-z])([A-Z])/g, '$1 $2'));
 }
 
 /** Whether the first column rises or falls in nearly equal steps, as only an index does. */

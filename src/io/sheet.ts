@@ -1,8 +1,9 @@
 import { LagcastError } from '../core/errors.js';
-import { range } from '../core/numeric.js';
+import { range, sum } from '../core/numeric.js';
 import { show } from '../core/text.js';
 import { warn } from '../core/warnings.js';
 import { looksLikeDate } from './date-text.js';
+import { isTimeName } from './find-time.js';
 import { looksLikeNumber } from './number-text.js';
 import { type Cell, checkNames, checkSize, type Table } from './table.js';
 
@@ -102,15 +103,17 @@ function findHeader(head: readonly Cell[][]): { header: number; first: number } 
   const start = keyed.findIndex((is, i) => is && (keyed[i + 1] ?? true));
   const above = head.slice(0, start < 0 ? keyed.indexOf(true) : start);
 
-  // The header is the fullest record above, counting a number or date as half a name. A later one wins a tie, unless
-  // it is in brackets, as units are.
+  // The header is the record above with the most different names, where a number, a date or a unit in brackets counts
+  // half, and a name for the time a little more. A later one wins a tie.
   const weight = (cell: Cell): number =>
     cell === '' ? 0 : isValue(cell) || /^[[(].*[\])]$/.test(String(cell)) ? 0.5 : 1;
-  const scores = above.map((cells, i) =>
-    keyed[i] || (/^#/.test(String(cells[0])) && cells.length !== later[0].length)
+  const scores = above.map((cells, i) => {
+    const isComment = /^#/.test(String(cells[0])) && cells.length !== later[0].length;
+    const names = [...new Set(cells.slice(0, later[0].length))];
+    return keyed[i] || isComment
       ? -1
-      : cells.slice(0, later[0].length).reduce((total: number, cell) => total + weight(cell), 0),
-  );
+      : sum(names.map(weight)) + (isTimeName(String(cells[key] ?? '')) ? 0.25 : 0);
+  });
   const best = Math.max(0, ...scores);
   const header = best > 0 ? scores.lastIndexOf(best) : -1;
   // Whatever holds a value below the header is data, however odd, so that it is refused and not dropped.

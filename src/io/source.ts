@@ -52,6 +52,8 @@ export function fileError(error: unknown, action: 'read' | 'write', path: string
     EACCES: 'permission is denied. Check its owner and mode',
     EPERM: 'permission is denied. Check its owner and mode',
     EROFS: 'the file system is read-only. Choose another place',
+    EEXIST: 'a part of the path is not a folder. Check the path',
+    EFBIG: 'the file would pass the size limit. Raise it',
     ENOSPC: 'the disk is full. Free some space',
   };
   const fault = faults[(error as NodeJS.ErrnoException).code ?? ''];

@@ -5,7 +5,7 @@ import { DAY, SECOND } from '../series/civil.js';
 import type { WrittenTimes } from '../series/place.js';
 import type { ColumnReader } from './cell-types.js';
 import { readDates, type TimeCells } from './date-column.js';
-import { looksLikeDate } from './date-text.js';
+import { type DateOrder, looksLikeDate } from './date-text.js';
 import { findTimeColumns } from './find-time.js';
 import { looksLikeNumber } from './number-text.js';
 import { readNumberTimes } from './number-times.js';
@@ -15,7 +15,8 @@ import { columnOf, mostly, sampleOf, type Table } from './table.js';
 /** The times of a table, and the columns that they came from. */
 export interface TimeColumn {
   readonly columns: readonly number[];
-  readonly times: WrittenTimes;
+  /** With the order of day and month, if that had to be decided. */
+  readonly times: WrittenTimes & { readonly order?: DateOrder | undefined };
 }
 
 export function readTimeColumn(table: Table, reader: ColumnReader, options: TableOptions): TimeColumn {
@@ -40,6 +41,18 @@ export function readTimeColumn(table: Table, reader: ColumnReader, options: Tabl
     text: joiner(table, columns),
     where: table.where,
   };
+  // 03.2024 and 2024.03 are numbers anywhere else.
+  if (
+    columns.length === 1 &&
+    sampleOf(table, columns[0]).every((cell) =>
+      /^(?:0\d|1[0-2])\.\d{4}$|^\d{4}\.(?:0\d|1[0-2])$/.test(String(cell)),
+    )
+  ) {
+    return {
+      columns,
+      times: readDates({ ...cells, text: (row) => cells.text(row).replace('.', '-') }, undefined),
+    };
+  }
   if (columns.length === 1 && mostly(sampleOf(table, columns[0]), looksLikeNumber)) {
     return { columns, times: readNumberTimes(reader.numbers(columns[0]), cells, timeFormat) };
   }
@@ -63,13 +76,28 @@ function joiner(table: Table, columns: readonly number[]): (row: number) => stri
   if (mostly(sampleOf(table, columns[0]), looksLikeDate)) {
     // Spreadsheets keep a time of day as a fraction of a day.
     const inDays = sampleOf(table, columns[1]).every((cell) => Number(cell) < 1);
+    const isMilitary = sampleOf(table, columns[1]).some((cell) => Number(cell) >= 100);
     return (row) => {
       const [date, ...clock] = columns.map((column) => String(table.cell(row, column)));
+      if (isMilitary && clock[0] !== '') clock[0] = clock[0].padStart(4, '0').replace(/\d\d$/, ':$&');
       if (inDays && clock[0] !== '')
         clock[0] = new Date(Math.round((Number(clock[0]) * DAY) / SECOND) * SECOND || 0)
           .toISOString()
           .slice(11, 19);
       return `${date.replace(/[T ]00:00(:00(\.0+)?)?Z?$/, '')} ${clock.map(twoDigits).join(':')}`;
+    };
+  }
+  const period = /^(?:quarter|qtr)$/i.test(table.names[columns[1]])
+    ? 'Q'
+    : /^week$/i.test(table.names[columns[1]])
+      ? 'W'
+      : '';
+  if (period) {
+    return (row) => {
+      const [year, number] = columns.map((column) =>
+        String(table.cell(row, column)).replace(/^[QW]|\.0+$/gi, ''),
+      );
+      return `${year}-${period}${period === 'W' ? twoDigits(number) : number}`;
     };
   }
   return (row) => {

@@ -1,5 +1,5 @@
-import { stat, writeFile } from 'node:fs/promises';
-import { extname } from 'node:path';
+import { open, stat, writeFile } from 'node:fs/promises';
+import { dirname, extname } from 'node:path';
 import { LagcastError } from '../core/errors.js';
 import { range } from '../core/numeric.js';
 import { check, checkOptions, oneOf, text } from '../core/options.js';
@@ -49,10 +49,20 @@ export async function replaceFile(path: string, content: string | Uint8Array): P
   try {
     // A device or a pipe must be written to, not replaced.
     if (existing && !existing.isFile()) await writeFile(path, content);
-    else await writeAtomically(path, typeof content === 'string' ? content : Buffer.from(content));
+    else {
+      await writeAtomically(path, typeof content === 'string' ? content : Buffer.from(content));
+      await syncFolder(dirname(path));
+    }
   } catch (error) {
     throw fileError(error, 'write', path);
   }
+}
+
+/** The rename lasts through a power cut only once its folder is on disk. Windows cannot open a folder, and needs no sync. */
+async function syncFolder(path: string): Promise<void> {
+  const folder = await open(path, 'r').catch(() => undefined);
+  await folder?.sync().catch(() => undefined);
+  await folder?.close();
 }
 
 async function encode(data: Writable, format: (typeof FORMATS)[number]): Promise<string | Uint8Array> {

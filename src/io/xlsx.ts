@@ -29,7 +29,7 @@ export async function parseWorkbook(bytes: Buffer, which: string | number | unde
   }
   const rows = (chosen?.data ?? [])
     .map((values, i) => ({ number: i + 1, cells: values.map(toSheetCell) }))
-    .filter(({ cells }) => cells.some((cell) => cell !== ''));
+    .filter(({ cells }, i) => cells.some((cell) => cell !== '') || (cells.length === 1 && i > 0));
   return {
     recordCount: rows.length,
     width: (record) => rows[record].cells.length,

@@ -20,8 +20,9 @@ export function inferFrequency(times: Float64Array, zone: Zone | undefined): Fre
     return new Frequency('millisecond', elapsed);
 
   const days = commonestStep(walls.map((wall) => Math.floor(wall / DAY)));
-  if (days >= 28) {
-    const months = commonestStep(walls.map(monthNumber));
+  const months = days >= 28 ? commonestStep(walls.map(monthNumber)) : 0;
+  // Every 13 months is what fiscal years such as 2002/03 look like when read as months.
+  if (months > 0 && (months < 12 || months % 12 === 0)) {
     if (mostly(isMonthEnd)) return new Frequency('monthEnd', months);
     if (mostly((wall, i) => dayOfMonth(wall) <= 28 && dayOfMonth(wall) === dayOfMonth(previous(i)))) {
       return new Frequency('monthStart', months);

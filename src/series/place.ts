@@ -74,6 +74,9 @@ export function placeOnGrid(
     throw new LagcastError(
       'IRREGULAR_TIME',
       `The time ${named(stray)} is off the grid of frequency ${freq} that starts at ${named(0)}. ` +
+        (!freq.isCalendar && zone?.offsetAt(times[stray]) !== zone?.offsetAt(times[0])
+          ? 'If the times follow the local clock across its change, leave timeZone out. '
+          : '') +
         `Correct the time, set freq, or put the rows on a grid with resample().${hint}`,
     );
   }

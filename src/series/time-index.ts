@@ -122,6 +122,11 @@ export class TimeIndex {
     );
   }
 
+  /** @internal The same instants, or for a calendar frequency the same local dates, in another zone. */
+  inZone(zone: Zone | undefined): TimeIndex {
+    return new TimeIndex(this.#layout, this.length, zone);
+  }
+
   /** @internal The time at a position, which on a grid may lie outside this index. */
   timeAt(position: number): number {
     const layout = this.#layout;

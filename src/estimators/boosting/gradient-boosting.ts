@@ -69,7 +69,7 @@ export abstract class GradientBoosting implements Estimator {
   /** Adds `rounds` rounds to a fitted model. On the same rows, the result is that of one longer `fit`. */
   fitMore(X: FeatureMatrix, y: ArrayLike<number>, rounds: number, options: BoostingFitOptions = {}): this {
     check('rounds', rounds, integer(1));
-    checkMatrix(this.#name, this.capabilities, X, this.featureNames.length);
+    checkMatrix(this.#name, this.capabilities, X, this.featureNames);
     return this.#train(X, y, options, rounds, this.model);
   }
 
@@ -127,6 +127,14 @@ export abstract class GradientBoosting implements Estimator {
 
   /** @internal */
   withModel(model: BoostedModel | undefined): this {
+    // A stored model is not trusted to be a tree. If children always come later, every walk ends.
+    if (
+      model?.trees.some(({ splits }) =>
+        splits.some(({ left, right }, i) => [left, right].some((child) => child >= 0 && child <= i)),
+      )
+    ) {
+      throw new LagcastError('INVALID_MODEL', 'A tree has a cycle. Train the model again.');
+    }
     this.#model = model;
     this.#forest = undefined;
     return this;
@@ -150,7 +158,7 @@ export abstract class GradientBoosting implements Estimator {
   }
 
   #roundsFor(X: FeatureMatrix, options: BoostingPredictOptions | undefined): number {
-    checkMatrix(this.#name, this.capabilities, X, this.featureNames.length);
+    checkMatrix(this.#name, this.capabilities, X, this.featureNames);
     if (!options) return this.rounds;
     return Math.min(checkOptions('predict', options, { rounds: integer(1) }).rounds ?? Infinity, this.rounds);
   }
@@ -194,7 +202,7 @@ export abstract class GradientBoosting implements Estimator {
   ): TrainingSet {
     const rules = { X: required(matrixRule), y: required(arrayLike), sampleWeight: arrayLike };
     const { X, y, sampleWeight } = checkOptions('it', validation, rules);
-    checkMatrix(this.#name, this.capabilities, X, training.columnCount);
+    checkMatrix(this.#name, this.capabilities, X, training.names);
     return this.encode(checkTrainingSet(this.#name, this.capabilities, X, y, { sampleWeight }), shape, false);
   }
 }

@@ -1,5 +1,6 @@
 import { notFitted } from '../../core/errors.js';
-import { argMax, mean, range, softmax, sum, tabulate } from '../../core/numeric.js';
+import { type Differentiable, minimise } from '../../core/lbfgs.js';
+import { argMax, dot, mean, range, softmax, sum, tabulate } from '../../core/numeric.js';
 import { checkOptions, integer, number } from '../../core/options.js';
 import { register } from '../../core/state.js';
 import { warn } from '../../core/warnings.js';
@@ -12,7 +13,6 @@ import {
 } from '../estimator.js';
 import type { FeatureMatrix } from '../feature-matrix.js';
 import { checkMatrix, checkTrainingSet, encodeClasses, weighClasses } from '../inputs.js';
-import { type Differentiable, dot, minimise } from './lbfgs.js';
 import { columnMeans, linearScores } from './moments.js';
 
 export interface LogisticRegressionOptions {
@@ -25,6 +25,7 @@ export interface LogisticRegressionOptions {
 
 /** One row of coefficients and one intercept for each class. With two classes the first row is all zero. */
 interface Planes {
+  readonly names: readonly string[];
   readonly classes: readonly number[];
   readonly coefficients: readonly Float64Array[];
   readonly intercepts: readonly number[];
@@ -86,7 +87,10 @@ export class LogisticRegression implements Classifier {
       scales.map((scale) => penalty / scale ** 2),
     );
     const width = X.columnCount + 1;
-    const { point, converged } = minimise(loss, classes.length * width, { tolerance: 1e-8, maxIterations });
+    const { point, converged } = minimise(loss, new Float64Array(classes.length * width), {
+      tolerance: 1e-8,
+      maxEvaluations: maxIterations,
+    });
     if (!converged)
       warn('NOT_CONVERGED', `${NAME} did not converge in ${maxIterations} steps. Raise maxIterations.`);
 
@@ -94,7 +98,7 @@ export class LogisticRegression implements Classifier {
       tabulate(X.columnCount, (j) => point[k * width + j] / scales[j]),
     );
     const intercepts = coefficients.map((row, k) => point[(k + 1) * width - 1] - dot(row, means));
-    this.#planes = { classes, coefficients, intercepts };
+    this.#planes = { names: X.names, classes, coefficients, intercepts };
     return this;
   }
 
@@ -105,8 +109,8 @@ export class LogisticRegression implements Classifier {
 
   /** One array a row: the probability of each of `classes`. */
   predictProba(X: FeatureMatrix): Float64Array[] {
-    const { coefficients, intercepts } = this.#fitted();
-    checkMatrix(NAME, this.capabilities, X, coefficients[0].length);
+    const { names, coefficients, intercepts } = this.#fitted();
+    checkMatrix(NAME, this.capabilities, X, names);
     const scores = coefficients.map((row, k) => linearScores(X, row, intercepts[k]));
     return range(X.rowCount).map((i) => softmax(tabulate(scores.length, (k) => scores[k][i])));
   }

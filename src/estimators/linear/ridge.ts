@@ -14,6 +14,7 @@ export interface RidgeOptions {
 }
 
 interface Line {
+  readonly names: readonly string[];
   readonly coefficients: Float64Array;
   readonly intercept: number;
 }
@@ -56,6 +57,7 @@ export class Ridge implements Estimator {
     for (const [j, row] of gram.entries()) row[j] += this.options.alpha;
     const coefficients = solveSymmetric(gram, products[gram.length].subarray(0, -1));
     this.#line = {
+      names: X.names,
       coefficients,
       intercept: targetMean - sum(coefficients.map((value, j) => value * means[j])),
     };
@@ -63,8 +65,8 @@ export class Ridge implements Estimator {
   }
 
   predict(X: FeatureMatrix): Float64Array {
-    const { coefficients, intercept } = this.#fitted();
-    checkMatrix('Ridge', this.capabilities, X, coefficients.length);
+    const { names, coefficients, intercept } = this.#fitted();
+    checkMatrix('Ridge', this.capabilities, X, names);
     return linearScores(X, coefficients, intercept);
   }
 

@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
 import { mkdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { LagcastError } from '../../core/errors.js';
+import { hashOf } from '../../core/hash.js';
 import { warn } from '../../core/warnings.js';
 import { replaceFile } from '../../io/write.js';
 import { type Hourly, isHourly, type RequestSettings, requestHourly } from './request.js';
@@ -31,7 +31,7 @@ export async function cachedHourly(
   isFinal: (hourly: Hourly) => boolean,
 ): Promise<Hourly> {
   const { cacheDir, offline, maxAgeMs, now } = settings;
-  const path = join(cacheDir, `${createHash('sha256').update(key).digest('hex').slice(0, 32)}.json`);
+  const path = join(cacheDir, `${hashOf(key).slice(0, 32)}.json`);
   const entry = await readEntry(path, settings.variables);
   if (entry && (isFinal(entry.hourly) || Math.abs(now - entry.fetchedAt) < maxAgeMs)) return entry.hourly;
   try {

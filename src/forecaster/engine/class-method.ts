@@ -6,7 +6,8 @@ import type { Classifier } from '../../estimators/estimator.js';
 import type { FeatureMatrix } from '../../estimators/feature-matrix.js';
 import { encodeClasses } from '../../estimators/inputs.js';
 import type { TargetTransform } from '../../preprocessing/transform.js';
-import { type Design, type Recipe, reachOf } from './design.js';
+import { Series } from '../../series/series.js';
+import type { Design, Recipe } from './design.js';
 import { fitEstimator } from './estimator-use.js';
 import { type Hooks, LagMethod, type LagModel } from './lag-method.js';
 import type { Launch } from './launch.js';
@@ -35,7 +36,7 @@ export class ClassCodes implements TargetTransform<null> {
   }
 
   inverse(codes: Float64Array): Float64Array {
-    return codes.map((code) => this.values[code]);
+    return codes.map((code) => this.values[code] ?? NaN);
   }
 
   /** Refuses a label that training did not have. */
@@ -88,10 +89,21 @@ export class ClassMethod extends LagMethod {
     };
   }
 
+  /** A label that training did not have counts as missing here, so that one cannot end a backtest. */
   override forecast(model: LagModel, origins: readonly Origin[], hooks?: Hooks): Forecast[] {
-    const reach = reachOf(model.design);
-    for (const { track, end } of origins) classesOf(model.design).check(track, Math.max(0, end - reach), end);
-    return super.forecast(model, origins, hooks);
+    const classes = classesOf(model.design);
+    const masked = new Map<Track, Track>();
+    for (const { track } of origins) {
+      if (masked.has(track)) continue;
+      const { name, index, values, categories } = track.series;
+      const known = classes.inverse(classes.transform(values));
+      masked.set(track, { ...track, series: new Series(name, index, { values: known, categories }) });
+    }
+    return super.forecast(
+      model,
+      origins.map((origin) => ({ ...origin, track: masked.get(origin.track) as Track })),
+      hooks,
+    );
   }
 
   protected override recipeFor([track]: readonly Track[]): Recipe {

@@ -5,6 +5,8 @@ import type { WindowFeature } from '../../features/window-feature.js';
 import { applyCleaners, type Cleaner, fitCleaners } from '../../preprocessing/cleaning/cleaner.js';
 import { type TargetTransform, TransformChain } from '../../preprocessing/transform.js';
 import type { WeightingLike } from '../../preprocessing/weights.js';
+import type { Series } from '../../series/series.js';
+import { findClosures } from './closures.js';
 import {
   type FittedInputs,
   fitInputs,
@@ -32,6 +34,8 @@ export interface Recipe extends InputSettings {
 export interface SeriesParams {
   readonly cleaners: readonly unknown[];
   readonly transforms: readonly unknown[];
+  /** See ./closures.ts. */
+  readonly closures: readonly number[];
 }
 
 /** How series become features, as fitted in training. The columns are the lags, the windows and then the inputs. */
@@ -54,11 +58,11 @@ export function fitDesign(recipe: Recipe, tracks: readonly Track[]): Design {
   const params = new Map<string, SeriesParams>();
   let hasGaps = false;
   for (const track of tracks) {
-    const raw = track.series.values.subarray(firstKnown(track));
-    const own = withContext(describeTrack(track), () => fitSeries(recipe, raw));
+    const known = track.series.slice(firstKnown(track));
+    const own = withContext(describeTrack(track), () => fitSeries(recipe, known));
     params.set(track.id, own);
     // A gap teaches the estimator only if it lies before a known value.
-    const values = applyCleaners(cleaners, own.cleaners, raw);
+    const values = applyCleaners(cleaners, own.cleaners, known.values);
     hasGaps ||= values
       .subarray(warmUp, values.findLastIndex((value) => !Number.isNaN(value)) + 1)
       .some(Number.isNaN);
@@ -75,13 +79,12 @@ export function fitDesign(recipe: Recipe, tracks: readonly Track[]): Design {
 
 export function fitSeries(
   { cleaners, transforms }: Pick<Design, 'cleaners' | 'transforms'>,
-  values: Float64Array,
+  { values, index }: Series,
 ): SeriesParams {
   const params = fitCleaners(cleaners, values);
-  return {
-    cleaners: params,
-    transforms: new TransformChain(transforms).fit(applyCleaners(cleaners, params, values)),
-  };
+  const cleaned = applyCleaners(cleaners, params, values);
+  const closures = cleaned.includes(NaN) ? findClosures(cleaned, index) : [];
+  return { cleaners: params, transforms: new TransformChain(transforms).fit(cleaned), closures };
 }
 
 /** The first position in a series that has all its features. */

@@ -2,10 +2,12 @@
 import { LagcastError } from '../../core/errors.js';
 import { concat, distinct, tabulate } from '../../core/numeric.js';
 import { show, sortNames, suggest } from '../../core/text.js';
+import { warn } from '../../core/warnings.js';
 import type { Covariate } from '../../features/covariate.js';
 import { LocalMinMaxScaler, LocalStandardScaler, type Scaling } from '../../preprocessing/scalers.js';
 import { joinRows } from '../../series/align.js';
 import { type Column, takeRows } from '../../series/column.js';
+import type { TimeIndex } from '../../series/time-index.js';
 import { computeCovariates } from './covariates.js';
 import { describeTrack, firstKnown, type Track } from './method.js';
 
@@ -65,6 +67,14 @@ export function fitInputs(spans: readonly Span[], settings: InputSettings): Inpu
   ];
   const exogNames = namesOf(({ exog }) => exog?.columns ?? []);
   const { track, from } = spans[0];
+  const stepOf = (index: TimeIndex): number => index.timeAt(1) - index.timeAt(0);
+  if (track.exog?.index.freq && stepOf(track.exog.index) < 0.6 * stepOf(track.series.index)) {
+    warn(
+      'INPUT_ADJUSTED',
+      `exog (${track.exog.index.freq}) is finer than the target (${track.series.index.freq}), and only its rows at the ` +
+        "target's times are used. To use all of them, gather them with resample() first.",
+    );
+  }
   const sources: InputSource[] = [
     ...exogNames.map((name) => ({ name, source: 'exog' as const })),
     // A table often has its own `hour` or `holiday`.

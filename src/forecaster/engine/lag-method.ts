@@ -1,14 +1,15 @@
 import { LagcastError } from '../../core/errors.js';
 import { concat } from '../../core/numeric.js';
-import { warn } from '../../core/warnings.js';
+import { warningLimit } from '../../core/warnings.js';
 import type { Estimator } from '../../estimators/estimator.js';
 import type { FeatureMatrix } from '../../estimators/feature-matrix.js';
 import { applyCleaners } from '../../preprocessing/cleaning/cleaner.js';
 import { TransformChain } from '../../preprocessing/transform.js';
-import { type Design, fitDesign, type Recipe, type SeriesParams, warmUpOf } from './design.js';
+import { combineWeights } from '../../preprocessing/weights.js';
+import { type Design, featureNames, fitDesign, type Recipe, type SeriesParams, warmUpOf } from './design.js';
 import { checkOwner, checkPredictions, fitEstimator } from './estimator-use.js';
 import { Launch } from './launch.js';
-import { checkLength, describeTrack, type Forecast, type Method, type Origin, type Track } from './method.js';
+import { checkLength, type Forecast, type Method, type Origin, type Track } from './method.js';
 import { PathBatch } from './path-batch.js';
 import { TrainingGrid } from './training-grid.js';
 
@@ -39,12 +40,14 @@ export class LagMethod implements Method<LagModel> {
   readonly minLength: number;
   readonly classifies: boolean = false;
   readonly canCopy: boolean;
+  readonly cleans: boolean;
 
   constructor(recipe: Recipe, directSteps?: number) {
     this.recipe = recipe;
     this.directSteps = directSteps;
     this.minHistory = warmUpOf(recipe);
     this.minLength = this.minHistory + (directSteps ?? 1);
+    this.cleans = recipe.cleaners.length > 0;
     this.canCopy = recipe.estimator.clone !== undefined;
   }
 
@@ -80,20 +83,13 @@ export class LagMethod implements Method<LagModel> {
       );
     }
     const forecasts: Forecast[] = [];
-    let filled: Origin | undefined;
+    const warnOnce = warningLimit(1);
     for (let from = 0; from < origins.length; from += BATCH_PATHS) {
       const launches = origins
         .slice(from, from + BATCH_PATHS)
         .map((origin) => new Launch(model.design, origin));
-      filled ??= launches.find((launch) => launch.filled)?.origin;
+      warnOnce(() => launches.find((launch) => launch.filled || launch.closed.length > 0)?.warnOfGaps());
       forecasts.push(...this.finish(model, launches, this.advance(model, launches, hooks)));
-    }
-    if (filled) {
-      warn(
-        'MISSING_VALUE',
-        `${describeTrack(filled.track)} has missing values shortly before ${filled.track.series.index.label(filled.end)}, ` +
-          'which this model cannot take. The last known value stands in for each.',
-      );
     }
     return forecasts;
   }
@@ -154,6 +150,21 @@ export class LagMethod implements Method<LagModel> {
       targets[position] = y[row];
     });
     return { segments: grid.segments, predictions, targets };
+  }
+
+  importances(model: LagModel, step = 1): Map<string, number> {
+    const values = model.estimators[step - 1].featureImportances?.();
+    if (values) return new Map(featureNames(model.design).map((name, j) => [name, values[j]]));
+    throw new LagcastError(
+      'UNSUPPORTED',
+      'The estimator has no featureImportances(). Add one, or use a built-in estimator.',
+    );
+  }
+
+  weightsOf({ id, series: { index } }: Track): Float64Array | undefined {
+    const { weightings, estimator } = this.recipe;
+    if (weightings.length === 0 || !estimator.capabilities?.weights) return undefined;
+    return combineWeights(weightings, index, { id, latest: index.at(-1) });
   }
 
   /** The recipe with whatever depends on the training data filled in. */

@@ -1,6 +1,9 @@
 import { LagcastError, withContext } from '../../core/errors.js';
+import { warn } from '../../core/warnings.js';
 import { applyCleaners } from '../../preprocessing/cleaning/cleaner.js';
+import { Differences } from '../../preprocessing/differences.js';
 import { TransformChain } from '../../preprocessing/transform.js';
+import { closedSteps } from './closures.js';
 import { type Design, fitSeries, reachOf, warmUpOf } from './design.js';
 import { encodeInputs } from './inputs.js';
 import { checkLength, describeTrack, firstKnown, type Origin } from './method.js';
@@ -13,6 +16,8 @@ export class Launch {
   readonly inputs: readonly Float64Array[];
   /** Whether missing values in the history were replaced in a way that affects the forecast. */
   readonly filled: boolean;
+  /** The steps that fall on times at which the series never has a value. */
+  readonly closed: readonly number[];
   readonly #chain: TransformChain;
   readonly #params: readonly unknown[];
   readonly #stages: Float64Array[];
@@ -24,7 +29,9 @@ export class Launch {
     const known = track.series.values.subarray(firstKnown(track), end);
     const context = describeTrack(track);
     // A series that was not in training gets cleaners and transforms fitted on its own history.
-    const params = design.params.get(track.id) ?? withContext(context, () => fitSeries(design, known));
+    const params =
+      design.params.get(track.id) ??
+      withContext(context, () => fitSeries(design, track.series.slice(end - known.length, end)));
     const length = Math.min(known.length, reachOf(design));
     const cleaned = (from: number): Float64Array =>
       applyCleaners(design.cleaners, params.cleaners, known.subarray(from));
@@ -33,9 +40,12 @@ export class Launch {
     // Only a gap needs more than the tail: whatever fills it may lie any way back.
     if (values.subarray(-length).includes(NaN)) values = cleaned(0);
     const recent = values.subarray(-length);
-    const complete = recent.includes(NaN) ? fillForward(values, values.length - length) : recent;
+    const complete = recent.includes(NaN)
+      ? standIn(values, values.length - length, periodOf(design))
+      : recent;
 
     this.origin = origin;
+    this.closed = design.knowsGaps ? closedSteps(params.closures, track.series.index, end, steps) : [];
     this.#chain = chain;
     this.#params = params.transforms;
     this.#stages = withContext(context, () => chain.stages(complete, this.#params));
@@ -64,6 +74,16 @@ export class Launch {
     return values;
   }
 
+  warnOfGaps(): void {
+    const { track, end } = this.origin;
+    const { index } = track.series;
+    const message =
+      this.closed.length > 0
+        ? `never has a value at times like ${index.label(end + this.closed[0])}, so the forecasts for those mean little`
+        : `has missing values shortly before ${index.label(end)}, which this model cannot take. Earlier values stand in`;
+    warn('MISSING_VALUE', `${describeTrack(track)} ${message}.`);
+  }
+
   /** What `value` would be on the model's scale, were it the next one. */
   toModelScale(value: number): number {
     const { warmUp } = this.#chain;
@@ -74,14 +94,21 @@ export class Launch {
   }
 }
 
-/** The values from `from` on, with each missing one replaced by the last known one. */
-function fillForward(values: Float64Array, from: number): Float64Array {
-  let source = from;
-  while (source > 0 && Number.isNaN(values[source])) source--;
-  const filled = values.slice(from);
-  filled[0] = Number.isNaN(values[source])
-    ? (values.find((value) => !Number.isNaN(value)) ?? NaN)
-    : values[source];
-  for (let i = 1; i < filled.length; i++) if (Number.isNaN(filled[i])) filled[i] = filled[i - 1];
-  return filled;
+/** The longest period that is differenced. A stand-in from another point of it would come back every period. */
+function periodOf({ transforms }: Design): number {
+  return Math.max(
+    1,
+    ...transforms.flatMap((transform) => (transform instanceof Differences ? transform.periods : [])),
+  );
+}
+
+/** The values from `from` on. Each missing one is replaced by the last known one whole periods earlier, or failing that any. */
+function standIn(values: Float64Array, from: number, period: number): Float64Array {
+  const earlier = (position: number, step: number): number => {
+    let at = position;
+    while (at >= 0 && Number.isNaN(values[at])) at -= step;
+    return values[at];
+  };
+  const first = values.find((value) => !Number.isNaN(value)) ?? NaN;
+  return values.subarray(from).map((_, i) => earlier(from + i, period) ?? earlier(from + i, 1) ?? first);
 }

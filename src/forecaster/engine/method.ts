@@ -46,10 +46,16 @@ export interface Method<Model = unknown> {
   readonly classifies: boolean;
   /** Whether `learn` leaves earlier models intact. It cannot if the estimator has no `clone`. */
   readonly canCopy: boolean;
+  /** Whether it cleans the target, which lets later values into `fitted`. */
+  readonly cleans: boolean;
   learn(tracks: readonly Track[]): Model;
   forecast(model: Model, origins: readonly Origin[]): Forecast[];
   /** The one-step forecast of each value of each track, NaN where there is none. */
   fitted(model: Model, tracks: readonly Track[]): Float64Array[];
+  /** By feature name. `step` picks one of a direct model's estimators. */
+  importances(model: Model, step?: number): Map<string, number>;
+  /** The weight that training gives each value of a track, if any are given. */
+  weightsOf?(track: Track): Float64Array | undefined;
 }
 
 /** The position of the first known value, or the length if there is none. */
@@ -75,6 +81,8 @@ export function describeTrack({ id, series }: Track): string {
 export function checkLength(track: Track, end: number, needed: number, purpose: string): void {
   const length = historyLength(track, end);
   if (length >= needed) return;
+  if (length === 0 && end > 0)
+    throw new LagcastError('TOO_SHORT', `${describeTrack(track)} has only missing values. Give it some.`);
   throw new LagcastError(
     'TOO_SHORT',
     `${describeTrack(track)} has ${length} values, but ${purpose} needs at least ${needed}. ` +

@@ -15,6 +15,10 @@ export class PathBatch {
   /** Steps of history kept in front of the forecasts. */
   readonly #depth: number;
   readonly #values: Float64Array;
+  /** What was recorded. `#values` is the same, but for NaN at closed times. */
+  readonly #outputs: Float64Array;
+  /** By step, the paths that are closed. */
+  readonly #closed: number[][] = [];
   readonly #windows: Float64Array[];
   readonly #inputs: Float64Array[];
   /** For each window, one for each path. */
@@ -34,6 +38,7 @@ export class PathBatch {
     this.#names = featureNames(design);
     this.#depth = depth;
     this.#values = new Float64Array((depth + steps) * pathCount);
+    this.#outputs = new Float64Array(steps * pathCount);
     this.#windows = windows.map(() => new Float64Array(steps * pathCount));
     this.#inputs = launches[0].inputs.map(() => new Float64Array(steps * pathCount));
     this.#accumulators = windows.map(() => []);
@@ -64,19 +69,25 @@ export class PathBatch {
 
   /** Records a step's value for each path, and works out the windows of the next step. */
   advance(step: number, values: ArrayLike<number>): void {
-    this.#values.set(values, (this.#depth + step) * this.pathCount);
+    const start = (this.#depth + step) * this.pathCount;
+    this.#outputs.set(values, step * this.pathCount);
+    this.#values.set(values, start);
+    for (const path of this.#closed[step] ?? []) this.#values[start + path] = NaN;
     if (step + 1 < this.steps) this.#updateWindows(step + 1);
   }
 
   /** The first `steps` values recorded for a path. */
   path(path: number, steps: number): Float64Array {
     const values = new Float64Array(steps);
-    for (let step = 0; step < steps; step++)
-      values[step] = this.#values[(this.#depth + step) * this.pathCount + path];
+    for (let step = 0; step < steps; step++) values[step] = this.#outputs[step * this.pathCount + path];
     return values;
   }
 
-  #load(path: number, { history, inputs }: Launch, repeatsPrevious: boolean): void {
+  #load(path: number, { history, inputs, closed }: Launch, repeatsPrevious: boolean): void {
+    for (const step of closed) {
+      this.#closed[step] ??= [];
+      this.#closed[step].push(path);
+    }
     const { pathCount, steps } = this;
     const start = history.length - this.#depth;
     for (let i = 0; i < this.#depth; i++) this.#values[i * pathCount + path] = history[start + i];

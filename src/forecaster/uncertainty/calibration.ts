@@ -2,8 +2,9 @@ import { LagcastError } from '../../core/errors.js';
 import { modulo, observed, range, tabulate } from '../../core/numeric.js';
 import { sampleInto, seededRandom } from '../../core/random.js';
 import { warningLimit } from '../../core/warnings.js';
+import { weightsAround } from '../../preprocessing/cleaning/cleaner.js';
 import { needsClone } from '../engine/estimator-use.js';
-import { describeTrack, historyLength, type Method, sliceTrack, type Track } from '../engine/method.js';
+import { describeTrack, firstKnown, type Method, sliceTrack, type Track } from '../engine/method.js';
 
 /** Models that have not seen the later part of each series. */
 export interface Calibration {
@@ -32,10 +33,22 @@ export interface OriginChoice {
 /** One model for the whole held-out half would be staler than the real one, and overstate its errors. */
 const MODELS = 2;
 
-/** Values of a series that calibration holds out: half of those it can spare, but at least the horizon. */
+/** A track's values, less those that training gives no weight and those whose lags reach them. */
+export function scorable(method: Method, track: Track): Float64Array {
+  const { values } = track.series;
+  const weights = method.weightsOf?.(track);
+  if (!weights?.includes(0)) return values;
+  const excluded = range(weights.length).filter((position) => weights[position] === 0);
+  return weightsAround(excluded, values.length, method.minHistory).map((kept, i) => (kept ? values[i] : NaN));
+}
+
+/** Values at the end of a series that calibration holds out: half of the useful ones, but at least the horizon. */
 export function heldOut(method: Method, track: Track, steps: number): number | undefined {
-  const spare = historyLength(track) - method.minLength;
-  return steps <= spare ? Math.max(steps, Math.floor(spare / 2)) : undefined;
+  const values = scorable(method, track);
+  const spare = range(values.length).slice(firstKnown(track) + method.minLength);
+  const useful = spare.filter((position) => !Number.isNaN(values[position]));
+  if (steps > spare.length || useful.length === 0) return undefined;
+  return Math.max(steps, values.length - (useful[Math.ceil(useful.length / 2)] ?? values.length));
 }
 
 export function calibrate(method: Method, tracks: readonly Track[], steps: number): Calibration {
@@ -62,7 +75,7 @@ export function measureErrors(
   steps: number,
   { most, period, phase }: OriginChoice,
 ): Errors {
-  const { values } = track.series;
+  const values = scorable(method, track);
   const first = cuts[0] + modulo(phase - cuts[0], period);
   const available = Math.ceil((values.length - first) / period);
   // Evenly spaced origins could fall in step with some cycle, so they are drawn. The first is always in, because it
@@ -96,12 +109,19 @@ export function errorSizes(
   track: Track,
 ): Float64Array[] {
   const scales = ends.map(scale);
-  return range(steps).map((step) => {
-    const sizes = observed(tabulate(ends.length, (i) => Math.abs(table[i * steps + step]) / scales[i]));
-    if (sizes.length > 0) return sizes.sort();
+  const byStep = range(steps).map((step) =>
+    observed(tabulate(ends.length, (i) => Math.abs(table[i * steps + step]) / scales[i])).sort(),
+  );
+  // A step that always falls on a missing value borrows from the next that does not.
+  return byStep.map((own, step) => {
+    if (own.length > 0) return own;
+    const sizes =
+      byStep.find((other, k) => k >= step && other.length > 0) ??
+      byStep.findLast((other) => other.length > 0);
+    if (sizes) return sizes;
     throw new LagcastError(
       'TOO_SHORT',
-      `${describeTrack(track)} ends in too many missing values to measure errors ${step + 1} steps ahead. Trim or fill them.`,
+      `${describeTrack(track)} ends in too many missing values to measure errors. Trim or fill them.`,
     );
   });
 }

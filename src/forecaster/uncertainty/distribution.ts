@@ -26,7 +26,7 @@ export function conformal(
       if (rank > errors.length) {
         warn(
           'FEW_ERRORS',
-          `A ${Number((100 * level).toFixed(6))}% interval needs ${Math.ceil(level / (1 - level) - 1e-9)} past errors, ` +
+          `An interval of ${Number((100 * level).toFixed(6))}% needs ${Math.ceil(level / (1 - level) - 1e-9)} past errors, ` +
             `but step ${step + 1} has ${errors.length}, so it may be too narrow. Give more data, or lower the level.`,
         );
       }

@@ -7,6 +7,7 @@ import { LagMethod, type LagModel } from '../engine/lag-method.js';
 import {
   checkLength,
   firstKnown,
+  historyLength,
   type Method,
   type Origin,
   sliceTrack,
@@ -27,6 +28,7 @@ import {
   errorSizes,
   heldOut,
   measureErrors,
+  scorable,
 } from './calibration.js';
 import { conformal, type Distribution, empirical } from './distribution.js';
 import type { BootstrapOptions, UncertaintyOptions } from './options.js';
@@ -48,8 +50,8 @@ export class Uncertainty {
   readonly #model: unknown;
   readonly #training: ReadonlyMap<string, Track>;
   readonly #calibrations: Calibrations;
-  /** The longest horizon that the shared calibration serves. */
-  readonly #sharedHorizon: number;
+  /** By id, the values that the shared calibration holds out, and so the longest horizon that it serves. */
+  readonly #held: ReadonlyMap<string, number | undefined>;
   readonly #cache: RecentCache;
 
   constructor(
@@ -68,10 +70,7 @@ export class Uncertainty {
     this.#model = model;
     this.#training = new Map(training.map((track) => [track.id, track]));
     this.#calibrations = calibrations;
-    this.#sharedHorizon = training.reduce(
-      (least, track) => Math.min(least, heldOut(method, track, 1) ?? Infinity),
-      Infinity,
-    );
+    this.#held = new Map(training.map((track) => [track.id, heldOut(method, track, 1)]));
     this.#cache = new RecentCache(100 + 4 * training.length);
   }
 
@@ -84,14 +83,14 @@ export class Uncertainty {
   ): Distribution {
     if (options.method === 'bootstrap') return empirical(this.paths(origin, forecast, horizon, options));
     const { adaptive = true } = options;
-    const past = this.#pastOf(origin);
+    const past = this.#pastOf(origin, horizon);
     const { index, values } = past.series;
     const [season = 1] = index.freq?.seasons ?? [];
-    const held = this.#training.has(past.id) ? (heldOut(this.#method, past, horizon) ?? 0) : 0;
+    const held = this.#isTrained(past) ? (this.#held.get(past.id) ?? 0) : 0;
     const period = adaptive && held - horizon >= MIN_SEASONS * season ? season : 1;
     const phase = modulo(index.floorPosition(origin.track.series.index.timeAt(origin.end)), period);
     const { sizes, scaleAt } = this.#remember(past, ['sizes', horizon, adaptive, phase], () => {
-      const scaleAt = adaptive ? volatility(values, season) : (): number => 1;
+      const scaleAt = adaptive ? volatility(scorable(this.#method, past), season) : (): number => 1;
       return {
         scaleAt,
         sizes: errorSizes(this.#errors(past, horizon, period, phase), (end) => scaleAt(values, end), past),
@@ -110,7 +109,7 @@ export class Uncertainty {
       );
     }
     const random = seededRandom(seed, track.id, track.series.index.timeAt(end));
-    const past = this.#pastOf(origin);
+    const past = this.#pastOf(origin, horizon);
     const method = this.#method;
     if (method instanceof LagMethod && !method.directSteps) {
       const pool = this.#pool(method, past, bins, residuals === 'inSample');
@@ -126,14 +125,21 @@ export class Uncertainty {
     return resample(forecast, errors, past, paths, random);
   }
 
-  /** Where an origin's errors come from: its series in training or, for an unseen one, its own history. */
-  #pastOf({ track, end }: Origin): Track {
-    return this.#training.get(track.id) ?? sliceTrack(track, 0, end);
+  /** Where an origin's errors come from: its series in training or, if that is absent or too short, its own history. */
+  #pastOf({ track, end }: Origin, horizon: number): Track {
+    const trained = this.#training.get(track.id);
+    const serves =
+      trained && this.#held.get(track.id) && historyLength(trained) >= this.#method.minLength + horizon;
+    return serves ? trained : sliceTrack(track, 0, end);
+  }
+
+  #isTrained(past: Track): boolean {
+    return this.#training.get(past.id) === past;
   }
 
   /** Nothing is kept for an unseen series, whose history differs from call to call. */
-  #remember<T>({ id }: Track, key: unknown[], compute: () => T): T {
-    return this.#training.has(id) ? this.#cache.get(JSON.stringify([id, ...key]), compute) : compute();
+  #remember<T>(past: Track, key: unknown[], compute: () => T): T {
+    return this.#isTrained(past) ? this.#cache.get(JSON.stringify([past.id, ...key]), compute) : compute();
   }
 
   #errors(past: Track, steps: number, period = 1, phase = 0): Errors {
@@ -145,11 +151,12 @@ export class Uncertainty {
     const choice = { most, period, phase };
     checkLength(past, past.series.length, method.minLength + steps, `an interval for ${steps} steps`);
     // The model has never seen an unseen series, so all its history is out of sample.
-    if (!this.#training.has(past.id)) {
+    if (!this.#isTrained(past)) {
       return measureErrors(method, [this.#model], [firstKnown(past) + method.minLength], past, steps, choice);
     }
-    const key = steps <= this.#sharedHorizon ? 0 : steps;
-    const calibration = this.#calibrations.get(key) ?? calibrate(method, [...this.#training.values()], steps);
+    const key = steps <= (this.#held.get(past.id) ?? 0) ? 0 : steps;
+    const calibration =
+      this.#calibrations.get(key) ?? calibrate(method, [...this.#training.values()], key || 1);
     // Each holds models, so besides the shared one only the latest is kept.
     for (const other of this.#calibrations.keys()) if (key > 0 && other > 0) this.#calibrations.delete(other);
     this.#calibrations.set(key, calibration);
@@ -167,7 +174,7 @@ export class Uncertainty {
     const model = this.#model as LagModel;
     return this.#remember(past, ['pool', bins, inSample], () => {
       const residuals =
-        inSample && this.#training.has(past.id)
+        inSample && this.#isTrained(past)
           ? inSampleResiduals(method, model, past)
           : outOfSampleResiduals(model, past, this.#errors(past, 1));
       return poolResiduals(residuals, bins, past);

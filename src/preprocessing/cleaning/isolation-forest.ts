@@ -6,7 +6,7 @@ import { register } from '../../core/state.js';
 import type { Cleaner } from './cleaner.js';
 
 export interface IsolationForestOptions {
-  /** The most of the fitted values to mark, as a share. Default 0.01. */
+  /** The most of the fitted values to mark, as a share that is rounded up. Default 0.01. */
   readonly contamination?: number;
   /** Default 100. */
   readonly trees?: number;
@@ -64,7 +64,7 @@ class IsolationForest extends Configured<Required<IsolationForestOptions>> imple
 
     // Strictly shallower than the first value to keep, so that ties never mark more than was asked for.
     const threshold = sorted.map((value) => depths[lowerBound(cuts, value)]).sort()[
-      Math.floor(contamination * sorted.length)
+      Math.min(Math.ceil(contamination * sorted.length - 1e-9), sorted.length - 1)
     ];
     const isOutlier = depths.map((total) => total < threshold - 1e-9);
     return { edges: cuts.filter((_, k) => isOutlier[k] !== isOutlier[k + 1]), startsAsOutlier: isOutlier[0] };

@@ -15,7 +15,7 @@ export interface ResampleOptions {
   readonly freq: FrequencyLike;
   /** For all columns, or by name. Default `mean`, and `last` for text. */
   readonly aggregate?: Aggregate | Readonly<Record<string, Aggregate>>;
-  /** Whether to keep a first or last period that regular data covers only in part. Its sum would be too low. Default false. */
+  /** Whether to keep a first or last period that the data covers only in part. Its sum would be too low. Default false. */
   readonly keepPartial?: boolean;
 }
 
@@ -61,11 +61,14 @@ export function resample<Data extends Tabular>(
   const edges = tabulate(count + 1, (period) => grid.periodStart(period));
   let [from, to] = [lowerBound(edges, times[0] + 1) - 1, lowerBound(edges, source.at(-1) + 1)];
   const dropped: string[] = [];
-  // A period is partial if the source's grid has a point in it that the data does not.
-  if (source.freq && !keepPartial) {
-    if (source.timeAt(-1) >= edges[from]) dropped.push(grid.label(from++));
-    if (to > from && source.timeAt(source.length) < edges[to]) dropped.push(grid.label(--to));
-  }
+  // A period is partial if the source's grid has a point in it that the data does not. For irregular rows, it is partial
+  // if it begins or ends with a longer silence than there is between any two of them.
+  const silence = times.reduce((longest, time, i) => Math.max(longest, time - (times[i - 1] ?? time)), 0) + 1;
+  const [before, after] = source.freq
+    ? [source.timeAt(-1), source.timeAt(source.length)]
+    : [times[0] - silence, source.at(-1) + silence];
+  if (!keepPartial && before >= edges[from]) dropped.push(grid.label(from++));
+  if (!keepPartial && to > from && after < edges[to]) dropped.push(grid.label(--to));
   const index = grid.span(from, to - from);
   const bounds = edges.subarray(from, to + 1).map((edge) => lowerBound(times, edge));
   return {

@@ -1,26 +1,29 @@
+import { dot } from './numeric.js';
+
 /** Returns the value at `point`, and writes the gradient there to `gradient`. */
 export type Differentiable = (point: Float64Array, gradient: Float64Array) => number;
 
 const MEMORY = 20;
 
-/** Minimises a smooth convex function from 0 by limited-memory BFGS (Nocedal and Wright, algorithm 7.5). */
+/** Finds a local minimum of a smooth function by limited-memory BFGS (Nocedal and Wright, algorithm 7.5). */
 export function minimise(
   evaluate: Differentiable,
-  size: number,
-  { tolerance, maxIterations }: { tolerance: number; maxIterations: number },
-): { point: Float64Array; converged: boolean } {
-  let point = new Float64Array(size);
+  start: Float64Array,
+  { tolerance, maxEvaluations }: { tolerance: number; maxEvaluations: number },
+): { point: Float64Array; value: number; converged: boolean } {
+  const size = start.length;
+  let point = start;
   let gradient = new Float64Array(size);
   let value = evaluate(point, gradient);
   const history: Update[] = [];
-  for (let iteration = 0; iteration < maxIterations; iteration++) {
-    if (gradient.every((slope) => Math.abs(slope) <= tolerance)) return { point, converged: true };
+  for (let evaluations = 1; evaluations < maxEvaluations; ) {
+    if (gradient.every((slope) => Math.abs(slope) <= tolerance)) return { point, value, converged: true };
     const direction = descent(gradient, history);
     const slope = dot(direction, gradient);
     const nextGradient = new Float64Array(size);
-    for (let length = 1; ; length /= 2) {
+    for (let length = 1; evaluations++ < maxEvaluations; length /= 3) {
       // No step lowers the value any more: this is the minimum, to the precision of the arithmetic.
-      if (length < 1e-12) return { point, converged: true };
+      if (length < 1e-12) return { point, value, converged: true };
       const next = point.map((coordinate, i) => coordinate + length * direction[i]);
       const nextValue = evaluate(next, nextGradient);
       if (!(nextValue < value + 1e-4 * length * slope)) continue;
@@ -32,7 +35,7 @@ export function minimise(
       break;
     }
   }
-  return { point, converged: false };
+  return { point, value, converged: false };
 }
 
 interface Update {
@@ -53,15 +56,11 @@ function descent(gradient: Float64Array, history: readonly Update[]): Float64Arr
     add(history[k].change, -loads[k]);
   }
   const latest = history.at(-1);
-  const scale = latest ? latest.curvature / dot(latest.change, latest.change) : 1;
+  const scale = latest
+    ? latest.curvature / dot(latest.change, latest.change)
+    : 1 / Math.max(1, Math.sqrt(dot(gradient, gradient)));
   for (let i = 0; i < direction.length; i++) direction[i] *= scale;
   for (const [k, { step, change, curvature }] of history.entries())
     add(step, loads[k] - dot(change, direction) / curvature);
   return direction;
-}
-
-export function dot(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
-  return total;
 }

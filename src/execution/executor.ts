@@ -1,0 +1,71 @@
+import { type Rule, withMethods } from '../core/options.js';
+import { warningLimit } from '../core/warnings.js';
+import type { Job } from './job.js';
+
+/** Where independent jobs run. Make one with `threadExecutor` or `queueExecutor`. */
+export interface Executor {
+  /** Jobs that it can run at once. */
+  readonly concurrency: number;
+  /** @internal Hands over the data that a run of jobs has in common, once. */
+  open<Shared, Input, Output>(job: Job<Shared, Input, Output>, shared: Shared): Session<Input, Output>;
+  /** Stops its workers or connections. Jobs that are still running fail. */
+  close(): Promise<void>;
+}
+
+export interface Session<Input, Output> {
+  run(input: Input, signal?: AbortSignal): Promise<Output>;
+}
+
+export const executorRule: Rule = withMethods('an executor such as threadExecutor()', 'open', 'close');
+
+/** Runs each job on the calling thread. Nothing is turned into state, so closures work. */
+export const inline: Executor = {
+  concurrency: 1,
+  open(job, shared) {
+    const warnOnce = warningLimit(1);
+    return {
+      async run(input, signal) {
+        // Let timers and signals in between jobs.
+        await new Promise(setImmediate);
+        signal?.throwIfAborted();
+        return warnOnce(() => job.run(shared, input, signal));
+      },
+    };
+  },
+  close: async () => undefined,
+};
+
+/**
+ * Runs a job for each input, and returns the results in order. After a failure no more are started, and the error is
+ * that of the earliest input that failed, as it would be in line.
+ */
+export async function runAll<Shared, Input, Output>(
+  executor: Executor,
+  job: Job<Shared, Input, Output>,
+  shared: Shared,
+  inputs: readonly Input[],
+  {
+    signal,
+    onResult,
+  }: { signal?: AbortSignal | undefined; onResult?: (result: Output, position: number) => unknown },
+): Promise<Output[]> {
+  const session = executor.open(job, shared);
+  const results: Output[] = [];
+  const failures = new Map<number, unknown>();
+  let next = 0;
+  const lane = async (): Promise<void> => {
+    while (next < inputs.length && failures.size === 0) {
+      const position = next++;
+      try {
+        results[position] = await session.run(inputs[position], signal);
+        await onResult?.(results[position], position);
+      } catch (error) {
+        failures.set(position, error);
+      }
+    }
+  };
+  // Twice as many lanes as workers, so that none idles while its next job travels.
+  await Promise.all(Array.from({ length: executor === inline ? 1 : 2 * executor.concurrency }, lane));
+  if (failures.size > 0) throw failures.get(Math.min(...failures.keys()));
+  return results;
+}

@@ -1,0 +1,104 @@
+import { argMax, quantileOfSorted, sum } from '../core/numeric.js';
+import { Kriging } from './kriging.js';
+import type { Settings } from './settings.js';
+import { type Axis, type Point, squaredDistance } from './space.js';
+import type { Surrogate } from './surrogate.js';
+import type { Attempt } from './trial.js';
+
+/** A fitted surrogate, and the trials that it was fitted on, best first. */
+export interface Model {
+  readonly surrogate: Surrogate;
+  readonly points: readonly Point[];
+  /** On the surrogate's scale. */
+  readonly values: readonly number[];
+  /** From the surrogate's scale back to the objective's. */
+  restore(value: number): number;
+}
+
+/** How far the worst value must lie beyond the lower quartile before logarithms are considered. */
+const SKEW = 50;
+
+/** Fits the surrogate to the finished trials, or returns undefined while fewer than two have values. */
+export function fitModel(
+  axes: readonly Axis[],
+  trials: readonly Attempt[],
+  settings: Settings,
+): Model | undefined {
+  const known = trials.flatMap(({ value }) => value ?? []).sort((a, b) => a - b);
+  if (known.length < 2) return undefined;
+  // A failure counts as the worst value, which keeps the search away from it.
+  const ranked = trials
+    .map(({ point, value = known[known.length - 1] }) => ({ point, value }))
+    .sort((a, b) => a.value - b.value);
+  const chosen = select(axes, ranked, settings);
+  const points = chosen.map(({ point }) => point);
+  const raw = chosen.map(({ value }) => value);
+  const surrogate = settings.surrogate ?? new Kriging();
+  const fit = (values: number[]): number => {
+    surrogate.fit(points, values, { categorical: choicePositions(axes) });
+    return surrogate.logLikelihood ?? NaN;
+  };
+  const plain: Model = { surrogate, points, values: raw, restore: (value) => value };
+  const plainLikelihood = fit(raw);
+
+  // Values that dwarf the rest can flatten everything else. Logarithms are taken if they make the data likelier.
+  const [least] = known;
+  const unit = Math.max(
+    quantileOfSorted(known, 0.25) - least,
+    0.003 * (quantileOfSorted(known, 0.75) - least),
+  );
+  if (!(unit > 0 && raw[raw.length - 1] - least > SKEW * unit) || Number.isNaN(plainLikelihood)) return plain;
+  const logs = raw.map((value) => Math.log1p((value - least) / unit));
+  const other = settings.surrogate ? surrogate : new Kriging();
+  other.fit(points, logs, { categorical: choicePositions(axes) });
+  if ((other.logLikelihood as number) - sum(logs) - logs.length * Math.log(unit) > plainLikelihood) {
+    return { surrogate: other, points, values: logs, restore: (value) => least + unit * Math.expm1(value) };
+  }
+  if (other === surrogate) fit(raw);
+  return plain;
+}
+
+export function choicePositions(axes: readonly Axis[]): number[] {
+  return axes.flatMap(({ isChoice }, j) => (isChoice ? [j] : []));
+}
+
+function select<T extends { point: Point }>(
+  axes: readonly Axis[],
+  ranked: T[],
+  { maxSurrogatePoints: most, selection }: Settings,
+): T[] {
+  if (ranked.length <= most || selection === 'best') return ranked.slice(0, most);
+  // After the best quarter, each next one is the farthest from all that are chosen.
+  const gaps = new Float64Array(ranked.length).fill(Infinity);
+  const chosen: number[] = [];
+  while (chosen.length < most) {
+    const next = chosen.length < most / 4 ? chosen.length : argMax(gaps);
+    chosen.push(next);
+    for (let i = 0; i < gaps.length; i++)
+      gaps[i] = Math.min(gaps[i], squaredDistance(axes, ranked[i].point, ranked[next].point));
+    gaps[next] = -1;
+  }
+  return chosen.sort((a, b) => a - b).map((i) => ranked[i]);
+}
+
+/**
+ * The trials on the slopes of the best one's valley: those that lead to it by way of each one's nearest better trial,
+ * with no ridge of the model in between. The worst trials lie on no slope, and are left out.
+ */
+export function bestValley(axes: readonly Axis[], { surrogate, points, values }: Model): Point[] {
+  const believed = surrogate.predict(points).mean;
+  const plain = 0.15 * values[0] + 0.85 * values[values.length - 1];
+  const valley = [points[0]];
+  for (let k = 1; k < points.length && values[k] < plain; k++) {
+    const point = points[k];
+    const nearest = points[argMax(points.slice(0, k).map((better) => -squaredDistance(axes, point, better)))];
+    if (!valley.includes(nearest) || choicePositions(axes).some((j) => point[j] !== nearest[j])) continue;
+    const between = [0.25, 0.5, 0.75].map((share) =>
+      point.map((coordinate, j) => coordinate + share * (nearest[j] - coordinate)),
+    );
+    const isClose = squaredDistance(axes, point, nearest) < 0.2 ** 2;
+    if (isClose || Array.from(surrogate.predict(between).mean).every((mean) => mean <= believed[k]))
+      valley.push(point);
+  }
+  return valley;
+}

@@ -1,0 +1,111 @@
+import { isDeepStrictEqual } from 'node:util';
+import { LagcastError, withContext } from '../core/errors.js';
+import {
+  check,
+  checkOptions,
+  instanceOf,
+  integer,
+  isRecord,
+  listOf,
+  number,
+  oneOf,
+  record,
+  required,
+  text,
+} from '../core/options.js';
+import { fromState, toState } from '../core/state.js';
+import { decodeText } from '../io/decode.js';
+import { loadBytes } from '../io/source.js';
+import { replaceFile } from '../io/write.js';
+import { type OptimizerOptions, SurrogateOptimizer } from '../optimizer/optimizer.js';
+import { decodePoint, encodeParams, type Space } from '../optimizer/space.js';
+import type { Attempt } from '../optimizer/trial.js';
+
+const FORMAT = 1;
+
+const TRIAL_RULES = {
+  id: integer(0),
+  params: required(record),
+  point: listOf(number()),
+  status: required(oneOf('running', 'complete', 'pruned', 'failed')),
+  value: number(),
+  error: text,
+};
+
+/** Writes an optimizer's settings and trials as JSON, before, during or after its run. The objective is not stored. */
+export async function saveExperiment<S extends Space>(
+  optimizer: SurrogateOptimizer<S>,
+  path: string,
+): Promise<void> {
+  check('The first argument of saveExperiment', optimizer, instanceOf(SurrogateOptimizer));
+  check('The path of saveExperiment', path, text);
+  const { settings, trials } = optimizer.study;
+  const json = JSON.stringify(toState({ format: FORMAT, ...settings, trials }), refuseLoss, 1);
+  await replaceFile(path, `${json}\n`);
+}
+
+/** An optimizer that goes on where a saved one stopped. `options` supply the objective, and may raise `maxEvaluations`. */
+export async function loadExperiment<S extends Space = Space>(
+  path: string,
+  options: Partial<OptimizerOptions<S>> = {},
+): Promise<SurrogateOptimizer<S>> {
+  check('The path of loadExperiment', path, text);
+  const content = await decodeText(await loadBytes(path));
+  return withContext(path, () => {
+    const { format = FORMAT, trials = [], ...settings } = parseObject(content);
+    if (format !== FORMAT) {
+      throw new LagcastError(
+        'NEWER_FORMAT',
+        `It has format ${format}, and this lagcast reads ${FORMAT}. Upgrade lagcast.`,
+      );
+    }
+    const optimizer = new SurrogateOptimizer<S>({
+      ...(fromState(settings) as OptimizerOptions<S>),
+      ...options,
+    });
+    const { axes } = optimizer.study;
+    check('trials', trials, listOf(record));
+    for (const [id, saved] of (fromState(trials) as Attempt[]).entries()) {
+      const trial = checkOptions(`Trial ${id}`, saved, TRIAL_RULES);
+      if (trial.status === 'complete' || trial.status === 'pruned')
+        check(`Trial ${id}: value`, trial.value, number());
+      // The stored point has the exact bits, which a resumed run needs. It is used if the space still agrees with it.
+      const agrees =
+        trial.point?.length === axes.length &&
+        isDeepStrictEqual(decodePoint(axes, trial.point), trial.params);
+      optimizer.study.trials.push({
+        ...trial,
+        id,
+        point: agrees ? trial.point : encodeParams(axes, trial.params),
+      });
+    }
+    return optimizer;
+  });
+}
+
+export function parseObject(json: string): Record<string, unknown> {
+  let value: unknown;
+  try {
+    value = JSON.parse(json);
+  } catch (cause) {
+    throw new LagcastError(
+      'INVALID_FILE',
+      `It is not valid JSON (${(cause as Error).message.replace(/\s+/g, ' ')}). Correct it.`,
+      { cause },
+    );
+  }
+  if (isRecord(value)) return value;
+  throw new LagcastError('INVALID_FILE', 'It must hold one JSON object.');
+}
+
+function refuseLoss(this: unknown, _key: string, value: unknown): unknown {
+  const isLost =
+    (typeof value === 'number' && !Number.isFinite(value)) ||
+    ArrayBuffer.isView(value) ||
+    (value === undefined && Array.isArray(this));
+  if (!isLost) return value;
+  throw new LagcastError(
+    'NOT_SAVEABLE',
+    `An experiment is JSON, which cannot hold ${String(value)}. Use JSON values as choices.`,
+  );
+}

@@ -1,0 +1,28 @@
+// Comparing the data that a model learnt from with the data as it is now.
+import type { Track } from '../forecaster/engine/method.js';
+import { gridOffset, joinRows } from '../series/align.js';
+import { cellOf } from '../series/column.js';
+import type { Series } from '../series/series.js';
+
+/** The position in `now` just after the end of `trained`, or undefined if `now` is on another grid or does not span that end. */
+export function resumesAt(trained: Series, now: Series): number | undefined {
+  const offset =
+    trained.index.timeZone === now.index.timeZone ? gridOffset(now.index, trained.index) : undefined;
+  const end = (offset ?? NaN) + trained.length;
+  return end > 0 && end <= now.length ? end : undefined;
+}
+
+/** Whether any value that both have, of the target or of exog, has changed. The data may since have lost its oldest rows. */
+export function isRevised(trained: Track, now: Track): boolean {
+  const differs = (before: Series, after: Series): boolean => {
+    const [was, is] = [before, after].map(({ index }) => joinRows(index, trained.series.index));
+    return was.some((row, i) => row >= 0 && is[i] >= 0 && cellOf(before, row) !== cellOf(after, is[i]));
+  };
+  const { exog } = trained;
+  return (
+    differs(trained.series, now.series) ||
+    (exog?.columns ?? []).some(
+      (name) => !exog || !now.exog || differs(exog.series(name), now.exog.series(name)),
+    )
+  );
+}

@@ -1,0 +1,113 @@
+// docs/models.md describes the format.
+import { createHash } from 'node:crypto';
+import { readFile, stat } from 'node:fs/promises';
+import { promisify } from 'node:util';
+import { gunzip, gzip } from 'node:zlib';
+import { inContext, LagcastError } from '../core/errors.js';
+import { check, instanceOf, text } from '../core/options.js';
+import { deserialize, serialize } from '../core/serialize.js';
+import { fromState, toState } from '../core/state.js';
+import { Forecaster } from '../forecaster/forecaster.js';
+import { fileError } from '../io/source.js';
+import { replaceFile } from '../io/write.js';
+import type { Panel } from '../series/panel.js';
+import type { Series } from '../series/series.js';
+
+const MAGIC = Buffer.from('LAGCAST\n');
+const VERSION = 1;
+const [VERSION_AT, SIZE_AT, CHECKSUM_AT, PAYLOAD_AT] = [8, 12, 16, 48];
+/** The most that a model may unpack to. */
+const MAX_BYTES = 2 ** 31 - 1;
+
+/** A forecaster, and whatever its keeper stores beside it. */
+export interface Stored<Notes = unknown> {
+  readonly forecaster: Forecaster;
+  readonly notes: Notes;
+}
+
+/** Writes a forecaster to one file. An existing file is replaced only once the new one is complete and on disk. */
+export async function saveModel(forecaster: Forecaster, path: string): Promise<void> {
+  check('The first argument of saveModel', forecaster, instanceOf(Forecaster));
+  check('The path of saveModel', path, text);
+  await writeStored({ forecaster, notes: undefined }, path);
+}
+
+/** Reads what `saveModel` wrote. No code is taken from the file. Name the class that you expect as the type argument. */
+export async function loadModel<F extends Forecaster<Series> | Forecaster<Panel> = Forecaster<Series>>(
+  path: string,
+): Promise<F> {
+  check('The path of loadModel', path, text);
+  return (await readStored(path)).forecaster as F;
+}
+
+export async function writeStored(stored: Stored, path: string): Promise<void> {
+  const bytes = serialize(toState(stored));
+  // Whatever could not be loaded again must fail now.
+  fromState(deserialize(bytes));
+  if (bytes.length > MAX_BYTES)
+    throw new LagcastError('TOO_LARGE', 'The model is over 2 GiB. Fit it on less history.');
+  const file = Buffer.concat([
+    MAGIC,
+    Buffer.alloc(PAYLOAD_AT - MAGIC.length),
+    await promisify(gzip)(bytes, { level: 3 }),
+  ]);
+  file.writeUInt32LE(VERSION, VERSION_AT);
+  file.writeUInt32LE(bytes.length, SIZE_AT);
+  checksumOf(file).copy(file, CHECKSUM_AT);
+  await replaceFile(path, file);
+}
+
+export async function readStored<Notes>(path: string): Promise<Stored<Notes>> {
+  let file: Buffer | undefined;
+  try {
+    if ((await stat(path)).size <= MAX_BYTES) file = await readFile(path);
+  } catch (error) {
+    throw fileError(error, 'read', path);
+  }
+  return decode(file).catch((error) => {
+    throw inContext(path, error);
+  }) as Promise<Stored<Notes>>;
+}
+
+/** Whether an error from `readStored` means that the file is spoilt, and not that this process cannot read it. */
+export function isDamage(error: unknown): error is LagcastError {
+  return error instanceof LagcastError && error.code === 'INVALID_MODEL';
+}
+
+async function decode(file: Buffer | undefined): Promise<Stored> {
+  const damaged = (fault: string, cause?: unknown): LagcastError =>
+    new LagcastError('INVALID_MODEL', `${fault}. Restore it from a copy, or train it again.`, { cause });
+  if (!file?.subarray(0, MAGIC.length).equals(MAGIC))
+    throw damaged('It is not a lagcast model, or its start is damaged');
+  if (file.length < PAYLOAD_AT || !checksumOf(file).equals(file.subarray(CHECKSUM_AT, PAYLOAD_AT))) {
+    throw damaged('It is cut short or altered: the checksum does not match');
+  }
+  const version = file.readUInt32LE(VERSION_AT);
+  if (version > VERSION) {
+    throw new LagcastError(
+      'NEWER_FORMAT',
+      `It has format ${version}, and this lagcast reads up to ${VERSION}. Upgrade lagcast.`,
+    );
+  }
+  const size = file.readUInt32LE(SIZE_AT);
+  const bytes = await promisify(gunzip)(file.subarray(PAYLOAD_AT), {
+    maxOutputLength: Math.min(Math.max(size, 1), MAX_BYTES),
+  }).catch((cause) => {
+    throw damaged(`It does not unpack to the ${size} bytes that it declares`, cause);
+  });
+  try {
+    const stored = fromState(deserialize(bytes)) as Stored;
+    if (stored.forecaster instanceof Forecaster) return stored;
+  } catch (error) {
+    if (error instanceof LagcastError && error.code === 'NOT_REGISTERED') throw error;
+    throw damaged(`Its content is not a model (${(error as Error).message})`, error);
+  }
+  throw damaged('It holds no forecaster');
+}
+
+function checksumOf(file: Buffer): Buffer {
+  return createHash('sha256')
+    .update(file.subarray(0, CHECKSUM_AT))
+    .update(file.subarray(PAYLOAD_AT))
+    .digest();
+}

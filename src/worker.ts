@@ -1,0 +1,25 @@
+// The entry of a worker thread. Importing the library defines every job and registers every class.
+import './index.js';
+import { workerData } from 'node:worker_threads';
+import { RecentCache } from './core/recent-cache.js';
+import { fromState } from './core/state.js';
+import { type Outcome, perform } from './execution/job.js';
+import { loadModules } from './execution/modules.js';
+import type { ThreadTask } from './execution/threads.js';
+
+// The pool wraps what it was given.
+const modules: string[] = workerData?.workerData ?? workerData ?? [];
+const loading = loadModules(modules).then(
+  () => undefined,
+  (error: unknown) => error,
+);
+const sessions = new RecentCache(2);
+
+export default async function run({ job, session, shared, input }: ThreadTask): Promise<Outcome> {
+  const failure = await loading;
+  const restore = (): unknown => {
+    if (failure) throw failure;
+    return sessions.get(String(session), () => fromState(shared));
+  };
+  return perform(job, restore, input);
+}
