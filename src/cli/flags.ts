@@ -1,18 +1,20 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { Command, Option } from 'commander';
+import { LagcastError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { type ReadOptions, TIME_FORMATS } from '../io/options.js';
 import { AGGREGATE_NAMES, type Aggregate } from '../preprocessing/cleaning/aggregate.js';
 import type { ModelFlags } from './model.js';
+import { count, decimal, jsonObject, lagList, repeated } from './parsers.js';
 
-/** What `forecast` and `backtest` have in common. */
+/** What the commands that read a data file have in common. */
 export interface CommonFlags
   extends ModelFlags,
     Pick<ReadOptions, 'timeFormat' | 'timeZone' | 'idColumn' | 'decimal'> {
-  readonly horizon: number;
+  readonly config?: string;
+  readonly json?: boolean;
   readonly target?: string[];
-  readonly exog?: string[];
+  readonly exog?: readonly string[];
   readonly exogFile?: string;
-  readonly level?: number[];
   readonly output?: string;
   readonly timeColumn?: string[] | false;
   readonly freq?: string;
@@ -29,12 +31,13 @@ export interface CommonFlags
   readonly text?: string[];
 }
 
-export function addCommonFlags(command: Command): Command {
+/** `without` names the flags that mean nothing to this command. */
+export function addCommonFlags(command: Command, without: readonly string[] = []): Command {
   const choice = (flags: string, description: string, choices: readonly string[]): Option =>
     new Option(flags, description).choices(choices);
-  return command
-    .argument('<file>', 'CSV, TSV, JSON, JSON Lines, Parquet or xlsx, gzipped or not; - for standard input')
-    .requiredOption('--horizon <steps>', 'steps to forecast', count(1, LIMITS.horizon))
+  const all = new Command()
+    .addOption(configOption())
+    .option('--horizon <steps>', 'steps to forecast', count(1, LIMITS.horizon))
     .option(
       '--target <column>',
       'a column to forecast; repeat for more (default: every numeric column)',
@@ -46,6 +49,12 @@ export function addCommonFlags(command: Command): Command {
     .option('--exog-file <file>', 'a second file with values of the --exog columns')
     .option('--lags <lags>', 'a count, or a list such as 1,2,24 (default: by frequency and length)', lagList)
     .option('--season <steps>', 'steps in a season (default: by frequency)', count(1))
+    .option(
+      '--differences <steps>',
+      'model the change over so many steps, or 0 for none (default: by trend)',
+      count(0),
+    )
+    .option('--params <json>', 'options of the boosted trees, such as {"learningRate":0.05}', jsonObject)
     .option('--country <code>', 'add the holidays of a country, such as US')
     .option('--state <code>', 'and of one of its states')
     .option('--latitude <degrees>', 'with --longitude, add sunrise, sunset and elevation', decimal)
@@ -75,33 +84,33 @@ export function addCommonFlags(command: Command): Command {
     .option('--encoding <name>', 'such as windows-1250 (default: detected)')
     .option('--sheet <name>', "a worksheet's name or number")
     .option('--na <text>', 'another spelling of a missing value; repeat for more', repeated(String))
-    .option('--text <column>', 'read a column as labels even if it holds numbers', repeated(String))
-    .optionsGroup('Options:');
+    .option('--text <column>', 'read a column as labels even if it holds numbers', repeated(String));
+  for (const option of all.options) if (!without.includes(option.attributeName())) command.addOption(option);
+  return command.argument(
+    '<file>',
+    'CSV, TSV, JSON, JSON Lines, Parquet or xlsx, gzipped or not; - for standard input',
+  );
 }
 
-export function count(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
-  return (text) => {
-    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
-    throw new InvalidArgumentError(
-      `Give a whole number ${max < Number.MAX_SAFE_INTEGER ? `from ${min} to ${max}` : `of at least ${min}`}.`,
-    );
-  };
+/** A flag or the configuration may give it, so Commander cannot require it. */
+export function horizonOf({ horizon }: CommonFlags): number {
+  if (horizon !== undefined) return horizon;
+  throw new LagcastError(
+    'INVALID_OPTION',
+    'The horizon is missing. Give --horizon, the number of steps to forecast.',
+  );
 }
 
-export function repeated<T>(parse: (text: string) => T): (text: string, earlier: T[] | undefined) => T[] {
-  return (text, earlier) => [...(Array.isArray(earlier) ? earlier : []), parse(text)];
-}
+export const configOption = (): Option =>
+  new Option('--config <file>', 'a JSON file of these options, in camel case; a flag wins over it');
 
-function decimal(text: string): number {
-  if (/^[+-]?\d+(\.\d+)?$/.test(text)) return Number(text);
-  throw new InvalidArgumentError('Give a number.');
-}
+export const outputOption = (): Option =>
+  new Option('--output <file>', 'write .csv, .json, .jsonl or .parquet, and not to standard output');
 
-function lagList(text: string): number | number[] {
-  return text.includes(',')
-    ? text
-        .split(',')
-        .filter(Boolean)
-        .map((lag) => count(1)(lag.trim()))
-    : count(1)(text);
-}
+export const modelDirOption = (): Option =>
+  new Option('--model-dir <folder>', "default: models in LAGCAST_CACHE or the platform's cache folder");
+
+export const moduleOption = (): Option =>
+  new Option('--module <file>', 'JavaScript that registers your own code; repeat for more').argParser(
+    repeated(String),
+  );

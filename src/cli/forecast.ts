@@ -1,30 +1,45 @@
 import type { Command } from 'commander';
-import { toCsv, writeFrame } from '../io/write.js';
+import { show } from '../core/text.js';
+import { warn } from '../core/warnings.js';
+import type { Forecaster } from '../forecaster/forecaster.js';
+import type { PredictOptions } from '../forecaster/origins.js';
 import { Frame } from '../series/frame.js';
-import { addCommonFlags, type CommonFlags } from './flags.js';
-import { loadTargets, type Target } from './input.js';
+import type { Series } from '../series/series.js';
+import { forEachTarget } from './each-target.js';
+import { addCommonFlags, type CommonFlags, horizonOf, outputOption } from './flags.js';
+import { loadTargets } from './input.js';
 import { note } from './messages.js';
 import { chooseModel } from './model.js';
-import { checkOutput } from './output.js';
+import { checkOutput, printForecasts } from './output.js';
 
 export function addForecastCommand(program: Command): void {
   addCommonFlags(program.command('forecast').description('forecast the series of a file, as CSV'))
-    .option('--output <file>', 'write .csv, .json, .jsonl or .parquet, and not to standard output')
+    .addOption(outputOption())
+    .option('--json', 'print JSON, and not CSV')
     .action(async (file: string, flags: CommonFlags) => {
+      const horizon = horizonOf(flags);
       await checkOutput(file, flags);
-      const targets = await loadTargets(file, flags);
-      const forecasts = new Map(targets.map((target) => [target.series.name, forecast(target, flags)]));
-      if (flags.output === undefined) process.stdout.write(toCsv(forecasts));
-      else await writeFrame(forecasts, flags.output);
+      const forecasts = await forEachTarget(await loadTargets(file, flags), ({ series, exog }) => {
+        const { forecaster, summary } = chooseModel(series, flags);
+        note(summary);
+        return forecastFrame(forecaster.fit(series, { exog }), horizon, levelsFor(series, flags), { exog });
+      });
+      await printForecasts(forecasts, flags);
     });
 }
 
-function forecast({ series, exog }: Target, flags: CommonFlags): Frame {
-  const { forecaster, summary } = chooseModel(series, flags);
-  note(summary);
-  forecaster.fit(series, { exog });
-  if (flags.level && !series.categories)
-    return forecaster.predictInterval(flags.horizon, { exog, levels: flags.level });
-  const values = forecaster.predict(flags.horizon, { exog });
+export function forecastFrame(
+  forecaster: Forecaster<Series>,
+  horizon: number,
+  levels: number[] | undefined,
+  options: PredictOptions<Series>,
+): Frame {
+  if (levels) return forecaster.predictInterval(horizon, { ...options, levels });
+  const values = forecaster.predict(horizon, options);
   return new Frame(values.index, [['forecast', values]]);
+}
+
+export function levelsFor({ name, categories }: Series, { level }: CommonFlags): number[] | undefined {
+  if (level && categories) warn('INPUT_ADJUSTED', `${show(name)} is text, so --level gives it no interval.`);
+  return categories ? undefined : level;
 }

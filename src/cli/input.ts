@@ -19,8 +19,8 @@ export interface Target {
   readonly exog: Frame | undefined;
 }
 
-/** Reads the targets that the flags ask for. Rows after a target's last value only supply covariates. */
-export async function loadTargets(file: string, flags: CommonFlags): Promise<Target[]> {
+/** Reads the targets that the flags ask for, or else the column `preferred`. Rows after a target's last value only supply covariates. */
+export async function loadTargets(file: string, flags: CommonFlags, preferred?: string): Promise<Target[]> {
   const { exogFile, exog: exogNames = [] } = flags;
   if (exogFile !== undefined && exogNames.length === 0) {
     throw new LagcastError('INVALID_OPTION', '--exog-file needs --exog, to say which of its columns to use.');
@@ -35,7 +35,9 @@ export async function loadTargets(file: string, flags: CommonFlags): Promise<Tar
       exogFile === undefined ? exogNames : exogNames.filter((name) => findName(name, dataset.names));
     const exog = present.map((name) => dataset.resolve(name));
     const targets = [
-      ...new Set(flags.target?.map((name) => dataset.resolve(name)) ?? defaultTargets(dataset, exog)),
+      ...new Set(
+        flags.target?.map((name) => dataset.resolve(name)) ?? defaultTargets(dataset, exog, preferred),
+      ),
     ];
     const both = targets.find((name) => exog.includes(name));
     if (both)
@@ -108,8 +110,10 @@ function readOptionsOf(flags: CommonFlags): ReadOptions {
   );
 }
 
-function defaultTargets(dataset: Dataset, exog: readonly string[]): string[] {
-  const y = dataset.idColumn !== undefined && findName('y', dataset.names);
+function defaultTargets(dataset: Dataset, exog: readonly string[], preferred: string | undefined): string[] {
+  const y =
+    (preferred && findName(preferred, dataset.names)) ||
+    (dataset.idColumn !== undefined && findName('y', dataset.names));
   const candidates = dataset.names.filter((name) => !exog.includes(name));
   const targets = y
     ? [y]

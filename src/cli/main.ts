@@ -3,19 +3,34 @@ import { Command, CommanderError } from 'commander';
 import { LagcastError } from '../core/errors.js';
 import { onWarning } from '../core/warnings.js';
 import { PACKAGE_JSON } from '../package-files.js';
+import { addAggregateCommand } from './aggregate.js';
 import { addBacktestCommand } from './backtest.js';
+import { applyConfig } from './config.js';
 import { addForecastCommand } from './forecast.js';
 import { inFlagTerms, note } from './messages.js';
+import { addModelsCommand } from './models.js';
+import { addOptimizeCommand } from './optimize.js';
+import { addPredictCommand } from './predict.js';
+import { Interrupted } from './running.js';
+import { addTrainCommand } from './train.js';
+import { addTuneCommand } from './tune.js';
 
-/** Runs the command line, and returns its exit code: 0, 2 for bad input, or 1 for anything else. */
+/** Runs the command line, and returns its exit code: 0, 2 for bad input, 128 and up after a signal, or 1 for anything else. */
 export async function main(args: readonly string[]): Promise<number> {
   const { version } = JSON.parse(readFileSync(PACKAGE_JSON, 'utf8'));
   const program = new Command('lagcast')
     .description('Forecast time series with machine learning.')
     .version(version)
+    .hook('preAction', applyConfig)
     .exitOverride();
   addForecastCommand(program);
   addBacktestCommand(program);
+  addTuneCommand(program);
+  addAggregateCommand(program);
+  addTrainCommand(program);
+  addPredictCommand(program);
+  addModelsCommand(program);
+  addOptimizeCommand(program);
 
   const seen = new Set<string>();
   const stopListening = onWarning(({ message }) => {
@@ -26,6 +41,10 @@ export async function main(args: readonly string[]): Promise<number> {
     await program.parseAsync(args, { from: 'user' });
     return 0;
   } catch (error) {
+    if (error instanceof Interrupted) {
+      note(error.message);
+      return error.exitCode;
+    }
     // Commander has printed its own message.
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
     note(`error: ${error instanceof LagcastError ? inFlagTerms(error.message) : (error as Error).stack}`);

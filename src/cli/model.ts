@@ -2,6 +2,7 @@ import { LagcastError } from '../core/errors.js';
 import { mean, observed, range, tabulate, variance } from '../core/numeric.js';
 import { show } from '../core/text.js';
 import { GradientBoostingClassifier } from '../estimators/boosting/classifier.js';
+import type { BoostingOptions } from '../estimators/boosting/options.js';
 import { GradientBoostingRegressor } from '../estimators/boosting/regressor.js';
 import { calendar } from '../features/calendar.js';
 import type { Covariate } from '../features/covariate.js';
@@ -16,6 +17,10 @@ import type { Series } from '../series/series.js';
 
 export interface ModelFlags extends Partial<Location> {
   readonly lags?: Lags;
+  readonly differences?: number;
+  readonly params?: BoostingOptions;
+  readonly horizon?: number;
+  readonly level?: number[];
   readonly season?: number;
   readonly country?: string;
   readonly state?: string;
@@ -25,11 +30,17 @@ export interface Choice {
   readonly forecaster: Forecaster<Series>;
   /** That of the baseline. 1 where the series has no season, or is too short to show it. */
   readonly seasonLength: number;
+  /** The flags that give this model. */
+  readonly settings: {
+    readonly lags: readonly number[];
+    readonly differences: number;
+    readonly params: BoostingOptions;
+  };
   readonly summary: string;
 }
 
 /** Fewer values than this leave a model nothing to learn from. */
-const MIN_LENGTH = 8;
+export const MIN_LENGTH = 8;
 
 /** Boosted trees with lags that suit the frequency and the length of `y`. docs/command.md describes the rules. */
 export function chooseModel(y: Series, flags: ModelFlags): Choice {
@@ -43,15 +54,26 @@ export function chooseModel(y: Series, flags: ModelFlags): Choice {
     ? [flags.season]
     : (y.index.freq?.seasons ?? []).filter((season) => y.length >= 2 * season + 2);
   const [seasonLength = 1] = seasons;
-  const period = !y.categories && hasTrend(y.values, seasonLength) ? seasonLength : 0;
+  const period = y.categories
+    ? 0
+    : (flags.differences ?? (hasTrend(y.values, seasonLength) ? seasonLength : 0));
+  // Intervals come from forecasts of the last values, which a model of the earlier ones must be able to make.
+  const room =
+    flags.level && !y.categories ? Math.floor((y.length - period - (flags.horizon ?? 0)) / 2) : Infinity;
   const lags = resolveLags(
-    flags.lags ?? defaultLags(seasons, y.length - period, y.index.freq?.toString() === 'D'),
+    flags.lags ??
+      defaultLags(
+        seasons,
+        Math.min(Math.floor((y.length - period) / 3), room),
+        y.index.freq?.toString() === 'D',
+      ),
   );
   const rows = y.length - period - lags[lags.length - 1];
   // LightGBM's 20 rows to a leaf would leave a short series unsplit.
   const settings = {
     minChildSamples: Math.min(Math.max(Math.floor(rows / 10), 2), 20),
     minDataInBin: rows < 100 ? 1 : 3,
+    ...flags.params,
   };
   const shared = { lags, covariates: covariatesOf(y, flags) };
   const forecaster = y.categories
@@ -62,16 +84,16 @@ export function chooseModel(y: Series, flags: ModelFlags): Choice {
         targetTransforms: period > 0 ? [new Differences([period])] : [],
       });
   const summary = `${show(y.name)}: ${y.length} values, ${y.index}; lags ${describeLags(lags)}${period > 0 ? ` of the ${period}-step difference` : ''}`;
-  return { forecaster, seasonLength, summary };
+  return { forecaster, seasonLength, settings: { lags, differences: period, params: settings }, summary };
 }
 
-/** The latest values, and those around each season, within a third of the series. */
-function defaultLags(seasons: readonly number[], length: number, isDaily: boolean): number[] {
+/** The latest values, and those around each season. */
+function defaultLags(seasons: readonly number[], longest: number, isDaily: boolean): number[] {
   const recent = range(Math.min(Math.max(seasons[0] ?? 12, 3), 24)).map((i) => i + 1);
   const seasonal = seasons.flatMap((season) => [season - 1, season, season + 1, 2 * season]);
-  const longest = Math.max(1, Math.floor(length / 3));
+
   return [...recent, ...seasonal, ...(isDaily ? [21, 28, 364] : [])].filter(
-    (lag) => lag >= 1 && lag <= longest,
+    (lag) => lag >= 1 && lag <= Math.max(longest, 1),
   );
 }
 

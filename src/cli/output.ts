@@ -1,7 +1,9 @@
 import { stat } from 'node:fs/promises';
 import { LagcastError } from '../core/errors.js';
 import { show } from '../core/text.js';
-import { formatOf } from '../io/write.js';
+import type { OutputCell } from '../io/output.js';
+import { csvLines, formatOf, toCsv, writeFrame } from '../io/write.js';
+import type { Frame } from '../series/frame.js';
 import type { CommonFlags } from './flags.js';
 
 /** Refuses, before any work is done, an output that cannot be written or that would replace an input. */
@@ -17,4 +19,37 @@ export async function checkOutput(file: string, { output, exogFile }: CommonFlag
       `--output ${show(output)} is an input file, which would be lost. Choose another name.`,
     );
   }
+}
+
+export function toJson(value: unknown): string {
+  return `${JSON.stringify(value, undefined, 2)}\n`;
+}
+
+export async function printForecasts(
+  forecasts: ReadonlyMap<string, Frame>,
+  { output, json }: { output?: string; json?: boolean },
+): Promise<void> {
+  if (output !== undefined) await writeFrame(forecasts, output);
+  else if (json)
+    process.stdout.write(
+      toJson(
+        [...forecasts].flatMap(([series, frame]) => frame.toRecords().map((row) => ({ series, ...row }))),
+      ),
+    );
+  else process.stdout.write(toCsv(forecasts));
+}
+
+/** Whole records as JSON, or some of their fields as CSV. */
+export function printRecords(
+  records: readonly Record<string, unknown>[],
+  columns: string[],
+  { json }: { json?: boolean },
+): void {
+  const cell = (value: unknown): OutputCell =>
+    typeof value === 'boolean' ? String(value) : ((value ?? null) as OutputCell);
+  process.stdout.write(
+    json
+      ? toJson(records)
+      : csvLines([columns, ...records.map((record) => columns.map((name) => cell(record[name])))]),
+  );
 }

@@ -127,7 +127,10 @@ export async function trainVersion(
   return version;
 }
 
-function windowOf(tracks: readonly Track[], { endDev, trainSize }: TrainOptions): Track[] {
+export function windowOf(
+  tracks: readonly Track[],
+  { endDev, trainSize }: Pick<TrainOptions, 'endDev' | 'trainSize'>,
+): Track[] {
   const last = tracks.reduce((latest, { series }) => Math.max(latest, series.index.at(-1)), -Infinity);
   return tracks.map((track) => {
     const { index } = track.series;

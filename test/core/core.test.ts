@@ -51,5 +51,5 @@ test('state carries data, keys that look like markers, and registered code only'
   expectError(() => toState({ double }), 'NOT_SAVEABLE', /"double".*register/);
   register('double', double);
   expect(viaState({ double }).double(2)).toBe(4);
-  expectError(() => fromState({ $function: 'eval' }), 'INVALID_MODEL', /"eval".*not registered/);
+  expectError(() => fromState({ $function: 'eval' }), 'NOT_REGISTERED', /"eval".*not registered/);
 });

@@ -167,6 +167,7 @@ describe('exog', () => {
     const column = (table) => [...exact({ lags: 1 }).trainingMatrix(zoned, { exog: table }).X.column(1)];
     expect(column(exog.series('level'))).toEqual([1, 2, 3, 4]);
     expect(column(Series.from(times(200), { start: '2024-01-01', freq: 'h' }))).toEqual([29, 53, 77, 101]);
+    expect(takeWarnings()).toEqual([expect.stringMatching(/exog \(h\) is finer than the target/)]);
   });
 
   test('what is missing is named', () => {

@@ -60,7 +60,7 @@ describe('conformal intervals', () => {
   test('too few errors for the level is a warning, and none at all an error', () => {
     expect(halfWidths(squares.predictInterval(1, { levels: [99], adaptive: false }), 99)).toEqual([155]);
     expect(takeWarnings()).toEqual([
-      expect.stringMatching(/99% interval needs 99 past errors, but step 1 has 39/),
+      expect.stringMatching(/interval of 99% needs 99 past errors, but step 1 has 39/),
     ]);
     expectError(() => squares.predictInterval(79), 'TOO_SHORT', /79 steps needs at least 80/);
     expectError(() => squares.predictInterval(1, { levels: [0.95] }), 'INVALID_OPTION', /levels/);

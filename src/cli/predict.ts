@@ -1,0 +1,127 @@
+import type { Command } from 'commander';
+import { LagcastError } from '../core/errors.js';
+import { show, showList } from '../core/text.js';
+import { loadModules } from '../execution/modules.js';
+import type { Forecaster } from '../forecaster/forecaster.js';
+import { isPanel } from '../forecaster/tracks.js';
+import { loadModel } from '../persistence/model-file.js';
+import { ModelVersions } from '../persistence/versions.js';
+import { Frame } from '../series/frame.js';
+import { Panel } from '../series/panel.js';
+import type { Series } from '../series/series.js';
+import { forEachTarget } from './each-target.js';
+import {
+  addCommonFlags,
+  type CommonFlags,
+  horizonOf,
+  modelDirOption,
+  moduleOption,
+  outputOption,
+} from './flags.js';
+import { forecastFrame, levelsFor } from './forecast.js';
+import { loadTargets, type Target } from './input.js';
+import { checkOutput, printForecasts } from './output.js';
+
+interface PredictFlags extends CommonFlags {
+  readonly model?: string;
+  readonly modelDir?: string;
+  readonly module?: string[];
+  readonly json?: boolean;
+}
+
+export function addPredictCommand(program: Command): void {
+  const command = program
+    .command('predict')
+    .description('forecast from the end of a file with a saved model');
+  addCommonFlags(command, ['lags', 'season', 'differences', 'params', 'latitude', 'longitude'])
+    .option(
+      '--model <name or file>',
+      "a name that train used, or a .lagcast file (default: each series' name)",
+    )
+    .addOption(modelDirOption())
+    .addOption(moduleOption())
+    .addOption(outputOption())
+    .option('--json', 'print JSON, and not CSV')
+    .action(async (file: string, flags: PredictFlags) => {
+      horizonOf(flags);
+      await checkOutput(file, flags);
+      await loadModules(flags.module ?? []);
+      await printForecasts(
+        await (flags.model === undefined ? byOwnModels(file, flags) : byOneModel(flags.model, file, flags)),
+        flags,
+      );
+    });
+}
+
+async function byOwnModels(file: string, flags: PredictFlags): Promise<Map<string, Frame>> {
+  const targets = await loadTargets(file, flags);
+  const names = await ModelVersions.names(flags.modelDir);
+  return forEachTarget(targets, async (target) => {
+    // As train left it out, so does this.
+    if (
+      targets.length > 1 &&
+      !names.includes(target.series.name) &&
+      targets.some(({ series }) => names.includes(series.name))
+    ) {
+      throw new LagcastError('TOO_SHORT', 'It has no model. Run lagcast train once it has enough data.');
+    }
+    return predictOne(await currentOf(target.series.name, flags), target, flags);
+  });
+}
+
+/** The model says which columns it needs, unless a flag does. */
+async function byOneModel(model: string, file: string, flags: PredictFlags): Promise<Map<string, Frame>> {
+  const forecaster = model.endsWith('.lagcast')
+    ? ((await loadModel(model)) as Forecaster)
+    : await currentOf(model, flags);
+  const { training } = forecaster.fitted;
+  const targets = await loadTargets(
+    file,
+    { ...flags, exog: flags.exog ?? training[0].exog?.columns },
+    isPanel(training) ? undefined : training[0].series.name,
+  );
+  if (isPanel(training)) return predictPanel(forecaster as Forecaster<Panel>, targets, flags);
+  if (targets.length === 1) return forEachTarget(targets, (target) => predictOne(forecaster, target, flags));
+  const own = targets.filter(({ series }) => series.name === training[0].series.name);
+  if (own.length === 1) return forEachTarget(own, (target) => predictOne(forecaster, target, flags));
+  const names = showList(targets.map(({ series }) => series.name));
+  throw new LagcastError(
+    'UNKNOWN_COLUMN',
+    `The model is of ${show(training[0].series.name)}, but the file has ${names}. Name one with --target.`,
+  );
+}
+
+async function currentOf(modelName: string, { modelDir }: PredictFlags): Promise<Forecaster> {
+  const versions = new ModelVersions({ modelName, modelDir });
+  const current = await versions.current();
+  if (current) return current.forecaster;
+  throw new LagcastError(
+    'INVALID_OPTION',
+    `There is no usable model ${show(modelName)} in ${versions.folder}. Run lagcast train, or check --model and --model-dir.`,
+  );
+}
+
+function predictOne(forecaster: Forecaster, { series, exog }: Target, flags: PredictFlags): Frame {
+  return forecastFrame(forecaster as Forecaster<Series>, horizonOf(flags), levelsFor(series, flags), {
+    lastWindow: series,
+    exog,
+  });
+}
+
+function predictPanel(
+  forecaster: Forecaster<Panel>,
+  targets: readonly Target[],
+  flags: PredictFlags,
+): Map<string, Frame> {
+  const tables = targets.flatMap(({ series, exog }) => (exog ? [[series.name, exog] as const] : []));
+  const options = {
+    lastWindow: Panel.from(Object.fromEntries(targets.map(({ series }) => [series.name, series]))),
+    exog: tables.length > 0 ? Object.fromEntries(tables) : undefined,
+  };
+  if (flags.level)
+    return new Map(forecaster.predictInterval(horizonOf(flags), { ...options, levels: flags.level }));
+  const panel = forecaster.predict(horizonOf(flags), options);
+  return new Map(
+    panel.ids.map((id) => [id, new Frame(panel.series(id).index, [['forecast', panel.series(id)]])]),
+  );
+}
