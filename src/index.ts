@@ -28,6 +28,7 @@ export { ewm, expanding, rolling, seasonalRolling } from './features/windows.js'
 export { type ClassifierOptions, ForecasterRecursiveClassifier } from './forecaster/classifier.js';
 export { type DirectOptions, ForecasterDirect } from './forecaster/direct.js';
 export { type EnsembleOptions, ForecasterEnsemble } from './forecaster/ensemble.js';
+export type { Explanation } from './forecaster/explain.js';
 export type { Forecaster, IntervalOptions, QuantileOptions } from './forecaster/forecaster.js';
 export type { LagOptions } from './forecaster/lag-options.js';
 export { ForecasterRecursiveMultiSeries, type MultiSeriesOptions } from './forecaster/multi-series.js';
@@ -64,6 +65,8 @@ export { LogTransform } from './preprocessing/log-transform.js';
 export { LocalMinMaxScaler, LocalRobustScaler, LocalStandardScaler } from './preprocessing/scalers.js';
 export type { TargetTransform } from './preprocessing/transform.js';
 export { excludePeriod, exponentialDecay, WeightFunction, type Weighting } from './preprocessing/weights.js';
+export { type SvgOptions, toSvg, writeReport } from './report/report.js';
+export type { ReportOptions } from './report/subject.js';
 export { Frame } from './series/frame.js';
 export { Frequency, type FrequencyLike } from './series/frequency.js';
 export type { IndexOptions } from './series/make-index.js';

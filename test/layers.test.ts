@@ -17,6 +17,7 @@ const LAYERS = [
   'tuning',
   'persistence',
   'tasks',
+  'report',
   'cli',
 ];
 

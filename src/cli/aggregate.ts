@@ -11,6 +11,7 @@ import { loadTargets, type Target } from './input.js';
 import { note } from './messages.js';
 import { checkOutput, toJson } from './output.js';
 import { count, decimal, duration, weightList } from './parsers.js';
+import { checkReport, reportOption, saveReport } from './report.js';
 import { defaultWorkers, withProgress, withWorkers, workersOption } from './running.js';
 
 /** Flags that are options of the task, by the same name. */
@@ -68,12 +69,14 @@ export function addAggregateCommand(program: Command): void {
     .option('--force', 'train even if there are usable models')
     .addOption(workersOption())
     .addOption(outputOption())
+    .addOption(reportOption())
     .option('--json', 'print the forecasts, errors and models as JSON')
     .action(run);
 }
 
 async function run(file: string, flags: AggregateFlags): Promise<void> {
   await checkOutput(file, flags);
+  await checkReport(flags, file);
   // The task fills gaps itself, and gives the rows around them no weight.
   const targets = await loadTargets(file, { ...flags, fillGaps: flags.fillGaps ?? true });
   const data = sideBySide(targets);
@@ -103,6 +106,7 @@ async function run(file: string, flags: AggregateFlags): Promise<void> {
   if (flags.output !== undefined) await writeFrame(result.intervals, flags.output);
   if (flags.json) process.stdout.write(toJson(recordOf(result)));
   else if (flags.output === undefined) process.stdout.write(toCsv(result.intervals));
+  await saveReport(flags.report, ({ aggregatePage }) => aggregatePage(result, targets[0].notes));
 }
 
 /** The targets as columns on one grid. */

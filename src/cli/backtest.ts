@@ -13,6 +13,7 @@ import { loadTargets, type Target } from './input.js';
 import { note } from './messages.js';
 import { chooseModel } from './model.js';
 import { checkOutput, printRecords } from './output.js';
+import { checkReport, reportOption, saveReport } from './report.js';
 import { defaultWorkers, withWorkers, workersOption } from './running.js';
 
 interface BacktestFlags extends CommonFlags, FoldFlags {
@@ -27,13 +28,14 @@ export function addBacktestCommand(program: Command): void {
   )
     .addOption(workersOption())
     .option('--output <file>', 'also write the predictions, as .csv, .json, .jsonl or .parquet')
+    .addOption(reportOption())
     .option('--json', 'print JSON, and not CSV')
     .action(async (file: string, flags: BacktestFlags) => {
       horizonOf(flags);
       await checkOutput(file, flags);
-      const results = [
-        ...(await forEachTarget(await loadTargets(file, flags), (target) => score(target, flags))),
-      ];
+      await checkReport(flags, file);
+      const targets = await loadTargets(file, flags);
+      const results = [...(await forEachTarget(targets, (target) => score(target, flags)))];
       const known = (value: number | undefined): number | null =>
         value === undefined || Number.isNaN(value) ? null : value;
       const records = results.flatMap(([series, { scores, baseline }]) =>
@@ -52,13 +54,29 @@ export function addBacktestCommand(program: Command): void {
           flags.output,
         );
       printRecords(records, ['series', 'metric', 'model', 'seasonal_naive'], flags);
+      await saveReport(flags.report, (pages) => {
+        const sections = results.map(([, { series, table, seasonLength }]) =>
+          pages.backtestSection(
+            series,
+            pages.score(series, table, seasonLength),
+            pages.roomFor(results.length),
+          ),
+        );
+        return pages.seriesPage('Backtest', sections, targets[0].notes);
+      });
     });
 }
 
 async function score(
   { series, exog }: Target,
   flags: BacktestFlags,
-): Promise<{ scores: Record<string, number>; baseline: Record<string, number>; table: Frame }> {
+): Promise<{
+  scores: Record<string, number>;
+  baseline: Record<string, number>;
+  table: Frame;
+  series: Series;
+  seasonLength: number;
+}> {
   const { folds, fits, training } = foldsOf(series, flags);
   const { forecaster, seasonLength, summary } = chooseModel(training, flags);
   note(summary);
@@ -99,5 +117,11 @@ async function score(
     codes,
     isText ? { ...folds, metrics: ['mae', ...asFunctions] } : options,
   );
-  return { scores: result.metrics, baseline: baseline.metrics, table: result.predictions };
+  return {
+    scores: result.metrics,
+    baseline: baseline.metrics,
+    table: result.predictions,
+    series,
+    seasonLength,
+  };
 }

@@ -16,6 +16,7 @@ export interface CommonFlags
   readonly exog?: readonly string[];
   readonly exogFile?: string;
   readonly output?: string;
+  readonly report?: string;
   readonly timeColumn?: string[] | false;
   readonly freq?: string;
   readonly skipHolidays?: boolean;

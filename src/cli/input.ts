@@ -17,6 +17,8 @@ import { note } from './messages.js';
 export interface Target {
   readonly series: Series;
   readonly exog: Frame | undefined;
+  /** What putting the file on a grid did. */
+  readonly notes?: readonly string[];
 }
 
 /** Reads the targets that the flags ask for, or else the column `preferred`. Rows after a target's last value only supply covariates. */
@@ -47,7 +49,10 @@ export async function loadTargets(file: string, flags: CommonFlags, preferred?: 
       );
     return { targets, exog, dateOrder: dataset.dateOrder, frames: dataset.toFrames([...targets, ...exog]) };
   });
-  const frames = new Map([...main.frames].map(([id, frame]) => [id, toGrid(frame, flags, main.targets)]));
+  const notes = flags.resample === undefined ? [] : [`The rows were resampled to ${flags.resample}.`];
+  const frames = new Map(
+    [...main.frames].map(([id, frame]) => [id, toGrid(frame, flags, main.targets, notes)]),
+  );
 
   // A few future rows may not show a frequency, a zone or the order of day and month, so they take the main file's.
   const [{ index }] = frames.values();
@@ -75,7 +80,7 @@ export async function loadTargets(file: string, flags: CommonFlags, preferred?: 
     return main.targets.map((column) => {
       const name = id === '' ? column : main.targets.length > 1 ? `${id}/${column}` : id;
       const series = trimMissing(frame.series(column));
-      return { series: new Series(name, series.index, series), exog };
+      return { series: new Series(name, series.index, series), exog, notes };
     });
   });
 }
@@ -126,10 +131,13 @@ function defaultTargets(dataset: Dataset, exog: readonly string[], preferred: st
 }
 
 /** Applies `--duplicates` and `--resample`, and says what they did. */
-function toGrid(frame: Frame, flags: CommonFlags, targets: readonly string[]): Frame {
+function toGrid(frame: Frame, flags: CommonFlags, targets: readonly string[], notes: string[] = []): Frame {
   const { duplicates, fillGaps = false } = flags;
   const report = (times: readonly string[], what: string): void => {
-    if (times.length > 0) note(`${times.length} ${what}: ${showList(times, 3)}`);
+    if (times.length === 0) return;
+    const message = `${times.length} ${what}: ${showList(times, 3)}`;
+    note(message);
+    notes.push(message);
   };
   if (flags.resample === undefined) {
     if (duplicates === undefined) return frame;

@@ -8,6 +8,7 @@ import { loadExperiment, saveExperiment } from '../persistence/experiment.js';
 import { note } from './messages.js';
 import { toJson } from './output.js';
 import { count } from './parsers.js';
+import { checkReport, reportOption, saveReport } from './report.js';
 import { interruptible, withProgress, withWorkers } from './running.js';
 
 interface OptimizeFlags {
@@ -15,6 +16,7 @@ interface OptimizeFlags {
   readonly workers?: number;
   readonly maxEvaluations?: number;
   readonly maxSeconds?: number;
+  readonly report?: string;
   readonly json?: boolean;
 }
 
@@ -34,11 +36,13 @@ export function addOptimizeCommand(program: Command): void {
     )
     .option('--max-evaluations <count>', "trials in all, in place of the experiment's", count(1))
     .option('--max-seconds <seconds>', 'start no trial after this long', count(1))
+    .addOption(reportOption())
     .option('--json', 'print every trial, and not only the best')
     .action(run);
 }
 
 async function run(path: string, flags: OptimizeFlags): Promise<void> {
+  await checkReport(flags, path, flags.objective);
   const { settings } = (await loadExperiment(path)).study;
   const objective = (await loadModules([flags.objective])) as Objective | undefined;
   if (!objective)
@@ -86,5 +90,6 @@ async function run(path: string, flags: OptimizeFlags): Promise<void> {
     if (failed.length > 0)
       note(`warning: ${failed.length} trial(s) failed, the first with: ${failed[0].error}`);
     process.stdout.write(toJson(flags.json ? result : result.best));
+    await saveReport(flags.report, ({ optimizerPage }) => optimizerPage(optimizer.study));
   });
 }

@@ -15,6 +15,7 @@ import { note } from './messages.js';
 import { type Choice, chooseModel } from './model.js';
 import { checkOutput, toJson } from './output.js';
 import { count } from './parsers.js';
+import { checkReport, reportOption, saveReport } from './report.js';
 import { defaultWorkers, interruptible, withProgress, withWorkers, workersOption } from './running.js';
 
 interface TuneFlags extends CommonFlags, FoldFlags {
@@ -26,7 +27,7 @@ interface TuneFlags extends CommonFlags, FoldFlags {
 }
 
 /** Flags that are about this run, and not about the model or the file. */
-const NOT_WRITTEN = ['config', 'output', 'workers', 'trials', 'batchSize', 'maxSeconds', 'seed'];
+const NOT_WRITTEN = ['config', 'output', 'report', 'workers', 'trials', 'batchSize', 'maxSeconds', 'seed'];
 
 export function addTuneCommand(program: Command): void {
   addFoldFlags(
@@ -45,6 +46,7 @@ export function addTuneCommand(program: Command): void {
     .option('--seed <number>', 'default: 0', count(0))
     .addOption(workersOption())
     .option('--output <file>', 'write the configuration here, and not to standard output')
+    .addOption(reportOption())
     .action((file: string, flags: TuneFlags, command: Command) => run(file, flags, command));
 }
 
@@ -52,6 +54,7 @@ async function run(file: string, flags: TuneFlags, command: Command): Promise<vo
   const { trials, batchSize, maxSeconds, seed } = flags;
   horizonOf(flags);
   await checkOutput(file, flags);
+  await checkReport(flags, file);
   const targets = await loadTargets(file, flags);
   if (targets.length > 1) {
     const names = showList(targets.map(({ series }) => series.name));
@@ -104,6 +107,10 @@ async function run(file: string, flags: TuneFlags, command: Command): Promise<vo
     const config = toJson({ ...given, ...settingsOf(choice, result) });
     if (flags.output === undefined) process.stdout.write(config);
     else await replaceFile(flags.output, config);
+    await saveReport(flags.report, ({ tuningPage }) => ({
+      ...tuningPage(result, search.space, metric),
+      title: series.name,
+    }));
   });
 }
 

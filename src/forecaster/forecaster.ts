@@ -10,6 +10,7 @@ import { Series } from '../series/series.js';
 import type { TimeIndex } from '../series/time-index.js';
 import { describeTrack, type Forecast, type Method, type Origin, type Track } from './engine/method.js';
 import { futureOf, type Horizon, type PredictOptions, predictRules, toOrigins } from './origins.js';
+import { summarizeForecaster } from './summary.js';
 import {
   type Accepts,
   append,
@@ -176,6 +177,11 @@ export abstract class Forecaster<
   clone(changes: Partial<Options> = {}): this {
     const Kind = this.constructor as new (options: Options) => this;
     return new Kind(this.options).setOptions(changes);
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return summarizeForecaster(this.constructor.name, this.options, this.#fitted?.current);
   }
 
   /** @internal */

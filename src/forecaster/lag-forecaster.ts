@@ -9,11 +9,12 @@ import { featureNames } from './engine/design.js';
 import { needsClone } from './engine/estimator-use.js';
 import type { LagMethod, LagModel } from './engine/lag-method.js';
 import { TrainingGrid } from './engine/training-grid.js';
-import { Forecaster, type Importance, rankImportances } from './forecaster.js';
+import { type Explanation, explainOrigins } from './explain.js';
+import { type Each, Forecaster, type Importance, rankImportances } from './forecaster.js';
 import { type InspectedMatrix, inspect, type TrainingMatrix } from './inspect.js';
 import type { LagOptions } from './lag-options.js';
 import { type Horizon, type PredictOptions, predictRules } from './origins.js';
-import { type DataOptions, dataRules } from './tracks.js';
+import { type DataOptions, dataRules, toEach } from './tracks.js';
 
 /** Which of a direct forecaster's models is meant, from 1. Default 1. */
 interface StepOption {
@@ -88,6 +89,13 @@ export abstract class LagForecaster<
       range(steps).map((step) => ({ track, position: end + step })),
     );
     return inspect(X, rows, this.lagModel.design);
+  }
+
+  /** How much each feature contributes to each step of a forecast: TreeSHAP values for trees, and terms for linear models. */
+  explain(steps: Horizon, options: PredictOptions<Data> = {}): Each<Data, Explanation> {
+    const origins = this.originsOf(steps, checkOptions('explain', options, predictRules));
+    const tracks = origins.map(({ track }) => track);
+    return toEach(tracks, explainOrigins(this.lagMethod, this.lagModel, origins)) as Each<Data, Explanation>;
   }
 
   /** @internal */

@@ -5,6 +5,7 @@ import { findName, show, suggest } from '../core/text.js';
 import { type Column, type ColumnInput, cellOf, takeRows, toColumn } from './column.js';
 import { type IndexOptions, indexRules, makeIndex } from './make-index.js';
 import { Series } from './series.js';
+import { summarize } from './summary.js';
 import type { TimeLike } from './time.js';
 import type { TimeIndex } from './time-index.js';
 
@@ -85,6 +86,13 @@ export class Frame {
     return Array.from(times, (time, row) =>
       Object.fromEntries([[timeKey, time], ...columns.map(([name, column]) => [name, cellOf(column, row)])]),
     );
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return summarize(`Frame of ${this.length} row(s) and ${this.#columns.size} column(s)`, this.index, [
+      ...this.#columns,
+    ]);
   }
 
   /** @internal */

@@ -1,6 +1,6 @@
 import { LagcastError } from '../core/errors.js';
 import { check, instanceOf, record } from '../core/options.js';
-import { show, suggest } from '../core/text.js';
+import { show, showList, suggest } from '../core/text.js';
 import { type DanfoObject, fromDanfo } from './foreign.js';
 import { Frame } from './frame.js';
 import { Series } from './series.js';
@@ -43,6 +43,11 @@ export class Panel {
     const series = this.#series.get(id);
     if (series) return series;
     throw new LagcastError('UNKNOWN_SERIES', `There is no series ${show(id)}. ${suggest(`${id}`, this.ids)}`);
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return `Panel of ${this.#series.size} series: ${showList(this.ids, 8)}`;
   }
 
   /** One `{ series, time, value }` for each row of each series. */

@@ -2,6 +2,7 @@ import { checkOptions, text } from '../core/options.js';
 import { register } from '../core/state.js';
 import { type Column, type ColumnInput, cellOf, takeRows, toColumn } from './column.js';
 import { type IndexOptions, indexRules, makeIndex } from './make-index.js';
+import { summarize } from './summary.js';
 import type { TimeLike } from './time.js';
 import type { TimeIndex } from './time-index.js';
 
@@ -55,6 +56,13 @@ export class Series {
   toRecords(): { time: string | number; value: number | string | null }[] {
     const times = this.index.zone ? this.index.toStrings() : this.index.toArray();
     return this.toArray().map((value, row) => ({ time: times[row], value }));
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    const missing = this.values.filter(Number.isNaN).length;
+    const heading = `Series of ${this.length} value(s)${missing > 0 ? `, ${missing} missing` : ''}`;
+    return summarize(heading, this.index, [[this.name, this]]);
   }
 
   /** @internal */

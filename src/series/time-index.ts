@@ -180,6 +180,11 @@ export class TimeIndex {
   }
 
   /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return `TimeIndex of ${this.length} row(s), ${this}`;
+  }
+
+  /** @internal */
   toState(): IndexState {
     return { layout: this.#layout, length: this.length, timeZone: this.timeZone };
   }

@@ -1,6 +1,6 @@
 import { notFitted } from '../../core/errors.js';
 import { type Differentiable, minimise } from '../../core/lbfgs.js';
-import { argMax, dot, mean, range, softmax, sum, tabulate } from '../../core/numeric.js';
+import { argMax, concat, dot, mean, range, softmax, sum, tabulate } from '../../core/numeric.js';
 import { checkOptions, integer, number } from '../../core/options.js';
 import { register } from '../../core/state.js';
 import { warn } from '../../core/warnings.js';
@@ -13,7 +13,7 @@ import {
 } from '../estimator.js';
 import type { FeatureMatrix } from '../feature-matrix.js';
 import { checkMatrix, checkTrainingSet, encodeClasses, weighClasses } from '../inputs.js';
-import { columnMeans, linearScores } from './moments.js';
+import { columnMeans, linearScores, linearTerms } from './moments.js';
 
 export interface LogisticRegressionOptions {
   /** The inverse of the L2 penalty, as in scikit-learn. Default 1. */
@@ -113,6 +113,15 @@ export class LogisticRegression implements Classifier {
     checkMatrix(NAME, this.capabilities, X, names);
     const scores = coefficients.map((row, k) => linearScores(X, row, intercepts[k]));
     return range(X.rowCount).map((i) => softmax(tabulate(scores.length, (k) => scores[k][i])));
+  }
+
+  /** One array a row, holding for each class the terms of its score: each feature times its coefficient, then the intercept. */
+  contributions(X: FeatureMatrix): Float64Array[] {
+    const { names, coefficients, intercepts } = this.#fitted();
+    checkMatrix(NAME, this.capabilities, X, names);
+    return range(X.rowCount).map((i) =>
+      concat(coefficients.map((row, k) => linearTerms(X.row(i), row, intercepts[k]))),
+    );
   }
 
   /** For each feature, the widest difference between the coefficients of two classes. */

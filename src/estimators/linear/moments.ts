@@ -73,3 +73,8 @@ export function linearScores(X: FeatureMatrix, coefficients: Float64Array, inter
   }
   return scores;
 }
+
+/** The terms of one row's score, the intercept last. */
+export function linearTerms(row: Float64Array, coefficients: Float64Array, intercept: number): Float64Array {
+  return Float64Array.of(...coefficients.map((coefficient, j) => coefficient * row[j]), intercept);
+}

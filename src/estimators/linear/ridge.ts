@@ -1,11 +1,11 @@
 import { LagcastError, notFitted } from '../../core/errors.js';
-import { mean, sum } from '../../core/numeric.js';
+import { mean, range, sum } from '../../core/numeric.js';
 import { checkOptions, number } from '../../core/options.js';
 import { register } from '../../core/state.js';
 import type { Capabilities, Estimator, EstimatorFitOptions } from '../estimator.js';
 import type { FeatureMatrix } from '../feature-matrix.js';
 import { checkMatrix, checkTrainingSet } from '../inputs.js';
-import { columnMeans, crossProducts, linearScores } from './moments.js';
+import { columnMeans, crossProducts, linearScores, linearTerms } from './moments.js';
 import { solveSymmetric } from './solve.js';
 
 export interface RidgeOptions {
@@ -68,6 +68,13 @@ export class Ridge implements Estimator {
     const { names, coefficients, intercept } = this.#fitted();
     checkMatrix('Ridge', this.capabilities, X, names);
     return linearScores(X, coefficients, intercept);
+  }
+
+  /** One array a row: each feature times its coefficient, and then the intercept. */
+  contributions(X: FeatureMatrix): Float64Array[] {
+    const { names, coefficients, intercept } = this.#fitted();
+    checkMatrix('Ridge', this.capabilities, X, names);
+    return range(X.rowCount).map((i) => linearTerms(X.row(i), coefficients, intercept));
   }
 
   /** The coefficients. */

@@ -1,0 +1,8 @@
+// What the command makes its reports from. It has a model for each series, and so puts the sections together itself.
+export { writePage } from './html.js';
+export { aggregatePage } from './pages/aggregate.js';
+export { backtestSection } from './pages/backtest.js';
+export { forecastSections } from './pages/forecast.js';
+export { score } from './pages/scored.js';
+export { optimizerPage, tuningPage } from './pages/search.js';
+export { roomFor, seriesPage } from './pages/series.js';

@@ -1,0 +1,98 @@
+import { distinct, mean, tabulate } from '../../core/numeric.js';
+import type { Change } from '../../preprocessing/cleaning/clean.js';
+import { Frame } from '../../series/frame.js';
+import type { Series } from '../../series/series.js';
+import type { Block } from '../charts/blocks.js';
+import { formatNumber, formatPercent } from '../charts/format.js';
+import {
+  actualPlot,
+  autocorrelationPlots,
+  confusionTable,
+  coveragePlot,
+  covered,
+  driftPlot,
+  horizonPlot,
+  openingOf,
+} from './backtest-charts.js';
+import { probabilityPlot } from './forecast-charts.js';
+import { countMissing, qualityBlock } from './quality.js';
+import { levelsOf, type Scored } from './scored.js';
+import type { Room, Section } from './series.js';
+import { errorFacts, verdict } from './verdict.js';
+
+export function backtestSection(
+  series: Series,
+  scored: Scored | undefined,
+  room: Room,
+  changes: readonly Change[] = [],
+): Section {
+  const section = { name: series.name, scored, missing: countMissing(series) };
+  const quality = qualityBlock(
+    series,
+    changes.filter(({ column }) => column === series.name),
+  );
+  if (!scored) {
+    const lead = 'No forecast has both an actual and a value a season earlier to compare with.';
+    return { ...section, lead, facts: [], blocks: [quality] };
+  }
+  const all = layOut(scored);
+  const shown = all.slice(-room.points);
+  const notes = [
+    distinct(scored.positions).length < scored.rows.length &&
+      'Where folds overlap, the latest forecast is drawn.',
+    shown.length < all.length &&
+      `The last ${formatNumber(shown.length)} of ${formatNumber(all.length)} times are drawn.`,
+  ];
+  return {
+    ...section,
+    lead: verdict(scored),
+    facts: [
+      ...errorFacts(scored),
+      ...levelsOf(scored.rows).map(
+        (level) => [`Inside the ${level}% interval`, formatPercent(mean(covered(scored, level)))] as const,
+      ),
+      ['Folds', formatNumber(distinct(scored.rows.series('fold').values).length)],
+    ],
+    blocks: [
+      actualPlot(shown, notes.filter(Boolean).join(' ') || undefined),
+      ...(room.isFull ? [...diagnostics(scored, all, shown), quality] : []),
+    ],
+  };
+}
+
+function diagnostics(scored: Scored, all: Frame, shown: Frame): Block[] {
+  const errors = [horizonPlot(scored), driftPlot(scored)];
+  if (scored.classifies) {
+    const classes = shown.columns.filter((name) => name.startsWith('p_'));
+    const probabilities = new Frame(
+      shown.index,
+      classes.map((name) => [name.slice(2), shown.series(name)]),
+    );
+    return [{ ...probabilityPlot(probabilities), from: openingOf(shown) }, confusionTable(scored), ...errors];
+  }
+  const [actual, forecast] = ['actual', 'forecast'].map((name) => all.series(name).values);
+  return [
+    ...errors,
+    ...(levelsOf(scored.rows).length > 0 ? [coveragePlot(scored)] : []),
+    ...autocorrelationPlots(
+      actual.map((value, i) => value - forecast[i]),
+      scored.seasonLength,
+    ),
+  ];
+}
+
+/** One row for each time from the first forecast to the last. Later folds overwrite earlier ones. */
+function layOut({ series, rows, positions, naive }: Scored): Frame {
+  const [first, last] = [Math.min, Math.max].map((pick) => positions.reduce((a, b) => pick(a, b)));
+  const actual = series.slice(first, last + 1);
+  const spread = (values: Float64Array): { values: Float64Array } => {
+    const result = tabulate(actual.length, () => NaN);
+    for (const [row, position] of positions.entries()) result[position - first] = values[row];
+    return { values: result };
+  };
+  return new Frame(actual.index, [
+    ...rows.columns.map((name) => [name, spread(rows.series(name).values)] as const),
+    ['naive', spread(naive)],
+    ['actual', actual],
+  ]);
+}

@@ -1,0 +1,93 @@
+import { concat, mean, sum, tabulate } from '../../core/numeric.js';
+import type { Explanation } from '../../forecaster/explain.js';
+import type { Frame } from '../../series/frame.js';
+import type { Series } from '../../series/series.js';
+import type { Block, Mark, Plot, Values } from '../charts/blocks.js';
+import { formatNumber } from '../charts/format.js';
+import { hue } from '../charts/palette.js';
+import { overTime, toValues } from '../charts/values.js';
+import { levelsOf } from './scored.js';
+
+/** A forecast and its bands, after the history that it follows. It opens on the recent part of at most `points` times. */
+export function forecastPlot(history: Series, forecast: Frame, points: number): Plot {
+  const steps = forecast.length;
+  const recent = Math.max(3 * steps, 42);
+  const past = history.slice(-Math.max(Math.min(points - steps, 10 * recent), steps));
+  const { x, xAxis } = overTime(past.index.span(0, past.length + steps));
+  const { categories } = history;
+  // Each line starts from the last value, so that it continues the history and even one step has a length.
+  const ahead = (column: string): Values =>
+    toValues(
+      concat([
+        tabulate(past.length - 1, () => NaN),
+        past.values.subarray(-1),
+        forecast.series(column).values,
+      ]),
+    );
+  const type = categories ? 'steps' : 'line';
+  return {
+    ...{ kind: 'plot', id: 'forecast', title: 'Forecast', x, xAxis },
+    yAxis: { names: categories },
+    divider: x[past.length - 1],
+    from: x[Math.max(past.length - recent, 0)],
+    marks: [
+      { type, name: 'History', color: 'ink', y: toValues(concat([past.values, tabulate(steps, () => NaN)])) },
+      { type, name: 'Forecast', color: 'blue', y: ahead('forecast') },
+      ...bandMarks(forecast, ahead),
+    ],
+  };
+}
+
+export function bandMarks(frame: Frame, valuesOf: (column: string) => Values): Mark[] {
+  return levelsOf(frame).map((level) => ({
+    type: 'band',
+    name: `${level}% interval`,
+    color: 'blue',
+    low: valuesOf(`lo${level}`),
+    y: valuesOf(`hi${level}`),
+  }));
+}
+
+/** `probabilities` has a column for each class. */
+export function probabilityPlot(probabilities: Frame): Plot {
+  return {
+    ...{ kind: 'plot', id: 'probabilities', title: 'Class probabilities', ...overTime(probabilities.index) },
+    yAxis: { unit: 'percent', includes: 0 },
+    marks: probabilities.columns.map((name, k) => ({
+      type: 'line',
+      name,
+      color: hue(k),
+      y: toValues(probabilities.series(name).values),
+    })),
+  };
+}
+
+export function explanationCharts({ contributions, base, scale }: Explanation): Block[] {
+  const ranked = contributions.columns
+    .map((name) => contributions.series(name))
+    .map(({ name, values }) => ({ name, values, size: mean(values.map(Math.abs)) }))
+    .sort((a, b) => b.size - a.size);
+  const rest = ranked.slice(5);
+  const marks = ranked
+    .slice(0, 5)
+    .map(({ name, values }, k): Mark => ({ type: 'line', name, color: hue(k), y: toValues(values) }));
+  if (rest.length > 0) {
+    const total = tabulate(base.length, (step) => sum(rest.map(({ values }) => values[step])));
+    marks.push({ type: 'dashed', name: `The other ${rest.length}`, color: 'faint', y: toValues(total) });
+  }
+  const isFixed = base.values.every((value) => value === base.values[0]);
+  return [
+    {
+      ...{ kind: 'bars', id: 'features', title: 'What drives the forecast', half: true },
+      note: 'The features with the largest mean absolute contribution.',
+      bars: ranked.slice(0, 10).map(({ name, size }) => [name, size]),
+    },
+    {
+      ...{ kind: 'plot', id: 'explanation', title: 'Contributions at each step', half: true },
+      note: `With a base${isFixed ? ` of ${formatNumber(base.values[0])}` : ' for each step'}, they add up to ${scale}.`,
+      ...overTime(contributions.index),
+      yAxis: { includes: 0 },
+      marks,
+    },
+  ];
+}
