@@ -1,7 +1,7 @@
 // Charts as static SVG, with attributes only: mail programs and README viewers drop styles and scripts.
 import type { Bars, Mark, Plot, Values } from './charts/blocks.js';
 import { formatValue, shorten } from './charts/format.js';
-import { BAND_OPACITY, LIGHT } from './charts/palette.js';
+import { BAND_OPACITY, LAYER_OPACITY, LIGHT } from './charts/palette.js';
 import { type Extent, padded, ticksOf, xExtent } from './charts/scales.js';
 import { escapeText, tag } from './markup.js';
 
@@ -61,7 +61,12 @@ function drawPlot(whole: Plot, box: Box): string[] {
     ]),
     ...ticksOf(xAxis, xExtent(plot), (box.right - left) / 75).flatMap(([value, text]) => [
       rule(`M${round(across(value))} ${bottom}v5`, LIGHT.faint),
-      label(text, across(value), bottom + 18, { 'text-anchor': 'middle' }),
+      label(
+        text,
+        Math.min(across(value), box.right + MARGIN - 4 - (CHARACTER * text.length) / 2),
+        bottom + 18,
+        { 'text-anchor': 'middle' },
+      ),
     ]),
     ...(xAxis.label
       ? [label(xAxis.label, (left + box.right) / 2, box.bottom, { 'text-anchor': 'middle' })]
@@ -90,12 +95,16 @@ function drawMark({ type, color, y, low = [] }: Mark, xs: readonly number[], up:
       ...{ d: d.join(''), fill: 'none', stroke: LIGHT[color], 'stroke-width': width },
       ...{ 'stroke-linejoin': 'round', 'stroke-linecap': 'round', ...more },
     });
-  if (type === 'band') {
+  if (type === 'band' || type === 'layer') {
     const outlines = runs.map(
       (run) =>
         `M${[...run.map((i) => point(y, i)), ...run.toReversed().map((i) => point(low, i))].join('L')}Z`,
     );
-    return tag('path', { d: outlines.join(''), fill: LIGHT[color], 'fill-opacity': BAND_OPACITY });
+    return tag('path', {
+      d: outlines.join(''),
+      fill: LIGHT[color],
+      'fill-opacity': type === 'band' ? BAND_OPACITY : LAYER_OPACITY,
+    });
   }
   if (type === 'dots')
     return stroke(
@@ -114,11 +123,11 @@ function drawMark({ type, color, y, low = [] }: Mark, xs: readonly number[], up:
 
 function drawLegend(marks: readonly Mark[], box: Box): { parts: string[]; bottom: number } {
   let [x, y, bands] = [box.left, box.top + 10, 0];
-  const parts = marks.flatMap(({ type, name, color }) => {
+  const parts = marks.flatMap(({ type, name, color, low }) => {
     const text = shorten(name, 30);
     const width = 36 + CHARACTER * text.length;
     if (x + width > box.right && x > box.left) [x, y] = [box.left, y + LINE];
-    const [wide, high] = type === 'band' ? [14, 10] : type === 'dots' ? [7, 7] : [14, 2.5];
+    const [wide, high] = low ? [14, 10] : type === 'dots' ? [7, 7] : [14, 2.5];
     // The first band is the narrowest, and lies under all the others.
     const layers = type === 'band' ? marks.filter(({ low }) => low).length - bands++ : 0;
     const swatch = tag('rect', {

@@ -1,7 +1,7 @@
 // A plot in uPlot's terms. No text of a user's is given to it, except to draw on the canvas.
 import uPlot from 'uplot';
 import type { Axis, Mark, Plot } from '../charts/blocks.js';
-import { BAND_OPACITY } from '../charts/palette.js';
+import { BAND_OPACITY, LAYER_OPACITY } from '../charts/palette.js';
 import { type Extent, logTicks, padded, type Tick, ticksOf, xExtent } from '../charts/scales.js';
 import { palette } from './dom.js';
 
@@ -39,9 +39,7 @@ export function createChart(holder: HTMLElement, plot: Plot, view: View, onCurso
       },
       axes: [
         {
-          ...axisOf(plot.xAxis, (u, range) =>
-            ticksOf(plot.xAxis, range, (u.width - 60) / (plot.xAxis.clock ? 78 : 56)),
-          ),
+          ...axisOf(plot.xAxis, (u, range) => xTicks(plot.xAxis, range, u.width - 70)),
           ...{ size: 28, grid: { show: false }, ticks: { stroke: colors.faint, width: 1, size: 4 } },
         },
         {
@@ -61,7 +59,9 @@ export function createChart(holder: HTMLElement, plot: Plot, view: View, onCurso
         .filter(({ low }) => low)
         .map((mark) => ({
           series: seriesOf(plot, mark) as [number, number],
-          fill: colors[mark.color] + Math.round(255 * BAND_OPACITY).toString(16),
+          fill:
+            colors[mark.color] +
+            Math.round(255 * (mark.type === 'band' ? BAND_OPACITY : LAYER_OPACITY)).toString(16),
         })),
       hooks: { setCursor: [onCursor], drawAxes: [(u) => drawDivider(u, plot.divider)] },
     },
@@ -76,6 +76,13 @@ export function createChart(holder: HTMLElement, plot: Plot, view: View, onCurso
 export function seriesOf({ marks }: Plot, mark: Mark): number[] {
   const first = marks.slice(0, marks.indexOf(mark)).reduce((count, { low }) => count + (low ? 2 : 1), 1);
   return mark.low ? [first, first + 1] : [first];
+}
+
+/** Without a last one whose label the edge would cut. */
+function xTicks(axis: Axis, [min, max]: Extent, width: number): Tick[] {
+  return ticksOf(axis, [min, max], width / (axis.clock ? 72 : 56)).filter(
+    ([value, label]) => 16 + (width * (max - value)) / (max - min) >= 3.6 * label.length,
+  );
 }
 
 function axisOf({ label }: Axis, ticksIn: (chart: uPlot, extent: Extent) => Tick[]): uPlot.Axis {
@@ -94,7 +101,7 @@ function axisOf({ label }: Axis, ticksIn: (chart: uPlot, extent: Extent) => Tick
 function styleOf({ type, color, y }: Mark): uPlot.Series {
   const stroke = palette()[color];
   const noPoints = { show: false };
-  if (type === 'band') return { stroke: 'transparent', width: 0, points: noPoints };
+  if (type === 'band' || type === 'layer') return { stroke: 'transparent', width: 0, points: noPoints };
   if (type === 'dots') return { stroke, paths: () => null, points: { show: true, size: 6, fill: stroke } };
   if (type === 'columns')
     return {

@@ -15,10 +15,13 @@ export function drawPlot(card: HTMLElement, plot: Plot, signal: AbortSignal): vo
   card.append(element('div', 'bar', legend, tools), holder);
   const hidden = new Set(plot.marks.filter((mark) => mark.hidden));
   const whole = xExtent(plot);
-  const opening: Extent = [plot.from ?? whole[0], whole[1]];
+  const isNarrow = (): boolean => holder.clientWidth < 560;
+  // A phone opens on the later half of what a wide screen does.
+  const start = plot.from !== undefined && isNarrow() ? (plot.from + whole[1]) / 2 : plot.from;
+  const opening: Extent = [start ?? whole[0], whole[1]];
   const size = (): { width: number; height: number } => ({
     width: holder.clientWidth,
-    height: plot.half || holder.clientWidth < 560 ? 240 : 330,
+    height: plot.half || isNarrow() ? 240 : 330,
   });
 
   let chart: uPlot;
@@ -90,7 +93,8 @@ function showTip(chart: uPlot, plot: Plot, hidden: ReadonlySet<Mark>, tip: HTMLE
   const marks = x[at] === divider ? plot.marks.slice(0, 1) : plot.marks;
   const rows = marks.flatMap((mark) => {
     const values = [mark.low?.[at], mark.y[at]].filter((value) => typeof value === 'number');
-    const text = values.map((value) => formatValue(yAxis, value)).join(' to ');
+    const shown = mark.type === 'layer' ? [values[1] - values[0]] : values;
+    const text = shown.map((value) => formatValue(yAxis, value)).join(' to ');
     return values.length === 0 || hidden.has(mark) ? [] : [tipRow([swatch(mark, plot), mark.name], text)];
   });
   const place = `${xAxis.label ?? ''} ${formatValue(xAxis, x[at])}`.trim();
@@ -104,6 +108,6 @@ function swatch(mark: Mark, { marks }: Plot): HTMLElement {
   node.style.color = `var(--${mark.color})`;
   // A band lies under all the wider ones, which follow it.
   const layers = marks.slice(marks.indexOf(mark)).filter(({ low }) => low).length;
-  if (mark.low) node.style.opacity = String(1.1 - (1 - BAND_OPACITY) ** layers);
+  if (mark.type === 'band') node.style.opacity = String(1.1 - (1 - BAND_OPACITY) ** layers);
   return node;
 }

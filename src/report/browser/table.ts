@@ -64,9 +64,9 @@ function formatterOf(column: readonly Cell[]): (cell: Cell) => string {
   const numbers = column.filter((cell) => typeof cell === 'number');
   const sizes = numbers.map(Math.abs).filter((size) => size > 0);
   const [least, most] = [Math.min(...sizes), Math.max(...sizes)];
-  const decimals = numbers.every(Number.isInteger)
-    ? 0
-    : Math.max(2 - Math.floor(Math.log10(least)), 3 - Math.floor(Math.log10(most)), 0);
+  const enough = Math.max(2 - Math.floor(Math.log10(least)), 3 - Math.floor(Math.log10(most)), 0);
+  const exact = [0, 1, 2].find((count) => numbers.every((value) => Number(value.toFixed(count)) === value));
+  const decimals = Math.min(exact ?? Infinity, enough);
   const isAligned = decimals <= 5 && most < 1e12 && most / least <= 1000;
   const fixed = new Intl.NumberFormat('en-US', {
     minimumFractionDigits: isAligned ? decimals : 0,

@@ -22,11 +22,11 @@ export interface Axis {
 }
 
 export interface Mark {
-  readonly type: 'line' | 'dashed' | 'steps' | 'dots' | 'columns' | 'band';
+  readonly type: 'line' | 'dashed' | 'steps' | 'dots' | 'columns' | 'band' | 'layer';
   readonly name: string;
   readonly color: Color;
   readonly y: Values;
-  /** The lower edge of a band. */
+  /** The lower edge of a band, or of a layer in a stack. A layer's value is its thickness. */
   readonly low?: Values;
   /** Left out until its entry in the legend is pressed. */
   readonly hidden?: boolean;

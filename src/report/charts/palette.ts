@@ -34,4 +34,6 @@ export const HUES: readonly Color[] = ['blue', 'orange', 'green', 'pink', 'purpl
 /** Bands overlap, so the narrower come out darker. */
 export const BAND_OPACITY = 0.16;
 
+export const LAYER_OPACITY = 0.7;
+
 export const hue = (position: number): Color => HUES[position % HUES.length];

@@ -17,12 +17,12 @@ const TIME_STEPS = [
 const FIRST_MONDAY = 4 * DAY;
 
 /** From `min` to `max`, with a margin, except at a value that the axis is anchored to. */
-export function padded({ includes, names }: Axis, min: number, max: number): Extent {
+export function padded({ includes, names, unit }: Axis, min: number, max: number): Extent {
   if (names) return [-0.5, names.length - 0.5];
   if (!(min <= max)) return [0, 1];
   const [low, high] = [Math.min(min, includes ?? min), Math.max(max, includes ?? max)];
   const margin = 0.06 * (high - low || Math.abs(high) || 1);
-  return [low === includes ? low : low - margin, high + margin];
+  return [low === includes ? low : low - margin, unit === 'percent' && high === 1 ? 1 : high + margin];
 }
 
 /** All of a plot's x, with room for the marks that have a width. */

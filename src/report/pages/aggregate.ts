@@ -99,15 +99,16 @@ function partMarks(parts: readonly Part[]): Mark[] {
   return [...marks, { type: 'dashed', name: `The other ${rest.length}`, color: 'faint', y }];
 }
 
-function qualityOf({ featureInfo: { cleaning, grid, omitted } }: NToOneResult): string[] {
+function qualityOf({ featureInfo: { cleaning, grid } }: NToOneResult): string[] {
   const total = (key: 'outliers' | 'imputed'): number =>
     sum(Object.values(cleaning).map((counts) => counts[key]));
   return [
-    `Cleaning marked ${counted(total('outliers'), 'outlier')} and imputed ${counted(total('imputed'), 'value')}, those included.`,
+    total('outliers') + total('imputed') === 0
+      ? 'No value was marked as an outlier or imputed.'
+      : `Cleaning marked ${counted(total('outliers'), 'outlier')} and imputed ${counted(total('imputed'), 'value')}.`,
     ...Object.entries(grid).flatMap(([what, times]) =>
       times.length > 0 ? [`${counted(times.length, 'time')} ${what}: ${showList(times, 3)}.`] : [],
     ),
-    ...Object.entries(omitted).map(([kind, reason]) => `Without ${kind}: ${reason}`),
   ];
 }
 

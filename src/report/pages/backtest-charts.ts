@@ -2,7 +2,7 @@ import { distinct, gather, mean, observed, range, sum, tabulate } from '../../co
 import type { Frame } from '../../series/frame.js';
 import type { Axis, Mark, Plot, Table, Values } from '../charts/blocks.js';
 import { formatPercent } from '../charts/format.js';
-import { hue } from '../charts/palette.js';
+import { type Color, hue } from '../charts/palette.js';
 import { overTime, toValues } from '../charts/values.js';
 import { bandMarks } from './forecast-charts.js';
 import { errorsOf, groupRows, levelsOf, type Scored } from './scored.js';
@@ -14,7 +14,15 @@ const OPENING = 200;
 /** `laidOut` has a row for each time, and `naive` among its columns. */
 export function actualPlot(laidOut: Frame, note: string | undefined): Plot {
   const valuesOf = (column: string): Values => toValues(laidOut.series(column).values);
-  const { categories } = laidOut.series('actual');
+  const { categories, values: actual } = laidOut.series('actual');
+  const forecast = laidOut.series('forecast').values;
+  const line: Mark = { type: 'line', name: 'Forecast', color: 'blue', y: toValues(forecast) };
+  const labels = (name: string, color: Color, isRight: boolean): Mark => ({
+    type: 'dots',
+    name: `${name} forecast`,
+    color,
+    y: toValues(forecast.map((code, i) => ((code === actual[i]) === isRight ? code : NaN))),
+  });
   const type = categories ? 'steps' : 'line';
   return {
     ...{ kind: 'plot', id: 'backtest', title: 'Actual and forecast', note, ...overTime(laidOut.index) },
@@ -22,7 +30,7 @@ export function actualPlot(laidOut: Frame, note: string | undefined): Plot {
     from: openingOf(laidOut),
     marks: [
       { type, name: 'Actual', color: 'ink', y: valuesOf('actual') },
-      { type: categories ? 'dots' : 'line', name: 'Forecast', color: 'blue', y: valuesOf('forecast') },
+      ...(categories ? [labels('Right', 'blue', true), labels('Wrong', 'pink', false)] : [line]),
       ...bandMarks(laidOut, valuesOf),
       { type, name: 'Seasonal naive', color: 'orange', y: valuesOf('naive'), hidden: true },
     ],
@@ -70,7 +78,7 @@ export function coveragePlot(scored: Scored): Plot {
   });
   return {
     ...{ kind: 'plot', id: 'coverage', title: 'Interval coverage', half: true, marks },
-    note: 'The share of actuals inside each interval. Below its target, it is too narrow.',
+    note: 'The share of actuals inside each interval.',
     ...{ x: [...steps.keys()], xAxis: STEP_AXIS, yAxis: { unit: 'percent', includes: 1 } },
   };
 }
@@ -90,7 +98,7 @@ export function autocorrelationPlots(errors: Float64Array, seasonLength: number)
   return [
     {
       ...{ kind: 'plot', id: 'autocorrelation', title: 'Residual autocorrelation', half: true },
-      note: 'Errors from one origin tend to agree, so some is normal at lags within the horizon.',
+      note: 'Some is normal at lags shorter than the horizon.',
       ...{ x, xAxis: { label: 'Lag', unit: 'whole' }, yAxis: { includes: 0 } },
       marks: [
         {

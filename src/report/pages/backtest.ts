@@ -15,7 +15,7 @@ import {
   openingOf,
 } from './backtest-charts.js';
 import { probabilityPlot } from './forecast-charts.js';
-import { countMissing, qualityBlock } from './quality.js';
+import { countFlaws, qualityBlock } from './quality.js';
 import { levelsOf, type Scored } from './scored.js';
 import type { Room, Section } from './series.js';
 import { errorFacts, verdict } from './verdict.js';
@@ -26,17 +26,16 @@ export function backtestSection(
   room: Room,
   changes: readonly Change[] = [],
 ): Section {
-  const section = { name: series.name, scored, missing: countMissing(series) };
-  const quality = qualityBlock(
-    series,
-    changes.filter(({ column }) => column === series.name),
-  );
+  const own = changes.filter(({ column }) => column === series.name);
+  const section = { name: series.name, scored, ...countFlaws(series, own) };
+  const quality = qualityBlock(series, own);
   if (!scored) {
     const lead = 'No forecast has both an actual and a value a season earlier to compare with.';
     return { ...section, lead, facts: [], blocks: [quality] };
   }
   const all = layOut(scored);
-  const shown = all.slice(-room.points);
+  // Unlike a history, every time here has a forecast and its bands too.
+  const shown = all.slice(-Math.ceil(0.6 * room.points));
   const notes = [
     distinct(scored.positions).length < scored.rows.length &&
       'Where folds overlap, the latest forecast is drawn.',

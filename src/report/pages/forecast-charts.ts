@@ -50,15 +50,19 @@ export function bandMarks(frame: Frame, valuesOf: (column: string) => Values): M
 
 /** `probabilities` has a column for each class. */
 export function probabilityPlot(probabilities: Frame): Plot {
+  let below: Float64Array = new Float64Array(probabilities.length);
+  const marks = probabilities.columns.map((name, k): Mark => {
+    const { values } = probabilities.series(name);
+    // A layer needs two times to have an area.
+    if (values.length === 1) return { type: 'dots', name, color: hue(k), y: toValues(values) };
+    const low = below;
+    below = values.map((value, i) => low[i] + value);
+    return { type: 'layer', name, color: hue(k), low: toValues(low), y: toValues(below) };
+  });
   return {
     ...{ kind: 'plot', id: 'probabilities', title: 'Class probabilities', ...overTime(probabilities.index) },
     yAxis: { unit: 'percent', includes: 0 },
-    marks: probabilities.columns.map((name, k) => ({
-      type: 'line',
-      name,
-      color: hue(k),
-      y: toValues(probabilities.series(name).values),
-    })),
+    marks,
   };
 }
 

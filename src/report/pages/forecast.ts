@@ -15,7 +15,7 @@ import { Frame } from '../../series/frame.js';
 import { Series } from '../../series/series.js';
 import { confusionTable } from './backtest-charts.js';
 import { explanationCharts, forecastPlot, probabilityPlot } from './forecast-charts.js';
-import { countMissing, qualityBlock } from './quality.js';
+import { countFlaws, qualityBlock } from './quality.js';
 import { defaultSeason, rowsById, score } from './scored.js';
 import type { Room, Section } from './series.js';
 import { errorFacts, verdict } from './verdict.js';
@@ -70,19 +70,20 @@ export function forecastSections(forecaster: Forecaster, request: ForecastReques
       const candidates = id ? (rows?.get(id) ?? []) : undefined;
       const scored = trial instanceof Frame ? score(series, trial, season, candidates) : undefined;
       const reason = typeof trial === 'string' ? trial : TOO_SHORT;
+      const own = [
+        ...changes.filter(({ column }) => column === series.name),
+        ...clean(series, lagged?.lagMethod.recipe.cleaners ?? []).changes,
+      ];
       const details = (): Section['blocks'] => [
         ...(classifier ? [probabilityPlot(classifier.predictProba(steps, options))] : []),
         ...(explanations[i] ? explanationCharts(explanations[i]) : []),
         ...(scored?.classifies ? [confusionTable(scored)] : []),
-        qualityBlock(series, [
-          ...changes.filter(({ column }) => column === series.name),
-          ...clean(series, lagged?.lagMethod.recipe.cleaners ?? []).changes,
-        ]),
+        qualityBlock(series, own),
       ];
       return {
         name: series.name,
         scored,
-        missing: countMissing(series),
+        ...countFlaws(series, own),
         lead: scored ? verdict(scored) : `The model was not compared with the seasonal naive: ${reason}.`,
         facts: [['Steps ahead', String(forecasts[i].length)], ...(scored ? errorFacts(scored) : [])],
         blocks: [forecastPlot(series, forecasts[i], room.points), ...(room.isFull ? details() : [])],

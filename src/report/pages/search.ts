@@ -24,7 +24,7 @@ export function optimizerPage(study: Study): Page {
   return {
     kind: 'Optimization',
     title: `Search over ${counted(study.axes.length, 'variable')}`,
-    lead: `The lowest value in ${counted(trials.length, 'trial')} was ${formatNumber(value, 6)}, found in trial ${id}.`,
+    lead: `The lowest value in ${counted(trials.length, 'trial')} was ${formatNumber(value, 5)}, found in trial ${id}.`,
     ...searchContent(study, trials, 1),
   };
 }

@@ -10,6 +10,8 @@ export interface Section extends Pick<Page, 'lead' | 'facts' | 'blocks'> {
   readonly name: string;
   readonly scored: Scored | undefined;
   readonly missing: number;
+  /** Times that cleaning changed. */
+  readonly cleaned: number;
 }
 
 /** How much of the page one series may take. */
@@ -39,15 +41,17 @@ export function seriesPage(kind: string, sections: readonly Section[], notes: re
     })
     .sort((a, b) => Number(b.ratio > a.ratio) - Number(b.ratio < a.ratio));
   const ratios = ranked.flatMap(({ errors, ratio }) => (errors ? [ratio] : [])).reverse();
+  const isCleaned = sections.some(({ cleaned }) => cleaned > 0);
   const table: Block = {
     kind: 'table',
     title: 'Series, worst first',
     note: 'The error is the mean absolute error, or the share of wrong labels. A ratio below 1 beats the seasonal naive. Choose a row to see it.',
-    columns: ['Series', 'Ratio', 'Error', 'Naive', 'Missing'],
-    rows: ranked.map(({ name, errors, ratio, missing }) => [
+    columns: ['Series', 'Ratio', 'Error', 'Naive', 'Missing', ...(isCleaned ? ['Cleaned'] : [])],
+    rows: ranked.map(({ name, errors, ratio, missing, cleaned }) => [
       name,
       ...(errors ? [ratio === Infinity ? '∞' : ratio, errors.model, errors.naive] : [null, null, null]),
       missing,
+      ...(isCleaned ? [cleaned] : []),
     ]),
     details: ranked.map(({ name, lead, blocks: [main, ...rest] }) => [
       { ...main, title: name, note: [lead, main.note ?? ''].join(' ').trim() },

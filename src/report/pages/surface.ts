@@ -3,6 +3,7 @@ import { sliceOf } from '../../optimizer/analysis.js';
 import { gridOf } from '../../optimizer/designs.js';
 import type { Model } from '../../optimizer/model.js';
 import type { Study } from '../../optimizer/study.js';
+import { Differences } from '../../preprocessing/differences.js';
 import type { Surface, Variable } from '../charts/blocks.js';
 import { formatNumber } from '../charts/format.js';
 
@@ -25,7 +26,7 @@ export function surfaceBlock(study: Study, model: Model, ranking: readonly strin
   return {
     kind: 'surface',
     title: 'The surrogate',
-    note: `Other variables are held at the best trial’s values. Dots are trials, and the ring is the best.${cut}`,
+    note: `Other variables are held at the best trial’s values. Dots are trials, and the ring is the best. Each shade covers a tenth of the map.${cut}`,
     variables: names.map((name) => variableOf(study, name, resolution)),
     grids: Object.fromEntries(grids),
     best: study.finished.findIndex(({ id }) => id === study.best().id),
@@ -35,7 +36,8 @@ export function surfaceBlock(study: Study, model: Model, ranking: readonly strin
 /** A value of a variable, which may be a list or an object such as a transform. */
 export function describeValue(value: unknown, digits = 3): string {
   if (typeof value === 'number') return formatNumber(value, digits);
-  if (Array.isArray(value)) return value.map((item) => describeValue(item, digits)).join(', ') || 'none';
+  if (Array.isArray(value)) return describeList(value) || 'none';
+  if (value instanceof Differences) return `Differences(${describeList(value.periods)})`;
   if (value === undefined) return 'default';
   if (typeof value === 'function') return value.name;
   if (typeof value !== 'object' || value === null) return String(value);
@@ -46,6 +48,17 @@ export function describeValue(value: unknown, digits = 3): string {
         .map(([name, setting]) => `${name}: ${describeValue(setting)}`)
         .join(', ');
   return isRecord(value) ? settings : `${value.constructor.name}${settings && `(${settings})`}`;
+}
+
+/** Runs of whole numbers are joined, as in `1–24, 168`. */
+function describeList(items: readonly unknown[]): string {
+  const follows = (i: number): boolean =>
+    Number.isInteger(items[i]) && items[i - 1] === (items[i] as number) - 1;
+  return items
+    .map((item, i) =>
+      follows(i) && follows(i + 1) ? '' : `${follows(i) ? '–' : i > 0 ? ', ' : ''}${describeValue(item)}`,
+    )
+    .join('');
 }
 
 function variableOf({ axes, finished }: Study, name: string, resolution: number): Variable {

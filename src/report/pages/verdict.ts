@@ -33,6 +33,6 @@ export function errorFacts(scored: Scored): Page['facts'] {
     scored.classifies ? formatPercent(1 - error) : formatNumber(error);
   return [
     [scored.classifies ? 'Accuracy' : 'Mean absolute error', format(model)],
-    [`Seasonal naive (${counted(scored.seasonLength, 'step')})`, format(naive)],
+    ['Seasonal naive', format(naive)],
   ];
 }
