@@ -45,7 +45,7 @@ function drawPlot(whole: Plot, box: Box): string[] {
   const plot = visiblePart(whole);
   const { x, xAxis, yAxis, marks, divider } = plot;
   const legend = drawLegend(marks, box);
-  const [top, bottom] = [legend.bottom + 12, box.bottom - (xAxis.label ? 38 : 20)];
+  const [top, bottom] = [legend.bottom + 18, box.bottom - (xAxis.label ? 38 : 20)];
   const values = marks.flatMap(({ y, low = [] }) => [...y, ...low]).filter((value) => value !== null);
   const [min, max] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b), values[0]));
   const yExtent = padded(yAxis, min, max);

@@ -16,8 +16,10 @@ export function drawPlot(card: HTMLElement, plot: Plot, signal: AbortSignal): vo
   const hidden = new Set(plot.marks.filter((mark) => mark.hidden));
   const whole = xExtent(plot);
   const isNarrow = (): boolean => holder.clientWidth < 560;
-  // A phone opens on the later half of what a wide screen does.
-  const start = plot.from !== undefined && isNarrow() ? (plot.from + whole[1]) / 2 : plot.from;
+  // Where that would be crowded, a phone opens on the later half of what a wide screen does.
+  const { from = Infinity } = plot;
+  const isCrowded = isNarrow() && plot.x.filter((x) => x >= from).length > 60;
+  const start = isCrowded ? (from + whole[1]) / 2 : plot.from;
   const opening: Extent = [start ?? whole[0], whole[1]];
   const size = (): { width: number; height: number } => ({
     width: holder.clientWidth,

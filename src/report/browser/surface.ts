@@ -10,7 +10,10 @@ const PIXELS = 640;
 
 export function drawSurface(card: HTMLElement, { variables, grids, best }: Surface): void {
   const maps = element('div', 'maps');
-  let chosen = [0, 1];
+  // It opens on numbers if it can, since choices have no contours.
+  let chosen = [...variables.keys()]
+    .sort((a, b) => Number(variables[a].isChoice) - Number(variables[b].isChoice))
+    .slice(0, 2);
   const selects = chosen.map((_, k) => {
     const select = element('select', '', ...variables.map(({ name }) => new Option(name)));
     select.onchange = () => {

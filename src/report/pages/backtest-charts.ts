@@ -83,7 +83,7 @@ export function coveragePlot(scored: Scored): Plot {
   };
 }
 
-/** r(k) = Σ e(t) e(t + k) / Σ e(t)², for errors about their mean. A missing one counts as 0. Nothing if they never vary. */
+/** r(k) = Σ e(t) e(t + k) / Σ e(t)², for errors about their mean. A missing one counts as 0. Nothing if they are few or never vary. */
 export function autocorrelationPlots(errors: Float64Array, seasonLength: number): Plot[] {
   const known = observed(errors);
   const centre = mean(known);
@@ -93,7 +93,7 @@ export function autocorrelationPlots(errors: Float64Array, seasonLength: number)
     (i) => i + 1,
   );
   const total = product(0);
-  if (x.length === 0 || total === 0) return [];
+  if (x.length < 4 || total === 0) return [];
   const bound = (sign: number): Values => toValues(x.map(() => (sign * 1.96) / Math.sqrt(known.length)));
   return [
     {

@@ -60,7 +60,8 @@ export function backtestSection(
 }
 
 function diagnostics(scored: Scored, all: Frame, shown: Frame): Block[] {
-  const errors = [horizonPlot(scored), driftPlot(scored)];
+  // One step or one fold would only repeat the overall error.
+  const errors = [horizonPlot(scored), driftPlot(scored)].filter(({ x }) => x.length > 1);
   if (scored.classifies) {
     const classes = shown.columns.filter((name) => name.startsWith('p_'));
     const probabilities = new Frame(

@@ -26,7 +26,7 @@ export function surfaceBlock(study: Study, model: Model, ranking: readonly strin
   return {
     kind: 'surface',
     title: 'The surrogate',
-    note: `Other variables are held at the best trial’s values. Dots are trials, and the ring is the best. Each shade covers a tenth of the map.${cut}`,
+    note: `Other variables are held at the best trial’s values. Dots are trials, and the ring is the best. Shades change at deciles.${cut}`,
     variables: names.map((name) => variableOf(study, name, resolution)),
     grids: Object.fromEntries(grids),
     best: study.finished.findIndex(({ id }) => id === study.best().id),
