@@ -1,4 +1,5 @@
 // State as bytes: a length, a JSON document, and then the typed arrays that the document points at.
+import { LagcastError } from './errors.js';
 
 const ARRAYS = {
   Float64Array,
@@ -9,6 +10,9 @@ const ARRAYS = {
   Uint16Array,
   Int8Array,
   Uint8Array,
+  Uint8ClampedArray,
+  BigInt64Array,
+  BigUint64Array,
 };
 
 type Marker =
@@ -24,6 +28,12 @@ export function serialize(state: unknown): Uint8Array {
     if (value === undefined) return Array.isArray(this) || key === '' ? { $undefined: true } : undefined;
     if (typeof value === 'number' && (!Number.isFinite(value) || Object.is(value, -0))) {
       return { $number: value === 0 ? '-0' : String(value) };
+    }
+    if (typeof value === 'bigint' || typeof value === 'symbol' || value instanceof DataView) {
+      throw new LagcastError(
+        'NOT_SAVEABLE',
+        `A ${value instanceof DataView ? 'DataView' : typeof value} cannot be stored. Have toState() return a number, text or a typed array.`,
+      );
     }
     if (!ArrayBuffer.isView(value)) return value;
     if (!placed.has(value)) {
@@ -47,6 +57,7 @@ export function deserialize(input: Uint8Array): unknown {
   const bytes = Buffer.from(input.buffer, input.byteOffset, input.length);
   const end = 4 + bytes.readUInt32LE(0);
   const arrays = new Map<string, unknown>();
+  let unclaimed = bytes.length - end;
   const restore = (value: unknown): unknown => {
     if (typeof value !== 'object' || value === null) return value;
     const marker = value as Marker;
@@ -57,8 +68,13 @@ export function deserialize(input: Uint8Array): unknown {
       const Type = ARRAYS[marker.$array];
       const from = end + marker.at;
       const to = from + marker.length * Type.BYTES_PER_ELEMENT;
-      if (!(to <= bytes.length)) throw new RangeError('An array reaches past the end of the data.');
-      if (!arrays.has(key)) arrays.set(key, new Type(new Uint8Array(bytes.subarray(from, to)).buffer));
+      if (!arrays.has(key)) {
+        // Overlapping arrays would let a small document claim any amount of memory.
+        unclaimed -= to - from;
+        if (!(end <= from && from <= to && to <= bytes.length && unclaimed >= 0))
+          throw new RangeError('its arrays do not fit the data');
+        arrays.set(key, new Type(new Uint8Array(bytes.subarray(from, to)).buffer));
+      }
       return arrays.get(key);
     }
     const fields = value as Record<string, unknown>;

@@ -35,6 +35,7 @@ export function toState(value: unknown): unknown {
   if (isLeaf(value)) return value;
   if (Array.isArray(value)) return value.map(toState);
   if (value instanceof Map) return { $map: toState([...value]) };
+  if (value instanceof Set) return { $set: toState([...value]) };
   if (value instanceof Date) return { $date: value.getTime() };
   // A user's key that starts with $ gets a second one, so it is never read as one of these markers.
   if (isRecord(value)) return mapEntries(value, (key) => key.replace(/^\$/, '$$$$'), toState);
@@ -56,6 +57,7 @@ export function fromState(state: unknown): unknown {
   const fields = state as Record<string, unknown>;
   if ('$function' in fields) return lookUp(fields.$function);
   if ('$map' in fields) return new Map(fromState(fields.$map) as [unknown, unknown][]);
+  if ('$set' in fields) return new Set(fromState(fields.$set) as unknown[]);
   if ('$date' in fields) return new Date(fields.$date as number);
   if ('$class' in fields)
     return (lookUp(fields.$class) as Restorable).fromState(fromState(fields.state) as never);

@@ -50,7 +50,8 @@ export async function replaceFile(path: string, content: string | Uint8Array): P
     // A device or a pipe must be written to, not replaced.
     if (existing && !existing.isFile()) await writeFile(path, content);
     else {
-      await writeAtomically(path, typeof content === 'string' ? content : Buffer.from(content));
+      // The library's own write takes a short count, as on a full disk, for success. writeFile goes on until it fails.
+      await writeAtomically(path, '', { tmpfileCreated: (temporary) => writeFile(temporary, content) });
       await syncFolder(dirname(path));
     }
   } catch (error) {

@@ -1,9 +1,10 @@
 import { access } from 'node:fs/promises';
 import { join } from 'node:path';
+import { LagcastError } from '../core/errors.js';
 import { hashOf } from '../core/hash.js';
 import { boolean, check, checkOptions, instanceOf, isRecord, text } from '../core/options.js';
 import { serialize } from '../core/serialize.js';
-import { toState } from '../core/state.js';
+import { type Restorable, toState } from '../core/state.js';
 import { warn } from '../core/warnings.js';
 import type { Track } from '../forecaster/engine/method.js';
 import { Forecaster } from '../forecaster/forecaster.js';
@@ -116,6 +117,9 @@ export class ModelCache {
     try {
       stored = await readStored<Notes<Extra>>(this.pathOf(target)).catch(unlessAbsent);
     } catch (error) {
+      // All that the present settings use is registered, or they would have no hash.
+      if (error instanceof LagcastError && error.code === 'NOT_REGISTERED')
+        return { reason: 'settingsChanged' };
       if (!isDamage(error)) throw error;
       warn('DAMAGED_MODEL', `A cached model is damaged, and is trained again. ${error.message}`);
       return { reason: 'damaged' };
@@ -131,12 +135,12 @@ export class ModelCache {
     const age =
       typeof limit === 'number' ? series.length - end : series.index.at(-1) - series.index.at(end - 1);
     if (age > toMilliseconds(limit)) return { reason: 'tooOld' };
-    const held = resumesAt(forecaster.fitted.current[0].series, series) ?? series.length;
-    return {
-      reason: 'cached',
-      forecaster: forecaster.update(series.slice(held)) as Forecaster<Series>,
-      extra: notes.extra,
-    };
+    // Values that `update` added before the save may have been revised since, so those of `track` replace them.
+    const state = { ...forecaster.toState(), fitted: { ...forecaster.fitted, current: [trained] } };
+    const rewound = (forecaster.constructor as unknown as Restorable).fromState(
+      state as never,
+    ) as Forecaster<Series>;
+    return { reason: 'cached', forecaster: rewound.update(series.slice(end)), extra: notes.extra };
   }
 }
 

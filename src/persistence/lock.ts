@@ -12,6 +12,8 @@ import { fileError } from '../io/source.js';
 
 /** A lock that nobody has touched for this long has lost its holder. */
 const STALE_MS = 15_000;
+/** Two that arrive together may both back off, so even one that will not wait tries again. */
+const FEWEST_ATTEMPTS = 4;
 
 // Training blocks the main thread for longer than that, so the lock is kept fresh from a thread of its own.
 const HEARTBEAT = `
@@ -37,7 +39,7 @@ export async function withLock<T>(
   const own = `${prefix}${machine()}.${process.pid}.${randomUUID().slice(0, 8)}`;
   const path = join(folder, own);
   const deadline = performance.now() + waitMs;
-  for (;;) {
+  for (let attempt = 1; ; attempt++) {
     await writeFile(path, '').catch((error) => {
       throw fileError(error, 'write', folder);
     });
@@ -47,7 +49,7 @@ export async function withLock<T>(
     );
     if (!alive.includes(true)) break;
     await rm(path);
-    if (performance.now() > deadline) {
+    if (attempt >= FEWEST_ATTEMPTS && performance.now() > deadline) {
       throw new LagcastError(
         'LOCKED',
         `Another job is still working on ${show(name)} in ${show(folder)}. Wait for it, or raise lockTimeout.`,

@@ -90,11 +90,13 @@ async function decode(file: Buffer | undefined): Promise<Stored> {
     );
   }
   const size = file.readUInt32LE(SIZE_AT);
+  const wrongSize = `It does not unpack to the ${size} bytes that it declares`;
   const bytes = await promisify(gunzip)(file.subarray(PAYLOAD_AT), {
     maxOutputLength: Math.min(Math.max(size, 1), MAX_BYTES),
   }).catch((cause) => {
-    throw damaged(`It does not unpack to the ${size} bytes that it declares`, cause);
+    throw damaged(wrongSize, cause);
   });
+  if (bytes.length !== size) throw damaged(wrongSize);
   try {
     const stored = fromState(deserialize(bytes)) as Stored;
     if (stored.forecaster instanceof Forecaster) return stored;

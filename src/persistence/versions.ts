@@ -34,6 +34,8 @@ export interface VersionNotes {
   /** False if it lost the comparison, and is kept only for the record. */
   readonly promoted: boolean;
   readonly reason: string;
+  /** The time of the last record that the job was given, which may be later than the last that it learnt from. */
+  readonly dataEnd?: number | undefined;
   /** The settings that tuning chose. */
   readonly params?: Readonly<Record<string, unknown>> | undefined;
   /** The errors of the comparison. */
@@ -179,9 +181,10 @@ export class ModelVersions {
     return withLock(this.folder, `${this.#stem}_forecaster`, waitMs, run, signal);
   }
 
-  /** @internal Call it under the lock. The number is past every file's, damaged or not. */
+  /** @internal Call it under the lock. The number is past every file's, damaged or not, and past all that a rollback set aside. */
   async add(forecaster: Forecaster, notes: VersionNotes): Promise<Version> {
-    const iteration = ((await this.iterations()).at(-1) ?? -1) + 1;
+    const choice = await this.#readChoice();
+    const iteration = Math.max((await this.iterations()).at(-1) ?? -1, choice?.newest ?? -1) + 1;
     const path = this.pathOf(iteration);
     await writeStored({ forecaster, notes }, path);
     return { ...notes, iteration, path, forecaster };

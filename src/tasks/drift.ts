@@ -3,8 +3,9 @@ import { integer, number, type Rules } from '../core/options.js';
 import { warningLimit } from '../core/warnings.js';
 import { sliceTrack, type Track } from '../forecaster/engine/method.js';
 import type { Forecaster } from '../forecaster/forecaster.js';
+import type { Version } from '../persistence/versions.js';
 import type { Series } from '../series/series.js';
-import { errorAfter, seasonOf } from './later-error.js';
+import { endOf, errorAfter, usualSteps } from './later-error.js';
 
 export interface DriftOptions {
   /** Retrain if the error since training is more than this many times the model's own backtest error, such as 1.5. */
@@ -21,22 +22,15 @@ export const driftRules: Rules<DriftOptions> = {
   steps: integer(1),
 };
 
-/** The last time that a fitted model learnt from. */
-export function trainedThrough(forecaster: Forecaster): number {
-  return forecaster.fitted.training.reduce(
-    (latest, { series }) => Math.max(latest, series.index.at(-1)),
-    -Infinity,
-  );
-}
-
 export function findDrift(
-  forecaster: Forecaster,
+  { forecaster, dataEnd }: Version,
   tracks: readonly Track[],
   options: DriftOptions,
 ): 'errorDrift' | 'inputDrift' | undefined {
-  const { errorRatio, outOfRange, steps = seasonOf(tracks[0].series) } = options;
-  const end = trainedThrough(forecaster);
-  if (tracks.every(({ series }) => series.length - 1 - series.index.floorPosition(end) < steps))
+  const { errorRatio, outOfRange, steps = usualSteps(forecaster, tracks[0].series) } = options;
+  const end = endOf(forecaster.fitted.training);
+  // Values that the last job already had are no reason to train again: the result would be the same.
+  if (tracks.every(({ series }) => series.length - 1 - series.index.floorPosition(dataEnd ?? end) < steps))
     return undefined;
   if (
     errorRatio !== undefined &&

@@ -79,5 +79,5 @@ async function reasonToTrain(
   const newest = last === current?.iteration ? current : await versions.read(last);
   if ('error' in newest || !current) return 'damaged';
   if (Number(now()) - newest.trainedAt > toMilliseconds(maxAge)) return 'stale';
-  return (drift && findDrift(newest.forecaster, tracks, drift)) || 'fresh';
+  return (drift && findDrift(newest, tracks, drift)) || 'fresh';
 }

@@ -11,6 +11,20 @@ export function seasonOf({ index, length }: Series): number {
   return index.freq?.seasons.find((season) => length > 2 * season) ?? 1;
 }
 
+/** The horizon to judge a forecaster by: one season, or as far as it can forecast. */
+export function usualSteps(forecaster: Forecaster, series: Series): number {
+  const { steps = Infinity, forecasters = [] } = forecaster.options as {
+    steps?: number;
+    forecasters?: Forecaster[];
+  };
+  return Math.min(seasonOf(series), steps, ...forecasters.map((member) => usualSteps(member, series)));
+}
+
+/** The latest time that any of the tracks has. */
+export function endOf(tracks: readonly Track[]): number {
+  return tracks.reduce((latest, { series }) => Math.max(latest, series.index.at(-1)), -Infinity);
+}
+
 /**
  * A fitted model's mean absolute error, or for labels its share of misses, on the values later than `after`, forecast
  * `steps` at a time. NaN if there are none.

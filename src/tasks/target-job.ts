@@ -9,6 +9,7 @@ import type { ForecasterRecursive } from '../forecaster/recursive.js';
 import { ForecasterSeasonalNaive } from '../forecaster/seasonal-naive.js';
 import type { Frame } from '../series/frame.js';
 import { type TuneOptions, tune } from '../tuning/tune.js';
+import { suitedToGaps } from './gap-weights.js';
 import { seasonOf } from './later-error.js';
 
 /** A target's out-of-sample errors (forecast less actual), origin by origin and then step by step. NaN where there is no actual. */
@@ -51,9 +52,9 @@ export const targetJob = defineJob(
           `and ${horizon}. Give more data, or change trainRatio, horizon, lags or windowSize.`,
       );
     }
-    const tuned =
-      tuning && (await tune(shared.forecaster, y.slice(0, cut), { steps: horizon, ...tuning, exog, signal }));
-    const forecaster = (tuned?.forecaster ?? shared.forecaster).clone();
+    const base = suitedToGaps(shared.forecaster, y, cut);
+    const tuned = tuning && (await tune(base, y.slice(0, cut), { steps: horizon, ...tuning, exog, signal }));
+    const forecaster = (tuned?.forecaster ?? base).clone();
 
     // An origin is drawn by its time alone, so targets that were trained on different days still share most of theirs.
     const share = ORIGINS / (y.length - cut);

@@ -6,6 +6,7 @@ import {
   either,
   instanceOf,
   integer,
+  isRecord,
   oneOf,
   type Rules,
   record,
@@ -13,7 +14,7 @@ import {
   rule,
 } from '../core/options.js';
 import { type Executor, executorRule } from '../execution/executor.js';
-import { sliceTrack, type Track } from '../forecaster/engine/method.js';
+import type { Track } from '../forecaster/engine/method.js';
 import { Forecaster } from '../forecaster/forecaster.js';
 import { type DataOptions, dataRules, toData, toTracks } from '../forecaster/tracks.js';
 import { toAxes } from '../optimizer/space.js';
@@ -23,16 +24,15 @@ import {
   type VersionsOptions,
   versionsRules,
 } from '../persistence/versions.js';
-import { DAY } from '../series/civil.js';
-import { type Duration, durationRule, toMilliseconds } from '../series/duration.js';
+import { type Duration, durationRule } from '../series/duration.js';
 import type { DanfoObject } from '../series/foreign.js';
 import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
 import { type TimeLike, timeRule } from '../series/time.js';
 import { defaultSpace } from '../tuning/configure.js';
 import { type TuneOptions, tune } from '../tuning/tune.js';
-import { trainedThrough } from './drift.js';
-import { errorAfter, naiveErrorAfter, seasonOf } from './later-error.js';
+import { endOf, errorAfter, naiveErrorAfter, usualSteps } from './later-error.js';
+import { exogThrough, windowOf } from './training-window.js';
 
 export interface TrainOptions<Data extends Series | Panel = Series | Panel>
   extends VersionsOptions,
@@ -89,6 +89,12 @@ export function tracksToTrain(options: TrainOptions): Track[] {
       'Training needs either a forecaster or a train function. Give exactly one.',
     );
   }
+  if (options.train && options.tune)
+    throw new LagcastError(
+      'INVALID_OPTION',
+      'tune needs a forecaster. With train, call tune() in your function.',
+    );
+  if (isRecord(options.promote)) checkOptions('promote', options.promote, { steps: integer(1) });
   return (
     options.forecaster?.tracksOf(options.data, options) ?? toTracks('data', options.data, 'either', options)
   );
@@ -104,10 +110,7 @@ export async function trainVersion(
 ): Promise<Version> {
   const { now = Date.now, keep, promote } = options;
   const { forecaster, params } = await fitWindow(
-    toData(
-      tracks,
-      windowOf(tracks, options).map(({ series }) => series),
-    ),
+    windowOf(tracks, options.endDev, options.trainSize),
     options,
     current,
   );
@@ -120,6 +123,7 @@ export async function trainVersion(
     trainedAt: Number(now()),
     promoted,
     reason,
+    dataEnd: endOf(tracks),
     params,
     scores,
   });
@@ -127,29 +131,18 @@ export async function trainVersion(
   return version;
 }
 
-function windowOf(tracks: readonly Track[], { endDev, trainSize }: TrainOptions): Track[] {
-  const last = tracks.reduce((latest, { series }) => Math.max(latest, series.index.at(-1)), -Infinity);
-  return tracks.map((track) => {
-    const { index } = track.series;
-    // A day on the local clock, so that a clock change does not move the cut.
-    const cut = endDev ?? (index.zone ? index.zone.toInstant(index.zone.toWall(last) - DAY) : last);
-    const to = Math.min(index.positionThrough(cut) + 1, index.length);
-    const from =
-      typeof trainSize === 'string'
-        ? index.floorPosition(index.timeAt(to - 1) - toMilliseconds(trainSize)) + 1
-        : to - (trainSize ?? to);
-    return sliceTrack(track, from, to);
-  });
-}
-
 async function fitWindow(
-  data: Series | Panel,
+  window: readonly Track[],
   options: TrainOptions,
   previous: Version | undefined,
 ): Promise<Pick<Version, 'forecaster' | 'params'>> {
   const { forecaster, exog, staticFeatures, executor, signal } = options;
+  const data = toData(
+    window,
+    window.map(({ series }) => series),
+  );
   if (!forecaster) {
-    const trained = await options.train?.(data, { exog, staticFeatures, previous });
+    const trained = await options.train?.(data, { exog: exogThrough(window), staticFeatures, previous });
     check(
       'The result of train',
       trained,
@@ -163,7 +156,7 @@ async function fitWindow(
   const axes = toAxes(space);
   const earlier = Object.fromEntries(axes.map(({ name }) => [name, previous?.params?.[name]]));
   const warmStart = axes.every(({ name, encode }) => encode(earlier[name]) !== undefined) ? [earlier] : [];
-  const steps = seasonOf(forecaster.tracksOf(data, {})[0].series);
+  const steps = usualSteps(forecaster, window[0].series);
   const tuned = await tune(forecaster, data, {
     steps,
     executor,
@@ -182,8 +175,9 @@ function compare(
   tracks: readonly Track[],
   given: { steps?: number },
 ): Record<string, number> {
-  const { steps = seasonOf(tracks[0].series) } = checkOptions('promote', given, { steps: integer(1) });
-  const after = Math.max(trainedThrough(candidate), current ? trainedThrough(current.forecaster) : -Infinity);
+  const rivals = current ? [candidate, current.forecaster] : [candidate];
+  const { steps = Math.min(...rivals.map((rival) => usualSteps(rival, tracks[0].series))) } = given;
+  const after = endOf(rivals.flatMap(({ fitted }) => fitted.training));
   const scores = {
     candidate: errorAfter(candidate, tracks, after, steps),
     naive: naiveErrorAfter(tracks, after, steps, candidate.setup.method.classifies),

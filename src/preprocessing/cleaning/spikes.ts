@@ -5,14 +5,14 @@ import { register } from '../../core/state.js';
 import type { Cleaner } from './cleaner.js';
 
 export interface SpikesOptions {
-  /** The most of the values to mark, as a share. Default 0.01. */
+  /** The share of the values at each end that lies outside the usual range. Default 0.01. */
   readonly contamination?: number;
 }
 
 /**
  * Marks gross errors as missing and keeps real peaks. The usual range is that of the values less the `contamination`
- * share at each end. A value is marked only if it lies more than that range's width outside it, and also that far from
- * the values next to it: a real peak builds up or dies down.
+ * share at each end. A value is marked only if it lies more than that range's width outside it, and neither of the
+ * values next to it is outside on the same side: a real peak builds up or dies down.
  */
 export function spikes(options: SpikesOptions = {}): Cleaner {
   return new Spikes({
@@ -43,9 +43,8 @@ class Spikes extends Configured<Required<SpikesOptions>> implements Cleaner<Rang
     const width = high - low;
     return values.map((value, i) => {
       if (!(width > 0 && (value < low - width || value > high + width))) return value;
-      const isNear = (other: number | undefined): boolean =>
-        Math.abs(value - (other ?? NaN)) <= width || (other !== undefined && (other > high || other < low));
-      return isNear(values[i - 1]) || isNear(values[i + 1]) ? value : NaN;
+      const follows = (other: number): boolean => (value > high ? other > high : other < low);
+      return follows(values[i - 1]) || follows(values[i + 1]) ? value : NaN;
     });
   }
 }
