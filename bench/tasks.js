@@ -71,7 +71,7 @@ async function outliers(modelDir) {
   const methods = { none: [], spikes: [spikes()], isolationForest: [isolationForest()], hampel: [hampel()] };
   header('Data', 'Method', 'Marked', 'Peaks lost', 'Faults found', 'Error', 'Error with faults');
   for (const [name, y] of Object.entries(cases)) {
-    const positions = Array.from(y.values.keys());
+    const positions = Array.from(y.values.keys()).filter((at) => !Number.isNaN(y.values[at]));
     const peaks = positions.toSorted((a, b) => y.values[b] - y.values[a]).slice(0, Math.ceil(y.length / 100));
     const faults = positions.filter((at) => at % 331 === 100 && at < 0.75 * y.length);
     const values = y.values.slice();

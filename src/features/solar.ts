@@ -2,6 +2,7 @@ import { getPosition, getTimes } from 'suncalc';
 import { Configured } from '../core/configured.js';
 import { tabulate } from '../core/numeric.js';
 import { checkOptions, number, type Rules, required } from '../core/options.js';
+import { RecentCache } from '../core/recent-cache.js';
 import { register } from '../core/state.js';
 import { DAY, HOUR } from '../series/civil.js';
 import type { Frame } from '../series/frame.js';
@@ -40,7 +41,20 @@ interface SolarDay {
 }
 
 class Solar extends Configured<Location> implements Covariate {
+  readonly #recent = new RecentCache(2);
+
+  /** A fit asks for its times twice, and the fits of several targets all ask for the same. */
   compute(index: TimeIndex): Frame {
+    if (!index.freq || index.length < 1000) return this.#compute(index);
+    const key = [index.timeZone, index.freq, index.at(0), index.length].join();
+    const frame = this.#recent.get(key, () => this.#compute(index));
+    return frameOf(
+      index,
+      frame.columns.map((name) => [name, frame.series(name).values.slice()]),
+    );
+  }
+
+  #compute(index: TimeIndex): Frame {
     const { latitude, longitude } = this.options;
     const zone = zoneOf('solar()', index);
     const midnights = wallTimes('solar()', index).map((wall) => Math.floor(wall / DAY) * DAY);

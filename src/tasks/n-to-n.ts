@@ -55,7 +55,10 @@ export async function runPipeline(
   onTargets?.(names);
   const tuning = options.tune === true ? {} : options.tune || undefined;
   const cache = new ModelCache({ modelDir: options.modelDir });
-  const settings = settingsOf(forecaster, exog?.columns, horizon, trainRatio, tuning);
+  // These three count as they were given: their defaults follow the length of the data, whose growth changes no setting.
+  const given = [options.lags, options.windowSize, options.estimator];
+  const others = forecaster.clone({ lags: 1, windowFeatures: [], estimator: undefined });
+  const settings = settingsOf(others, given, exog?.columns, horizon, trainRatio, tuning);
 
   const ready = new Map<string, { forecaster: ForecasterRecursive; errors: TestErrors }>();
   const reasons = new Map<string, CacheReason>();
