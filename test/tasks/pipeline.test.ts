@@ -1,12 +1,18 @@
+import { once } from 'node:events';
 import { readdirSync, writeFileSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { createServer } from 'node:http';
+import { RandomForestRegression } from 'ml-random-forest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import {
   Frame,
+  fromRowModel,
   GradientBoostingRegressor,
   loadModel,
   nToNWithCovariates,
   nToOneWithCovariates,
   Ridge,
+  register,
+  solar,
   threadExecutor,
 } from '../../src/index.js';
 import {
@@ -62,6 +68,47 @@ describe('covariates', () => {
     expect(await added({ weather, includeWeatherWindows: true })).toMatch(/temperature\w+mean/);
     expect(await added({ weather, includePolyFeatures: true })).toMatch(/hour\S+temperature/);
     expect(await added({ exog: Frame.from({ price: normals(603, 4) }, HOURS) })).toBe('price');
+  });
+
+  test('weather is fetched for the location, through the horizon', async () => {
+    const queries = [];
+    const server = createServer((request, response) => {
+      const query = Object.fromEntries(new URL(request.url, 'http://127.0.0.1').searchParams);
+      const [from, to] = [query.start_date, query.end_date].map((date) => Date.parse(date) / 1000);
+      const time = times((to - from) / 3600 + 24, (i) => from + 3600 * i);
+      queries.push(query);
+      response.end(
+        JSON.stringify({
+          hourly: { time, temperature_2m: time.map((t) => t / 3600 - Date.UTC(2024) / 3.6e6) },
+        }),
+      );
+    });
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void server.close().closeAllConnections());
+    const url = `http://127.0.0.1:${server.address().port}`;
+    const weather = {
+      archiveUrl: url,
+      forecastUrl: url,
+      cacheDir: scratchDir(),
+      variables: ['temperature_2m'],
+    };
+    const options = { latitude: 51, longitude: 7, weather, modelDir: scratchDir() };
+    const { models } = await each({ ...options, data: hourly.slice(0, 590) });
+    expect(models.a.forecaster.featureNames).toContain('temperature_2m');
+    expect(queries[0]).toMatchObject({ latitude: '51', longitude: '7' });
+    expect(reasonsOf(await each({ ...options, data: hourly }))).toEqual(['cached']);
+  });
+
+  test('the sun of a long span, which is remembered, is that of its parts', () => {
+    const sun = solar({ latitude: 51, longitude: 7 });
+    const { index } = seasonal(1300, 1, HOURS);
+    for (const from of [0, 100, 0]) {
+      const { values } = sun.compute(index.slice(from, from + 1200)).series('sun_elevation');
+      expect(values.slice(0, 50)).toEqual(
+        sun.compute(index.slice(from, from + 50)).series('sun_elevation').values,
+      );
+      values.fill(0);
+    }
   });
 
   test('timeZone moves the clock and keeps the instants', async () => {
@@ -190,6 +237,23 @@ describe('the cache', () => {
     expect(reasonsOf(later)).toEqual(['cached']);
     const expected = (await loadModel(path)).predict(3, { lastWindow: data.series('a') });
     expect(later.predictions.series('a').toRecords()).toEqual(expected.toRecords());
+  });
+
+  test('holds an estimator from another library, once that is registered', async () => {
+    const create = () => new RandomForestRegression({ nEstimators: 2, noOOB: true, seed: 1 });
+    const load = (json) => RandomForestRegression.load(json);
+    const options = {
+      data: data.slice(0, 60),
+      targets: ['a'],
+      lags: 2,
+      estimator: fromRowModel(create, { load }),
+      modelDir: scratchDir(),
+    };
+    await expectRejection(each(options), 'NOT_SAVEABLE', /register/);
+    for (const value of [create, load]) register(`forest.${value.name}`, value);
+    const [first, second] = [await each(options), await each(options)];
+    expect(reasonsOf(second)).toEqual(['cached']);
+    expect(second.predictions.toRecords()).toEqual(first.predictions.toRecords());
   });
 
   test('an aborted run keeps the targets that it finished', async () => {
