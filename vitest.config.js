@@ -5,5 +5,7 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     setupFiles: ['test/support/setup.ts'],
     testTimeout: 60_000,
+    // The default leaves a core free, which on two cores halves the speed.
+    maxWorkers: '100%',
   },
 });

@@ -1,3 +1,5 @@
+// A model file may name any of the library's classes, and importing them registers them.
+import '../index.js';
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { LagcastError } from '../core/errors.js';

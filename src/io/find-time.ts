@@ -34,15 +34,12 @@ export function findTimeColumns(table: Table): number[] | undefined {
     const clocks = all.filter((column) => {
       const named = CLOCK_NAME.test(table.names[column]);
       if (mostly(samples[column], isClock)) return named || repeats;
-      return (
-        named &&
-        repeats &&
-        samples[column].every(
-          (cell) =>
-            looksLikeNumber(cell) &&
-            Number(cell) >= 0 &&
-            (Number(cell) <= 24 || /^\d?\d[0-5]\d$/.test(String(cell))),
-        )
+      if (!named || !repeats || !samples[column].every(looksLikeNumber)) return false;
+      // Hours, or clock times without a colon, such as 30, 100 and 130.
+      const numbers = samples[column].map(Number);
+      const isMilitary = numbers.some((number) => number >= 100);
+      return numbers.every(
+        (number) => number >= 0 && (isMilitary ? number <= 2400 && number % 100 < 60 : number <= 24),
       );
     });
     return [

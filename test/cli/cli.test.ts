@@ -1,29 +1,28 @@
-import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { csv, day, forecastsOf, lagcast } from '../support/command.js';
 import { average, expectClose, normals, repoPath, scratchDir, times } from '../support/helpers.js';
 import { describeShared, sharedPath } from '../support/shared.js';
 
-function lagcast(args, input, env) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, [repoPath('dist/bin.js'), ...args], {
-    input,
-    encoding: 'utf8',
-    env: { ...process.env, ...env },
-  });
-  const [header, ...rows] = stdout
-    .trim()
-    .split('\n')
-    .map((line) => line.split(','));
-  return { status, stdout, stderr, header, rows };
-}
-
-const day = (i) => new Date(Date.UTC(2024, 0, 1 + i)).toISOString().slice(0, 10);
-const csv = (header, count, cells, from = 0) =>
-  `${header}\n${times(count, (i) => `${day(from + i)},${cells(from + i)}`).join('\n')}\n`;
-const forecastsOf = ({ rows }) => rows.map((row) => Number(row[2]));
-
 describe('forecast', () => {
+  test('a series that is too short is left out, with a warning', () => {
+    const result = lagcast(
+      ['forecast', '-', '--horizon', '1'],
+      csv('date,old,new', 40, (i) => `${i % 7},${i < 36 ? '' : i}`),
+    );
+    expect([result.status, result.rows.map(([name]) => name)]).toEqual([0, ['old']]);
+    expect(result.stderr).toMatch(/warning: "new" is left out.*4 values/);
+  });
+
+  test('a short series gets lags that leave room for its interval', () => {
+    const result = lagcast(
+      ['forecast', '-', '--horizon', '20', '--level', '80'],
+      csv('date,y', 28, (i) => (i * i) % 7),
+    );
+    expect([result.status, result.rows.length]).toEqual([0, 20]);
+  });
+
   test('the bundled births need only a horizon, and weekends come out lower', () => {
     const result = lagcast(['forecast', repoPath('data/us-births.csv'), '--horizon', '11', '--level', '80']);
     expect([result.status, result.header]).toEqual([0, ['series', 'time', 'forecast', 'lo80', 'hi80']]);
