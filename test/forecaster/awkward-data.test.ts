@@ -53,8 +53,8 @@ test('an excluded period does not widen an interval', () => {
     times(400, (i) => (i >= 300 && i < 360 ? 1000 * Math.sin(i * i) : WEEK[i % 7])),
     DAILY,
   );
-  const weights = lagcast.excludePeriod({ from: y.index.label(300), to: y.index.label(359) });
-  const bounds = new ForecasterRecursive({ lags: [7], estimator: new Ridge({ alpha: 0 }), weights })
+  const weightFunction = lagcast.excludePeriod({ from: y.index.label(300), to: y.index.label(359) });
+  const bounds = new ForecasterRecursive({ lags: [7], estimator: new Ridge({ alpha: 0 }), weightFunction })
     .fit(y)
     .predictInterval(3, { levels: [90] });
   expectClose(bounds.series('hi90').values, bounds.series('lo90').values, 1e-6);

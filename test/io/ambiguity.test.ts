@@ -30,7 +30,7 @@ test.each([
   [
     'a clock without a colon',
     'date,time,v\n2024-03-01,30,1\n2024-03-01,100,2\n2024-03-01,130,3',
-    ['00:30', '01:00', '01:30'].map((clock) => `2024-03-01T${clock}:00Z`),
+    ['00:30', '01:00', '01:30'].map((clock) => `2024-03-01T${clock}:00+00:00`),
   ],
 ])('%s', async (_, content, expected, refusal) => {
   const labels = read(content).then(({ index }) => index.toStrings());
