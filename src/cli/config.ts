@@ -52,7 +52,7 @@ function parseSetting(option: Option, value: unknown): unknown {
   const { parseArg } = option;
   const parse = (earlier: unknown, item: unknown): unknown => {
     if (typeof item === 'string' || typeof item === 'number')
-      return parseArg ? parseArg(String(item), earlier) : String(item);
+      return parseArg ? parseArg(String(item).trim(), earlier) : String(item).trim();
     if (parseArg && !isRepeated(parseArg) && (Array.isArray(item) || isRecord(item)))
       return parseArg(JSON.stringify(item), earlier);
     throw new InvalidArgumentError('Give text or a number.');

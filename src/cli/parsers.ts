@@ -81,5 +81,5 @@ function itemsOf(text: string): string[] {
   return list
     .replace(/,$/, '')
     .split(',')
-    .map((item) => item.trim());
+    .map((item) => item.trim().replace(/^"(.*)"$/, '$1'));
 }
