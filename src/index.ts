@@ -81,4 +81,5 @@ export { type NToNResult, nToNWithCovariates } from './tasks/n-to-n.js';
 export { type NToOneResult, nToOneWithCovariates } from './tasks/n-to-one.js';
 export type { NToOneOptions, PipelineOptions } from './tasks/pipeline-options.js';
 export type { TrainOptions } from './tasks/train-version.js';
+export { type AutoOptions, autoForecaster } from './tuning/auto/auto-forecaster.js';
 export { type TuneOptions, type TuneResult, tune } from './tuning/tune.js';

@@ -1,7 +1,17 @@
 import { LagcastError } from '../core/errors.js';
 import { mean, range, sum, tabulate } from '../core/numeric.js';
-import { arrayLike, checkOptions, instanceOf, listOf, oneOf, required } from '../core/options.js';
+import {
+  arrayLike,
+  checkOptions,
+  instanceOf,
+  listOf,
+  oneOf,
+  recordOf,
+  required,
+  text,
+} from '../core/options.js';
 import { register } from '../core/state.js';
+import { show } from '../core/text.js';
 import { checkWeights } from '../estimators/inputs.js';
 import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
@@ -15,6 +25,10 @@ export interface EnsembleOptions<Data extends Series | Panel = Series | Panel> {
   readonly weights?: readonly number[];
   /** Default `mean`. Both are weighted. */
   readonly combine?: 'mean' | 'median';
+  /** By id, weights that take the place of `weights` for that series. */
+  readonly seriesWeights?: Readonly<Record<string, readonly number[]>>;
+  /** Text to keep with the model, such as why these forecasters were chosen. */
+  readonly notes?: readonly string[];
 }
 
 /** The weighted mean or median of several forecasters. Its intervals come from the errors of the combination. */
@@ -24,6 +38,10 @@ export class ForecasterEnsemble<Data extends Series | Panel = Series> extends Fo
 > {
   constructor(options: EnsembleOptions<Data>) {
     super(options, configure);
+  }
+
+  get notes(): readonly string[] {
+    return this.options.notes ?? [];
   }
 }
 
@@ -35,6 +53,8 @@ function configure<Data extends Series | Panel>(given: EnsembleOptions<Data>): S
     forecasters: required(listOf(instanceOf(Forecaster), 1)),
     weights: arrayLike,
     combine: oneOf('mean', 'median'),
+    seriesWeights: recordOf(arrayLike),
+    notes: listOf(text),
   };
   const options = checkOptions(NAME, given, rules);
   const forecasters = options.forecasters.map((forecaster) => forecaster.clone());
@@ -56,12 +76,20 @@ function configure<Data extends Series | Panel>(given: EnsembleOptions<Data>): S
   const method = new EnsembleMethod(
     setups.map((setup) => setup.method),
     checkWeights(`${NAME}: weights`, weights, weights.length),
-    options.combine === 'median' ? weightedMedian : mean,
+    new Map(
+      Object.entries(options.seriesWeights ?? {}).map(([id, own]) => [
+        id,
+        checkWeights(`${NAME}: seriesWeights of ${show(id)}`, own, weights.length),
+      ]),
+    ),
+    COMBINERS[options.combine ?? 'mean'],
   );
   return { options: { ...options, forecasters }, accepts: [...kinds][0] ?? 'either', method };
 }
 
 type Combine = (values: Float64Array, weights: Float64Array) => number;
+
+export const COMBINERS: Record<'mean' | 'median', Combine> = { mean, median: weightedMedian };
 
 class EnsembleMethod implements Method<unknown[]> {
   readonly minHistory: number;
@@ -71,9 +99,16 @@ class EnsembleMethod implements Method<unknown[]> {
   readonly cleans: boolean;
   readonly #members: readonly Method[];
   readonly #weights: Float64Array;
+  readonly #seriesWeights: ReadonlyMap<string, Float64Array>;
   readonly #combine: Combine;
 
-  constructor(members: readonly Method[], weights: Float64Array, combine: Combine) {
+  constructor(
+    members: readonly Method[],
+    weights: Float64Array,
+    seriesWeights: ReadonlyMap<string, Float64Array>,
+    combine: Combine,
+  ) {
+    this.#seriesWeights = seriesWeights;
     this.#members = members;
     this.#weights = weights;
     this.#combine = combine;
@@ -91,11 +126,17 @@ class EnsembleMethod implements Method<unknown[]> {
     const byMember = this.#members.map((member, k) =>
       member.forecast(models[k], origins).map(({ values }) => values),
     );
-    return this.#merge(byMember).map((values) => ({ values }));
+    return this.#merge(
+      byMember,
+      origins.map(({ track }) => track),
+    ).map((values) => ({ values }));
   }
 
   fitted(models: unknown[], tracks: readonly Track[]): Float64Array[] {
-    return this.#merge(this.#members.map((member, k) => member.fitted(models[k], tracks)));
+    return this.#merge(
+      this.#members.map((member, k) => member.fitted(models[k], tracks)),
+      tracks,
+    );
   }
 
   /** The members measure in different units, so each one's importances count as shares. */
@@ -115,11 +156,13 @@ class EnsembleMethod implements Method<unknown[]> {
     return given[0]?.map((_, i) => mean(given.map((weights) => weights[i])));
   }
 
-  #merge(byMember: Float64Array[][]): Float64Array[] {
+  #merge(byMember: Float64Array[][], tracks: readonly Track[]): Float64Array[] {
     return byMember[0].map((first, i) =>
       first.map((_, step) => {
         const values = tabulate(byMember.length, (k) => byMember[k][i][step]);
-        return values.includes(NaN) ? NaN : this.#combine(values, this.#weights);
+        return values.includes(NaN)
+          ? NaN
+          : this.#combine(values, this.#seriesWeights.get(tracks[i].id) ?? this.#weights);
       }),
     );
   }
