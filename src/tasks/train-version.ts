@@ -109,11 +109,7 @@ export async function trainVersion(
   reason: string,
 ): Promise<Version> {
   const { now = Date.now, keep, promote } = options;
-  const { forecaster, params } = await fitWindow(
-    windowOf(tracks, options.endDev, options.trainSize),
-    options,
-    current,
-  );
+  const { forecaster, params } = await fitWindow(windowOf(tracks, options), options, current);
   options.signal?.throwIfAborted();
   const scores = promote ? compare(forecaster, current, tracks, promote === true ? {} : promote) : undefined;
   // With no current version, even a poor model is better than none.

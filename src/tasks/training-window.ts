@@ -12,8 +12,7 @@ import { endOf } from './later-error.js';
 /** Each track through `endDev`, and from there `trainSize` back. One that has nothing in that span is left out. */
 export function windowOf(
   tracks: readonly Track[],
-  endDev: TimeLike | undefined,
-  trainSize: Duration | undefined,
+  { endDev, trainSize }: { readonly endDev?: TimeLike; readonly trainSize?: Duration },
 ): Track[] {
   const last = endOf(tracks);
   const window = tracks.flatMap((track) => {
