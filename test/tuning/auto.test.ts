@@ -2,17 +2,31 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { autoForecaster, Frame, Panel, Series } from '../../src/index.js';
 import { findSeasons } from '../../src/tuning/auto/seasons.js';
-import { average, expectClose, expectRejection, normals, takeWarnings, times, viaState } from '../support/helpers.js';
+import {
+  average,
+  expectClose,
+  expectRejection,
+  normals,
+  takeWarnings,
+  times,
+  viaState,
+} from '../support/helpers.js';
 
 const MONTHLY = { start: '2020-01-01', freq: 'MS' };
 const QUICK = { maxEvaluations: 0 };
-const errorOf = (forecast, truth) => average(Array.from(forecast.values, (value, i) => Math.abs(value - truth(i))));
+const errorOf = (forecast, truth) =>
+  average(Array.from(forecast.values, (value, i) => Math.abs(value - truth(i))));
 
 test('the period of a noisy pattern on a trend is found without dates', () => {
   fc.assert(
     fc.property(fc.integer({ min: 4, max: 40 }), fc.nat(1000), (period, seed) => {
       const noise = normals(600, seed);
-      const y = Series.from(times(600, (i) => 0.1 * i + (i % period === 0 ? 20 : 0) + 5 * Math.sin((2 * Math.PI * i) / period) + noise[i]));
+      const y = Series.from(
+        times(
+          600,
+          (i) => 0.1 * i + (i % period === 0 ? 20 : 0) + 5 * Math.sin((2 * Math.PI * i) / period) + noise[i],
+        ),
+      );
       expect(findSeasons([y], 600)[0]).toBe(period);
     }),
     { numRuns: 20 },
@@ -21,7 +35,11 @@ test('the period of a noisy pattern on a trend is found without dates', () => {
 
 test('a week of days is found, and noise has no season', () => {
   const noise = normals(1000);
-  const load = times(1000, (i) => (Math.floor(i / 24) % 7 > 4 ? 0.5 : 1) * (10 + 8 * Math.sin((2 * Math.PI * i) / 24)) + 0.1 * noise[i]);
+  const load = times(
+    1000,
+    (i) =>
+      (Math.floor(i / 24) % 7 > 4 ? 0.5 : 1) * (10 + 8 * Math.sin((2 * Math.PI * i) / 24)) + 0.1 * noise[i],
+  );
   expect(findSeasons([Series.from(load)], 1000)).toEqual([24, 168]);
   expect(findSeasons([Series.from(noise)], 1000)).toEqual([]);
 });
@@ -40,7 +58,10 @@ test('it uses exog, says what it chose, and gives an ordinary forecaster', async
   const [driver, noise] = [normals(210, 1), normals(210, 2)];
   const DAILY = { start: '2024-01-01', freq: 'D' };
   const exog = Frame.from({ driver }, DAILY);
-  const y = Series.from(times(200, (i) => 50 + 10 * driver[i] + 0.1 * noise[i]), DAILY);
+  const y = Series.from(
+    times(200, (i) => 50 + 10 * driver[i] + 0.1 * noise[i]),
+    DAILY,
+  );
   const forecaster = await autoForecaster(y, { horizon: 5, exog, maxEvaluations: 3 });
   expect(errorOf(forecaster.predict(5, { exog }), (i) => 50 + 10 * driver[200 + i])).toBeLessThan(0.3);
   expect(forecaster.notes.join('\n')).toMatch(/Seasons: 7\..*%: ridge/s);
@@ -48,12 +69,19 @@ test('it uses exog, says what it chose, and gives an ordinary forecaster', async
   expect(copy.notes).toEqual(forecaster.notes);
   const intervalOf = (model) => model.predictInterval(5, { exog, levels: [80] }).toRecords();
   expect(intervalOf(copy)).toEqual(intervalOf(forecaster));
-  await expectRejection(autoForecaster(y, { horizon: 5, exog: exog.slice(0, 100) }), 'MISSING_EXOG', /no row/);
+  await expectRejection(
+    autoForecaster(y, { horizon: 5, exog: exog.slice(0, 100) }),
+    'MISSING_EXOG',
+    /no row/,
+  );
 });
 
 test('in a panel, each series gets the model that suits it, and an unseen one can be forecast', async () => {
   const truths = { line: (i) => 2 * i, wave: (i) => [5, 9, 1, 3][i % 4] };
-  const panel = Panel.from({ line: Series.from(times(60, truths.line)), wave: Series.from(times(80, truths.wave)) });
+  const panel = Panel.from({
+    line: Series.from(times(60, truths.line)),
+    wave: Series.from(times(80, truths.wave)),
+  });
   const forecaster = await autoForecaster(panel, { horizon: 4, ...QUICK });
   expectClose(forecaster.predict(4).series('line').values, [120, 122, 124, 126], 1e-3);
   expectClose(forecaster.predict(4).series('wave').values, [5, 9, 1, 3], 1e-3);
@@ -63,7 +91,9 @@ test('in a panel, each series gets the model that suits it, and an unseen one ca
 
 test('a budget, gaps, too little data and an abort', async () => {
   const y = Series.from(times(100, (i) => (i % 17 === 0 ? null : i % 4)));
-  expect((await autoForecaster(y, { horizon: 4, maxSeconds: 1e-9 })).notes[1]).toMatch(/^1 candidates.*Time ran out/);
+  expect((await autoForecaster(y, { horizon: 4, maxSeconds: 1e-9 })).notes[1]).toMatch(
+    /^1 candidates.*Time ran out/,
+  );
   expectClose((await autoForecaster(y, { horizon: 4, ...QUICK })).predict(4).values, [0, 1, 2, 3], 1e-3);
   takeWarnings();
   await expectRejection(autoForecaster(y.slice(0, 6), { horizon: 1 }), 'TOO_SHORT', /at least 8/);
