@@ -2,9 +2,9 @@ import { spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 
-/** Starts peers.py under $PYTHON. `versions` names the packages that it could import, if Python ran at all. */
-export async function startPeer() {
-  const script = fileURLToPath(new URL('peers.py', import.meta.url));
+/** Starts a script of this folder under $PYTHON. `versions` names the packages that it could import, if Python ran at all. */
+export async function startPeer(name = 'peers.py') {
+  const script = fileURLToPath(new URL(name, import.meta.url));
   const child = spawn(process.env.PYTHON ?? 'python3', [script], { stdio: ['pipe', 'pipe', 'inherit'] });
   child.on('error', () => undefined);
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();

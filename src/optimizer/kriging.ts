@@ -73,6 +73,7 @@ export class Kriging extends Configured<Required<KrigingOptions>> implements Sur
     checkPoints(points, points?.[0]?.length, values);
     const centre = mean(values);
     const scale = Math.sqrt(variance(values)) || 1;
+    if (!Number.isFinite(scale)) throw tooLarge();
     const isCategorical = points[0].map((_, j) => categorical.includes(j));
     const sample = {
       points: points.map((point) => [...point]),
@@ -180,7 +181,15 @@ register('Kriging', Kriging);
 function factorable(sample: Sample, hyperparameters: Hyperparameters): GaussianProcess {
   const process = new GaussianProcess(sample, hyperparameters);
   if (process.negativeLogLikelihood < Infinity) return process;
+  if (hyperparameters.nugget > 1) throw tooLarge();
   return factorable(sample, { ...hyperparameters, nugget: Math.max(100 * hyperparameters.nugget, 1e-12) });
+}
+
+function tooLarge(): LagcastError {
+  return new LagcastError(
+    'INVALID_VALUE',
+    'The points or values are too large for Kriging. Scale them down.',
+  );
 }
 
 function checkPoints(

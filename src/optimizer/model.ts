@@ -17,6 +17,10 @@ export interface Model {
 
 /** How far the worst value must lie beyond the lower quartile before logarithms are considered. */
 const SKEW = 50;
+/** Values are held within this, so that they can be squared. */
+const LARGEST = 1e100;
+/** A jump of this many times the range of all lower values marks a penalty. */
+const CLIFF = 1e6;
 
 /** Fits the surrogate to the finished trials, or returns undefined while fewer than two have values. */
 export function fitModel(
@@ -24,11 +28,13 @@ export function fitModel(
   trials: readonly Attempt[],
   settings: Settings,
 ): Model | undefined {
-  const known = trials.flatMap(({ value }) => value ?? []).sort((a, b) => a - b);
+  const ceiling = ceilingOf(trials);
+  const held = (value: number): number => Math.max(Math.min(value, ceiling), -LARGEST);
+  const known = valuesOf(trials).map(held);
   if (known.length < 2) return undefined;
   // A failure counts as the worst value, which keeps the search away from it.
   const ranked = trials
-    .map(({ point, value = known[known.length - 1] }) => ({ point, value }))
+    .map(({ point, value = known[known.length - 1] }) => ({ point, value: held(value) }))
     .sort((a, b) => a.value - b.value);
   const chosen = select(axes, ranked, settings);
   const points = chosen.map(({ point }) => point);
@@ -56,6 +62,22 @@ export function fitModel(
   }
   if (other === surrogate) fit(raw);
   return plain;
+}
+
+function valuesOf(trials: readonly Attempt[]): number[] {
+  return trials.flatMap(({ value }) => value ?? []).sort((a, b) => a - b);
+}
+
+/** The worst value that is no penalty. A penalty such as 1e30 would hide the shape of the rest, so it counts as this. */
+function ceilingOf(trials: readonly Attempt[]): number {
+  const values = valuesOf(trials);
+  // Late trials crowd around the best, so the range below a cliff must hold three of the first ten.
+  const ordinary = valuesOf(trials.slice(0, 10))[2];
+  const edge = values.find(
+    (value, i) =>
+      value >= ordinary && value > values[0] && values[i + 1] - value > CLIFF * (value - values[0]),
+  );
+  return Math.min(edge ?? Infinity, LARGEST);
 }
 
 export function choicePositions(axes: readonly Axis[]): number[] {

@@ -55,7 +55,9 @@ export class Proposer {
       trials.every((trial) => squaredDistance(this.#axes, point, trial.point) > minDistance ** 2);
     // Each trial so far used up a planned point, or there would be none left.
     const planned = this.#planned.slice(trials.length).find(isNew);
-    if (planned || sampler === 'grid') return planned;
+    if (planned) return planned;
+    // Trials from an edited experiment may have come from elsewhere, so a grid is checked once more from its start.
+    if (sampler === 'grid') return this.#planned.find(isNew);
 
     const random = seededRandom(seed, 'proposal', trials.length);
     const spread = (): Point[] =>

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import { LagcastError } from '../core/errors.js';
 import {
   boolean,
@@ -12,6 +11,7 @@ import {
   rule,
 } from '../core/options.js';
 import { show } from '../core/text.js';
+import { sameValue } from './same-value.js';
 
 /** A range of numbers, both ends included, searched evenly or with `log` by ratio; or unordered values. */
 export type Variable =
@@ -100,7 +100,7 @@ export function squaredDistance(axes: readonly Axis[], a: Point, b: Point): numb
 
 function choiceAxis(name: string, listed: readonly unknown[]): Axis {
   const indexIn = (list: readonly unknown[], value: unknown): number =>
-    list.findIndex((other) => isDeepStrictEqual(other, value));
+    list.findIndex((other) => sameValue(other, value));
   const values = listed.filter((value, i) => indexIn(listed, value) === i);
   return {
     name,

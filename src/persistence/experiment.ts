@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import { LagcastError, withContext } from '../core/errors.js';
 import {
   check,
@@ -18,6 +17,7 @@ import { decodeText } from '../io/decode.js';
 import { loadBytes } from '../io/source.js';
 import { replaceFile } from '../io/write.js';
 import { type OptimizerOptions, SurrogateOptimizer } from '../optimizer/optimizer.js';
+import { sameValue } from '../optimizer/same-value.js';
 import { decodePoint, encodeParams, type Space } from '../optimizer/space.js';
 import type { Attempt } from '../optimizer/trial.js';
 
@@ -50,9 +50,11 @@ export async function loadExperiment<S extends Space = Space>(
   options: Partial<OptimizerOptions<S>> = {},
 ): Promise<SurrogateOptimizer<S>> {
   check('The path of loadExperiment', path, text);
+  check('The options of loadExperiment', options, record);
   const content = await decodeText(await loadBytes(path));
   return withContext(path, () => {
     const { format = FORMAT, trials = [], ...settings } = parseObject(content);
+    check('format', format, integer(1));
     if (format !== FORMAT) {
       throw new LagcastError(
         'NEWER_FORMAT',
@@ -60,23 +62,25 @@ export async function loadExperiment<S extends Space = Space>(
       );
     }
     const optimizer = new SurrogateOptimizer<S>({
-      ...(fromState(settings) as OptimizerOptions<S>),
-      ...options,
+      ...(restore(settings) as OptimizerOptions<S>),
+      ...Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
     });
     const { axes } = optimizer.study;
     check('trials', trials, listOf(record));
-    for (const [id, saved] of (fromState(trials) as Attempt[]).entries()) {
-      const trial = checkOptions(`Trial ${id}`, saved, TRIAL_RULES);
-      if (trial.status === 'complete' || trial.status === 'pruned')
-        check(`Trial ${id}: value`, trial.value, number());
+    for (const [id, saved] of (restore(trials) as Attempt[]).entries()) {
+      const { value, ...trial } = checkOptions(`Trial ${id}`, saved, TRIAL_RULES);
+      const hasValue = trial.status === 'complete' || trial.status === 'pruned';
+      if (hasValue) check(`Trial ${id}: value`, value, number());
       // The stored point has the exact bits, which a resumed run needs. It is used if the space still agrees with it.
       const agrees =
         trial.point?.length === axes.length &&
-        isDeepStrictEqual(decodePoint(axes, trial.point), trial.params);
+        trial.point.every((u, j) => u >= 0 && (axes[j].isChoice || u <= 1)) &&
+        sameValue(decodePoint(axes, trial.point), trial.params);
       optimizer.study.trials.push({
         ...trial,
+        ...(hasValue && { value }),
         id,
-        point: agrees ? trial.point : encodeParams(axes, trial.params),
+        point: agrees ? trial.point : withContext(`Trial ${id}`, () => encodeParams(axes, trial.params)),
       });
     }
     return optimizer;
@@ -96,6 +100,19 @@ export function parseObject(json: string): Record<string, unknown> {
   }
   if (isRecord(value)) return value;
   throw new LagcastError('INVALID_FILE', 'It must hold one JSON object.');
+}
+
+function restore(state: unknown): unknown {
+  try {
+    return fromState(state);
+  } catch (cause) {
+    if (cause instanceof LagcastError) throw cause;
+    throw new LagcastError(
+      'INVALID_FILE',
+      'A stored object, under a key that starts with $, is damaged. Restore the file, or write a key of your own with $$.',
+      { cause },
+    );
+  }
 }
 
 function refuseLoss(this: unknown, _key: string, value: unknown): unknown {

@@ -1,4 +1,3 @@
-import { LagcastError } from '../core/errors.js';
 import { warningLimit } from '../core/warnings.js';
 import type { Stage } from '../evaluation/folds.js';
 import { type Metric, naiveScales, resolveMetrics } from '../evaluation/metrics.js';
@@ -36,8 +35,7 @@ export const trialJob = defineJob(
       // The final fit warns of whatever matters for the settings that win.
       return warningLimit(0)(() => runTrial(bench, forecaster, pruneAbove));
     } catch (error) {
-      if (error instanceof LagcastError) return verdictOf(error);
-      throw error;
+      return verdictOf(error instanceof Error ? error : new Error(String(error)));
     }
   },
 );

@@ -9,7 +9,7 @@ import { type DataOptions, dataRules } from '../forecaster/tracks.js';
 import { type RunOptions, runRules } from '../optimizer/optimizer.js';
 import { type SearchOptions, searchRules, withDefaults } from '../optimizer/settings.js';
 import { type Params, type Space, toAxes } from '../optimizer/space.js';
-import { type StopReason, Study } from '../optimizer/study.js';
+import { type StopReason, Study, verdictOf } from '../optimizer/study.js';
 import { type Attempt, bestOf, type Trial } from '../optimizer/trial.js';
 import { timelineOf } from '../series/align.js';
 import type { DanfoObject } from '../series/foreign.js';
@@ -149,10 +149,9 @@ export async function tune<
   const stopped = await study.run(
     async ({ id, params }, known, halt) => {
       const bar = prune ? pruningBar(known, early) : undefined;
-      const output = await session.run(
-        { forecaster: configure(forecaster, params), pruneAbove: bar?.above ?? Infinity },
-        halt,
-      );
+      const candidate = attempt(forecaster, params);
+      if (candidate instanceof LagcastError) return verdictOf(candidate);
+      const output = await session.run({ forecaster: candidate, pruneAbove: bar?.above ?? Infinity }, halt);
       const { early: loss, ...verdict }: TrialOutput = output;
       if (loss !== undefined) early.set(id, loss);
       // The surrogate is told what the whole backtest would likely have given.
@@ -182,8 +181,23 @@ function checkSpace(forecaster: Forecaster, space: Space): void {
   const middle = Object.fromEntries(axes.map(({ name, at, decode }) => [name, decode(at(0.5))]));
   for (const [name, variable] of Object.entries(space)) {
     for (const value of variable.type === 'choice' ? variable.values : [variable.low, variable.high]) {
-      configure(forecaster, { ...middle, [name]: value });
+      const alone = attempt(forecaster, { [name]: value });
+      if (
+        alone instanceof LagcastError &&
+        attempt(forecaster, { ...middle, [name]: value }) instanceof LagcastError
+      )
+        throw alone;
     }
+  }
+}
+
+/** Values that are each valid may still not go together, which fails that trial only. */
+function attempt(forecaster: Forecaster, params: Params): Forecaster | LagcastError {
+  try {
+    return configure(forecaster, params);
+  } catch (error) {
+    if (error instanceof LagcastError) return error;
+    throw error;
   }
 }
 
