@@ -1,6 +1,7 @@
 // Ordinary Kriging for given hyperparameters (Jones, Schonlau and Welch, 1998): the fit, its likelihood, and predictions.
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 import { dot, range } from '../core/numeric.js';
+import { BLOCK, invert, solveBlock } from './triangular.js';
 
 /** A correlation, and its derivative, as functions of the squared scaled distance. */
 export const KERNELS = {
@@ -44,6 +45,8 @@ export class GaussianProcess {
   readonly #weights: Float64Array;
   /** The rows of L, the Cholesky factor of the correlations R. */
   readonly #factor: Float64Array[] = [];
+  /** The kernel's slope for each pair of points, row by row below the diagonal. */
+  readonly #slopes: Float64Array;
   readonly #ones: Float64Array;
   readonly #residuals: Float64Array;
   readonly #mean: number = 0;
@@ -58,12 +61,15 @@ export class GaussianProcess {
     this.#ones = new Float64Array(n).fill(1);
     this.#residuals = values.slice();
 
-    const { value: correlate } = KERNELS[hyperparameters.kernel];
+    this.#slopes = new Float64Array(n * n);
+    const { value: correlate, slope } = KERNELS[hyperparameters.kernel];
     const correlations = new Matrix(n, n);
     for (let i = 0; i < n; i++) {
       correlations.set(i, i, 1 + hyperparameters.nugget);
       for (let k = 0; k < i; k++) {
-        const value = correlate(this.#distance(points[i], points[k]));
+        const distance = this.#distance(points[i], points[k]);
+        const value = correlate(distance);
+        this.#slopes[i * n + k] = slope(distance, value);
         correlations.set(i, k, value);
         correlations.set(k, i, value);
       }
@@ -71,31 +77,44 @@ export class GaussianProcess {
     const cholesky = new CholeskyDecomposition(correlations);
     if (!cholesky.isPositiveDefinite()) return;
     const lower = cholesky.lowerTriangularMatrix;
+    const packed = new Float64Array((n * (n + 1)) / 2);
     let logDeterminant = 0;
     for (let i = 0; i < n; i++) {
-      const row = new Float64Array(i + 1);
+      const row = packed.subarray((i * (i + 1)) / 2, ((i + 1) * (i + 2)) / 2);
       for (let k = 0; k <= i; k++) row[k] = lower.get(i, k);
       this.#factor.push(row);
       logDeterminant += 2 * Math.log(row[i]);
     }
     // From here on these two are L⁻¹·1 and L⁻¹·(y - mean).
-    this.#solve(this.#ones);
-    this.#solve(this.#residuals);
+    solveBlock(this.#factor, [this.#ones, this.#residuals, new Float64Array(n), new Float64Array(n)]);
     this.#mean = dot(this.#ones, this.#residuals) / dot(this.#ones, this.#ones);
     for (let i = 0; i < n; i++) this.#residuals[i] -= this.#mean * this.#ones[i];
     this.#variance = Math.max(dot(this.#residuals, this.#residuals) / n, 1e-300);
     this.negativeLogLikelihood = (n * Math.log(this.#variance) + logDeterminant) / 2;
   }
 
-  /** The mean and the standard deviation of the noiseless function at a point. */
-  predict(point: readonly number[], scratch: Float64Array): [number, number] {
+  /** The mean and the standard deviation of the noiseless function at each point. */
+  predict(targets: readonly (readonly number[])[]): { mean: Float64Array; std: Float64Array } {
     const { points } = this.#sample;
     const { value: correlate } = KERNELS[this.hyperparameters.kernel];
-    for (let i = 0; i < points.length; i++) scratch[i] = correlate(this.#distance(point, points[i]));
-    this.#solve(scratch);
-    const unexplained =
-      1 - dot(scratch, scratch) + (1 - dot(this.#ones, scratch)) ** 2 / dot(this.#ones, this.#ones);
-    return [this.#mean + dot(scratch, this.#residuals), Math.sqrt(this.#variance * Math.max(unexplained, 0))];
+    const [mean, std] = [new Float64Array(targets.length), new Float64Array(targets.length)];
+    const block = range(BLOCK).map(() => new Float64Array(points.length));
+    const precision = dot(this.#ones, this.#ones);
+    for (let first = 0; first < targets.length; first += BLOCK) {
+      const count = Math.min(BLOCK, targets.length - first);
+      for (let b = 0; b < count; b++) {
+        const [target, vector] = [targets[first + b], block[b]];
+        for (let i = 0; i < points.length; i++) vector[i] = correlate(this.#distance(target, points[i]));
+      }
+      solveBlock(this.#factor, block);
+      for (let b = 0; b < count; b++) {
+        const vector = block[b];
+        const unexplained = 1 - dot(vector, vector) + (1 - dot(this.#ones, vector)) ** 2 / precision;
+        mean[first + b] = this.#mean + dot(vector, this.#residuals);
+        std[first + b] = Math.sqrt(this.#variance * Math.max(unexplained, 0));
+      }
+    }
+    return { mean, std };
   }
 
   /**
@@ -104,30 +123,18 @@ export class GaussianProcess {
    */
   gradient(): Float64Array {
     const { points, isCategorical } = this.#sample;
-    const { value: correlate, slope } = KERNELS[this.hyperparameters.kernel];
     const n = points.length;
     const width = this.#weights.length;
-    // The columns of L⁻¹. Two of them multiply to an entry of R⁻¹.
-    const columns = range(n).map((i) => {
-      const column = new Float64Array(n);
-      column[i] = 1;
-      this.#solve(column, i);
-      return column;
-    });
-    const alpha = columns.map((column) => dot(column, this.#residuals));
+    const { inverse, product: alpha } = invert(this.#factor, this.#residuals);
     const gradient = new Float64Array(width + 1);
     for (let i = 0; i < n; i++) {
-      const a = columns[i];
       for (let k = 0; k <= i; k++) {
-        const b = columns[k];
-        let weight = (-alpha[i] * alpha[k]) / this.#variance;
-        for (let m = i; m < n; m++) weight += a[m] * b[m];
+        const weight = inverse[i * n + k] - (alpha[i] * alpha[k]) / this.#variance;
         if (k === i) {
           gradient[width] += (weight * this.hyperparameters.nugget) / 2;
           continue;
         }
-        const distance = this.#distance(points[i], points[k]);
-        const pull = -2 * weight * slope(distance, correlate(distance));
+        const pull = -2 * weight * this.#slopes[i * n + k];
         for (let j = 0; j < width; j++) {
           const gap = points[i][j] - points[k][j];
           gradient[j] += pull * this.#weights[j] * (isCategorical[j] ? Number(gap !== 0) : gap * gap);
@@ -146,16 +153,5 @@ export class GaussianProcess {
       total += weights[j] * (isCategorical[j] ? Number(gap !== 0) : gap * gap);
     }
     return total;
-  }
-
-  /** Replaces `vector`, which is 0 before `from`, with L⁻¹ times it. */
-  #solve(vector: Float64Array, from = 0): void {
-    const factor = this.#factor;
-    for (let i = from; i < factor.length; i++) {
-      const row = factor[i];
-      let value = vector[i];
-      for (let k = from; k < i; k++) value -= row[k] * vector[k];
-      vector[i] = value / row[i];
-    }
   }
 }

@@ -24,6 +24,17 @@ const NUGGET_BOUNDS = [1e-12, 1];
 const PRIOR = { centre: Math.log(0.6), spread: 1.5 };
 /** A fit is part of every proposal, so its search is short. */
 const EVALUATIONS = 16;
+/** Pairs of a shared length scale and a nugget. */
+const STARTS = [
+  [0.2, 1e-8],
+  [0.7, 1e-8],
+  [2.5, 1e-10],
+  [0.7, 1e-2],
+];
+/** Past this, the search takes short cuts. */
+const MANY_POINTS = 50;
+/** In units of log likelihood. */
+const CLOSE = 3;
 
 /** A Gaussian process with a constant mean, fitted by maximum likelihood. It involves nothing random. */
 export class Kriging extends Configured<Required<KrigingOptions>> implements Surrogate {
@@ -100,14 +111,8 @@ export class Kriging extends Configured<Required<KrigingOptions>> implements Sur
   predict(points: readonly (readonly number[])[]): { mean: Float64Array; std: Float64Array } {
     const { process, sample, centre, scale } = this.#state();
     checkPoints(points, sample.isCategorical.length);
-    const result = { mean: new Float64Array(points.length), std: new Float64Array(points.length) };
-    const scratch = new Float64Array(sample.points.length);
-    points.forEach((point, i) => {
-      const [value, spread] = process.predict(point, scratch);
-      result.mean[i] = centre + scale * value;
-      result.std[i] = scale * spread;
-    });
-    return result;
+    const { mean, std } = process.predict(points);
+    return { mean: mean.map((value) => centre + scale * value), std: std.map((spread) => scale * spread) };
   }
 
   #state(): { process: GaussianProcess; sample: Sample; centre: number; scale: number } {
@@ -137,42 +142,66 @@ export class Kriging extends Configured<Required<KrigingOptions>> implements Sur
         nugget: nugget === 'fit' ? Math.exp(logs[free]) : nugget,
       });
 
-    const fits = (kernel === 'auto' ? (['gaussian', 'matern'] as const) : [kernel]).map((name) => {
-      const starts = [
-        [0.2, 1e-8],
-        [0.7, 1e-8],
-        [2.5, 1e-10],
-        [0.7, 1e-2],
-      ].map(([length, noise]) => {
-        const logs = hold(Float64Array.from([...range(free).map(() => length), noise], Math.log));
-        return { logs, process: build(name, logs) };
-      });
-      const start = starts.reduce((a, b) =>
-        b.process.negativeLogLikelihood < a.process.negativeLogLikelihood ? b : a,
-      );
-      let best = { process: start.process, cost: Infinity };
+    const surprisesAt = (logs: Float64Array): Float64Array =>
+      logs.map((log, j) => (j < free ? (log - PRIOR.centre) / PRIOR.spread : 0));
+    const fitAt = (name: KernelName, unheld: Float64Array): Fit => {
+      const logs = hold(unheld);
+      const [process, surprises] = [build(name, logs), surprisesAt(logs)];
+      return { name, logs, process, cost: process.negativeLogLikelihood + dot(surprises, surprises) / 2 };
+    };
+    const isLarge = sample.points.length > MANY_POINTS;
+    const descend = (start: Fit): Fit => {
+      let best = start;
       const evaluate = (logs: Float64Array, gradient: Float64Array): number => {
-        const held = hold(logs);
-        const process = build(name, held);
-        const surprises = held.map((log, j) => (j < free ? (log - PRIOR.centre) / PRIOR.spread : 0));
-        const cost = process.negativeLogLikelihood + dot(surprises, surprises) / 2;
-        if (cost < best.cost) best = { process, cost };
-        const slopes = process.gradient();
+        const fit = logs === start.logs ? start : fitAt(start.name, logs);
+        if (fit.cost < best.cost) best = fit;
+        const [slopes, surprises] = [fit.process.gradient(), surprisesAt(fit.logs)];
         const own = isotropic ? [sum(slopes.subarray(0, -1)), slopes[ranges.length]] : slopes;
-        const excess = logs.map((log, j) => log - held[j]);
+        const excess = logs.map((log, j) => log - fit.logs[j]);
         for (let j = 0; j <= free; j++) {
           gradient[j] =
             excess[j] !== 0 || bounds[j][0] === bounds[j][1]
               ? 2 * excess[j]
               : own[j] + surprises[j] / PRIOR.spread;
         }
-        return cost + dot(excess, excess);
+        return fit.cost + dot(excess, excess);
       };
-      minimise(evaluate, start.logs, { tolerance: 0.05, maxEvaluations: EVALUATIONS });
+      // Many points make the likelihood steep, so a larger gradient is as near to its peak.
+      minimise(evaluate, start.logs, { tolerance: isLarge ? 1 : 0.05, maxEvaluations: EVALUATIONS });
       return best;
-    });
-    return fits.reduce((a, b) => (b.cost < a.cost ? b : a)).process;
+    };
+    const startOf = (name: KernelName): Fit =>
+      STARTS.map(([length, noise]) =>
+        fitAt(name, Float64Array.from([...range(free).map(() => length), noise], Math.log)),
+      ).reduce((a, b) => (b.process.negativeLogLikelihood < a.process.negativeLogLikelihood ? b : a));
+
+    if (kernel !== 'auto') return descend(startOf(kernel)).process;
+    const gaussian = descend(startOf('gaussian'));
+    if (!isLarge) return cheaper(gaussian, descend(startOf('matern'))).process;
+    // Matérn's length scales are longer, but in like proportions. It gets a search only if it comes close with those.
+    const matern = [1.5, 3]
+      .map((factor) =>
+        fitAt(
+          'matern',
+          gaussian.logs.map((log, j) => (j < free ? log + Math.log(factor) : log)),
+        ),
+      )
+      .reduce(cheaper);
+    return (matern.cost < gaussian.cost + CLOSE ? cheaper(gaussian, descend(matern)) : gaussian).process;
   }
+}
+
+interface Fit {
+  readonly name: KernelName;
+  /** Of the length scales and the nugget. */
+  readonly logs: Float64Array;
+  readonly process: GaussianProcess;
+  /** The negative log of the likelihood times the prior. */
+  readonly cost: number;
+}
+
+function cheaper(a: Fit, b: Fit): Fit {
+  return b.cost < a.cost ? b : a;
 }
 
 register('Kriging', Kriging);
