@@ -28,12 +28,19 @@ export interface Blend {
 /** At most so many candidates are kept, each with at least this mean share of the weight. */
 const [MOST_MEMBERS, LEAST_SHARE] = [12, 0.02];
 
-/** The first scheme stays unless another is 1% better, since on a small holdout many differ only by chance. */
+/** With less evidence than this, the order of the candidates is largely chance, so the weights are kept flat. */
+const ENOUGH_EVIDENCE = 10;
+const CAUTIOUS: Scheme = { combine: 'median', power: 1.5, local: 0 };
+
+/** The first candidate must be the seasonal naive. The first scheme stays unless another is 1% better. */
 export function chooseBlend(holdout: Holdout, tested: readonly Tested[]): Blend {
   const locals = holdout.training.length > 1 ? [0.5, 0, 1] : [0];
-  const schemes = (['median', 'mean'] as const).flatMap((combine) =>
-    [4, 2, 8, 16].flatMap((power) => locals.map((local) => ({ combine, power, local }))),
-  );
+  const schemes =
+    holdout.evidence < ENOUGH_EVIDENCE
+      ? [CAUTIOUS]
+      : (['median', 'mean'] as const).flatMap((combine) =>
+          [4, 2, 8, 16].flatMap((power) => locals.map((local) => ({ combine, power, local }))),
+        );
   const errors = schemes.map((scheme) => crossError(holdout, tested, scheme));
   const least = Math.min(...errors);
   const best = least < 0.99 * errors[0] ? errors.indexOf(least) : 0;
@@ -60,7 +67,7 @@ function crossError(holdout: Holdout, tested: readonly Tested[], scheme: Scheme)
 }
 
 function weigh(
-  { cases, training }: Holdout,
+  { cases, training, evidence }: Holdout,
   tested: readonly Tested[],
   { power, local }: Scheme,
   counts: (one: Case) => boolean,
@@ -73,7 +80,10 @@ function weigh(
     Float64Array.from(tested, ({ errors }) => Math.log(1e-9 + mean(places.map((i) => errors[i]))));
   const shares = (logs: Float64Array): Float64Array => {
     const least = Math.min(...logs);
-    const weights = logs.map((log) => Math.exp(-power * (log - least)));
+    // The less evidence there is, the more it takes to leave the seasonal naive.
+    const weights = logs.map(
+      (log, k) => Math.exp(-power * (log - least)) * (k === 0 ? 1 + ENOUGH_EVIDENCE / 2 / evidence : 1),
+    );
     const total = sum(weights);
     return weights.map((weight) => weight / total);
   };

@@ -1,6 +1,6 @@
 // The end of each series, kept back to compare candidates on.
 import { LagcastError } from '../../core/errors.js';
-import { mean, observed, range } from '../../core/numeric.js';
+import { mean, observed, range, sum } from '../../core/numeric.js';
 import { warningLimit } from '../../core/warnings.js';
 import { historyLength, type Origin, sliceTrack, type Track } from '../../forecaster/engine/method.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
@@ -24,6 +24,8 @@ export class Holdout {
   readonly cases: readonly Case[];
   /** The fewest values that any series has before its first case. */
   readonly shortest: number;
+  /** How many horizons were held out in all, and so about how many independent tests there are. */
+  readonly evidence: number;
 
   constructor(tracks: readonly Track[], horizon: number, season: number) {
     const count = Math.min(Math.max(Math.floor(CASES / tracks.length), 5), 60);
@@ -36,6 +38,7 @@ export class Holdout {
       );
     });
     this.training = tracks.map((track, i) => sliceTrack(track, 0, track.series.length - held[i]));
+    this.evidence = sum(held) / Math.max(horizon, season);
     this.shortest = this.training.reduce((least, track) => Math.min(least, historyLength(track)), Infinity);
     this.cases = tracks
       .flatMap((track, series) => {
