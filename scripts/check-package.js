@@ -11,7 +11,8 @@ const run = (command, args, cwd = project) =>
 
 const PROGRAM = `
 import { backtest, ForecasterEnsemble, ForecasterRecursive, ForecasterSeasonalNaive, GradientBoostingRegressor,
-  holidays, LagcastError, readFrame, type Series } from 'lagcast';
+  holidays, LagcastError, readFrame, type Series, threadExecutor } from 'lagcast';
+import { queueExecutor } from 'lagcast/queue';
 
 const y: Series = (await readFrame('node_modules/lagcast/data/us-births.csv')).series('births');
 const estimator = new GradientBoostingRegressor({ nEstimators: 50, min_data_in_leaf: 10, threads: 2 });
@@ -19,10 +20,14 @@ const trees = new ForecasterRecursive({ estimator, lags: 14, covariates: [holida
 const naive = new ForecasterSeasonalNaive({ seasonLength: 7 });
 const scores: number[] = [];
 for (const forecaster of [new ForecasterEnsemble({ forecasters: [trees, naive] }), naive]) {
-  scores.push((await backtest(forecaster, y, { steps: 7, initialTrainSize: 5000 })).metrics.mae);
+  scores.push((await backtest(forecaster, y, { steps: 7, initialTrainSize: 5000, executor: threadExecutor({ workers: 1 }) })).metrics.mae);
 }
 if (!(scores[0] < scores[1])) throw new LagcastError('INVALID_VALUE', 'The model lost to the naive.');
 console.log(trees.fit(y).predictInterval(2).columns.join());
+
+// The optional peers are not installed here.
+const executor = queueExecutor({ redis: 'redis://127.0.0.1:1' });
+await backtest(naive, y, { steps: 7, initialTrainSize: 5000, executor }).catch((error) => console.log(error.message));
 `;
 
 try {
@@ -43,7 +48,10 @@ try {
 
   writeFileSync(join(project, 'use.ts'), PROGRAM);
   run(resolve('node_modules/.bin/tsc'), ['--strict', '--module', 'nodenext', '--target', 'es2022', 'use.ts']);
-  assert.equal(run(process.execPath, ['use.js']), 'forecast,lo80,hi80,lo95,hi95\n');
+  assert.equal(
+    run(process.execPath, ['use.js']),
+    'forecast,lo80,hi80,lo95,hi95\nThe queue needs bullmq and ioredis. Run: npm install bullmq ioredis\n',
+  );
   console.log('The packed package installs, type-checks and forecasts.');
 } catch (error) {
   console.error(error.stdout ?? '');

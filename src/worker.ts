@@ -1,14 +1,14 @@
 // The entry of a worker thread. Importing the library defines every job and registers every class.
 import './index.js';
+import './execution/queue/jobs.js';
 import { workerData } from 'node:worker_threads';
 import { RecentCache } from './core/recent-cache.js';
 import { fromState } from './core/state.js';
 import { type Outcome, perform } from './execution/job.js';
 import { loadModules } from './execution/modules.js';
-import type { ThreadTask } from './execution/threads.js';
+import type { ThreadTask } from './execution/pool.js';
 
-// The pool wraps what it was given.
-const modules: string[] = workerData?.workerData ?? workerData ?? [];
+const modules: string[] = workerData;
 const loading = loadModules(modules).then(
   () => undefined,
   (error: unknown) => error,
@@ -19,7 +19,7 @@ export default async function run({ job, session, shared, input }: ThreadTask): 
   const failure = await loading;
   const restore = (): unknown => {
     if (failure) throw failure;
-    return sessions.get(String(session), () => fromState(shared));
+    return sessions.get(session, () => fromState(shared));
   };
   return perform(job, restore, input);
 }

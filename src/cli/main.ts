@@ -6,6 +6,7 @@ import { PACKAGE_JSON } from '../package-files.js';
 import { addBacktestCommand } from './backtest.js';
 import { addForecastCommand } from './forecast.js';
 import { inFlagTerms, note } from './messages.js';
+import { addWorkerCommand } from './worker.js';
 
 /** Runs the command line, and returns its exit code: 0, 2 for bad input, or 1 for anything else. */
 export async function main(args: readonly string[]): Promise<number> {
@@ -16,6 +17,7 @@ export async function main(args: readonly string[]): Promise<number> {
     .exitOverride();
   addForecastCommand(program);
   addBacktestCommand(program);
+  addWorkerCommand(program);
 
   const seen = new Set<string>();
   const stopListening = onWarning(({ message }) => {

@@ -1,3 +1,4 @@
+import { LagcastError } from '../core/errors.js';
 import { type Rule, withMethods } from '../core/options.js';
 import { warningLimit } from '../core/warnings.js';
 import type { Job } from './job.js';
@@ -17,6 +18,10 @@ export interface Session<Input, Output> {
 }
 
 export const executorRule: Rule = withMethods('an executor such as threadExecutor()', 'open', 'close');
+
+export function closedError(): LagcastError {
+  return new LagcastError('INVALID_OPTION', 'This executor is closed. Make a new one.');
+}
 
 /** Runs each job on the calling thread. Nothing is turned into state, so closures work. */
 export const inline: Executor = {
