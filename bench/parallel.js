@@ -23,6 +23,7 @@ const MOST_ROUNDS = 7;
 const TARGET = 1.7;
 /** The default for two workers. Both sides use it, so they run the same trials. */
 const BATCH_SIZE = 4;
+const DAYS = 1826;
 const JOBS = 300;
 
 const path = (name) => fileURLToPath(new URL(`../${name}`, import.meta.url));
@@ -38,7 +39,7 @@ async function timed(work) {
 }
 
 async function measureThreads() {
-  const births = (await readFrame(path('data/us-births.csv'))).series('births');
+  const births = (await readFrame(path('data/us-births.csv'))).series('births').slice(-DAYS);
   const forecaster = new ForecasterRecursive({
     lags: 28,
     estimator: new GradientBoostingRegressor({ threads: 1 }),

@@ -55,6 +55,7 @@ export function ownVersion(): string {
   return JSON.parse(readFileSync(PACKAGE_JSON, 'utf8')).version;
 }
 
+/** @internal */
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
