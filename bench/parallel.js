@@ -17,13 +17,19 @@ import {
 } from 'lagcast';
 import { queueExecutor } from 'lagcast/queue';
 
-/** No round of tuning is started that would end after this. */
+/** After the first, no round of tuning is started that would end later than this. */
 const SECONDS = 65;
 const MOST_ROUNDS = 7;
 const TARGET = 1.7;
 /** The default for two workers. Both sides use it, so they run the same trials. */
 const BATCH_SIZE = 4;
-const DAYS = 1826;
+/** A fixed number of trees keeps a round short enough to repeat. */
+const TREES = 80;
+const SPACE = {
+  learningRate: { type: 'float', low: 0.02, high: 0.3, log: true },
+  numLeaves: { type: 'int', low: 8, high: 64, log: true },
+  lags: { type: 'int', low: 14, high: 56 },
+};
 const JOBS = 300;
 
 const path = (name) => fileURLToPath(new URL(`../${name}`, import.meta.url));
@@ -39,22 +45,31 @@ async function timed(work) {
 }
 
 async function measureThreads() {
-  const births = (await readFrame(path('data/us-births.csv'))).series('births').slice(-DAYS);
+  const births = (await readFrame(path('data/us-births.csv'))).series('births');
   const forecaster = new ForecasterRecursive({
     lags: 28,
-    estimator: new GradientBoostingRegressor({ threads: 1 }),
+    estimator: new GradientBoostingRegressor({ nEstimators: TREES, threads: 1 }),
   });
   const search = (executor, maxEvaluations) =>
     timed(() =>
-      tune(forecaster, births, { steps: 14, maxEvaluations, seed: 1, batchSize: BATCH_SIZE, executor }),
+      tune(forecaster, births, {
+        steps: 14,
+        space: SPACE,
+        maxEvaluations,
+        seed: 1,
+        batchSize: BATCH_SIZE,
+        executor,
+      }),
     );
   const executor = threadExecutor({ workers: 2 });
   // Neither side is timed while it starts threads or compiles.
   await search(undefined, 4);
   await search(executor, 4);
-  console.log(`Tuning: 30 trials on ${births.length} days of US births, batchSize ${BATCH_SIZE}, warm`);
+  console.log(
+    `Tuning: 30 trials of ${TREES} trees on ${births.length} days of US births, batchSize ${BATCH_SIZE}, warm`,
+  );
   const ratios = [];
-  for (let last = 0; ratios.length < MOST_ROUNDS && process.uptime() + last < SECONDS; ) {
+  for (let last = 0; last === 0 || (ratios.length < MOST_ROUNDS && process.uptime() + last < SECONDS); ) {
     const one = await search(undefined, 30);
     const two = await search(executor, 30);
     assert.deepEqual(two.result.trials, one.result.trials);
