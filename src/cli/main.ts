@@ -16,6 +16,7 @@ import { addPredictCommand } from './predict.js';
 import { Interrupted } from './running.js';
 import { addTrainCommand } from './train.js';
 import { addTuneCommand } from './tune.js';
+import { addWorkerCommand } from './worker.js';
 
 /** Runs the command line, and returns its exit code: 0, 2 for bad input, 128 and up after a signal, or 1 for anything else. */
 export async function main(args: readonly string[]): Promise<number> {
@@ -33,6 +34,7 @@ export async function main(args: readonly string[]): Promise<number> {
   addPredictCommand(program);
   addModelsCommand(program);
   addOptimizeCommand(program);
+  addWorkerCommand(program);
 
   const seen = new Set<string>();
   const stopListening = onWarning(({ message }) => {
