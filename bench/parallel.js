@@ -117,7 +117,7 @@ async function measureQueue() {
   const port = await freePort();
   const redis = `redis://127.0.0.1:${port}`;
   const children = [];
-  const executor = queueExecutor({ redis, workers: 1 });
+  const executor = queueExecutor({ url: redis, workers: 1 });
   try {
     await start(
       children,

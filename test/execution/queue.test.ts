@@ -28,7 +28,7 @@ const urlOf = (port, password = PASSWORD, scheme = 'redis') =>
 afterAll(stopAll);
 
 function executorFor(redis, options = {}) {
-  const executor = queueExecutor({ redis, workers: 2, ...options });
+  const executor = queueExecutor({ url: redis, workers: 2, ...options });
   onTestFinished(() => executor.close());
   return executor;
 }
@@ -56,7 +56,7 @@ test.each([
   'redis://:hunter2%@127.0.0.1',
   undefined,
 ])('the URL %s is refused without being repeated', (redis) =>
-  expectError(() => queueExecutor({ redis }), 'INVALID_OPTION', /^(?!.*hunter2)The Redis URL must/),
+  expectError(() => queueExecutor({ url: redis }), 'INVALID_OPTION', /^(?!.*hunter2)The Redis URL must/),
 );
 
 test('a URL in place of the options is not repeated', () => {
@@ -99,7 +99,7 @@ describe.skipIf(!isInstalled('redis-server', '--version'))('with Redis and two w
     );
     client = new Redis(url).on('error', () => undefined);
     // It waits while other tests run.
-    unstaffed = refittedBacktest(queueExecutor({ redis: url, queue: 'empty', timeoutSeconds: 3 }));
+    unstaffed = refittedBacktest(queueExecutor({ url, queue: 'empty', timeoutSeconds: 3 }));
     unstaffed.catch(() => undefined);
     return () => {
       client.disconnect();

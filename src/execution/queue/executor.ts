@@ -12,7 +12,7 @@ import { type ScheduleOptions, schedule, unschedule } from './schedule.js';
 
 export interface QueueExecutorOptions {
   /** `redis://[user][:password@]host[:port][/database]`, or `rediss://` for TLS. */
-  readonly redis: string | URL;
+  readonly url: string | URL;
   /** The name that the workers were started with. Default `lagcast`. */
   readonly queue?: string;
   /** The jobs that all the workers together can run at once. Twice as many are kept in the queue. Default 4. */
@@ -40,13 +40,13 @@ export function queueExecutor(options: QueueExecutorOptions): QueueExecutor {
       'queueExecutor takes an object, such as { redis: "redis://host" }.',
     );
   const checked = checkOptions('queueExecutor', options, {
-    redis: rule('a URL', () => true),
+    url: rule('a URL', () => true),
     queue: queueNameRule,
     workers: integer(1, 100_000),
     timeoutSeconds: number({ above: 0, max: 86_400 }),
   });
   const { queue = DEFAULT_QUEUE, workers = 4, timeoutSeconds = 30 } = checked;
-  const cluster = { address: new Address(checked.redis), queue, timeoutSeconds };
+  const cluster = { address: new Address(checked.url), queue, timeoutSeconds };
   const coordinator = new Coordinator(cluster);
   return {
     concurrency: workers,
