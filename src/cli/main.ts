@@ -1,3 +1,5 @@
+// A model file may name any of the library's classes, and importing them registers them.
+import '../index.js';
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { LagcastError } from '../core/errors.js';
@@ -14,6 +16,7 @@ import { addPredictCommand } from './predict.js';
 import { Interrupted } from './running.js';
 import { addTrainCommand } from './train.js';
 import { addTuneCommand } from './tune.js';
+import { addWorkerCommand } from './worker.js';
 
 /** Runs the command line, and returns its exit code: 0, 2 for bad input, 128 and up after a signal, or 1 for anything else. */
 export async function main(args: readonly string[]): Promise<number> {
@@ -31,6 +34,7 @@ export async function main(args: readonly string[]): Promise<number> {
   addPredictCommand(program);
   addModelsCommand(program);
   addOptimizeCommand(program);
+  addWorkerCommand(program);
 
   const seen = new Set<string>();
   const stopListening = onWarning(({ message }) => {

@@ -3,7 +3,7 @@ import { LagcastError } from '../core/errors.js';
 import { showList } from '../core/text.js';
 import type { Executor } from '../execution/executor.js';
 import { type HandleOptions, handleTraining } from '../tasks/handle-training.js';
-import { windowOf } from '../tasks/train-version.js';
+import { windowOf } from '../tasks/training-window.js';
 import { forEachTarget } from './each-target.js';
 import { addCommonFlags, type CommonFlags, modelDirOption } from './flags.js';
 import { loadTargets, type Target } from './input.js';
