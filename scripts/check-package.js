@@ -26,7 +26,7 @@ if (!(scores[0] < scores[1])) throw new LagcastError('INVALID_VALUE', 'The model
 console.log(trees.fit(y).predictInterval(2).columns.join());
 
 // The optional peers are not installed here.
-const executor = queueExecutor({ redis: 'redis://127.0.0.1:1' });
+const executor = queueExecutor({ url: 'redis://127.0.0.1:1' });
 await backtest(naive, y, { steps: 7, initialTrainSize: 5000, executor }).catch((error) => console.log(error.message));
 `;
 

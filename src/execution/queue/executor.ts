@@ -37,7 +37,7 @@ export function queueExecutor(options: QueueExecutorOptions): QueueExecutor {
   if (!isRecord(options as unknown))
     throw new LagcastError(
       'INVALID_OPTION',
-      'queueExecutor takes an object, such as { redis: "redis://host" }.',
+      'queueExecutor takes an object, such as { url: "redis://host" }.',
     );
   const checked = checkOptions('queueExecutor', options, {
     url: rule('a URL', () => true),
