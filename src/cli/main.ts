@@ -6,6 +6,7 @@ import { PACKAGE_JSON } from '../package-files.js';
 import { addAggregateCommand } from './aggregate.js';
 import { addBacktestCommand } from './backtest.js';
 import { applyConfig } from './config.js';
+import { addDecideCommand } from './decide.js';
 import { addForecastCommand } from './forecast.js';
 import { inFlagTerms, note } from './messages.js';
 import { addModelsCommand } from './models.js';
@@ -31,6 +32,7 @@ export async function main(args: readonly string[]): Promise<number> {
   addPredictCommand(program);
   addModelsCommand(program);
   addOptimizeCommand(program);
+  addDecideCommand(program);
 
   const seen = new Set<string>();
   const stopListening = onWarning(({ message }) => {

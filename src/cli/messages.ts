@@ -11,6 +11,7 @@ const FLAGS: readonly [RegExp, string][] = [
   [/\b(time|id)Column\b/g, '--$1-column'],
   [/\btimeFormat\b/g, '--time-format'],
   [/\btimeZone\b/g, '--time-zone'],
+  [/\bdropMissing\b/g, '--drop-missing'],
   [/\bendDev\b/g, '--end-dev'],
   [/\btrainRatio\b/g, '--train-ratio'],
   [/\bwindowSize\b/g, '--window-size'],

@@ -23,6 +23,7 @@ export type ErrorCode =
   | 'INVALID_FILE'
   | 'FILE_ACCESS'
   | 'NETWORK'
+  | 'INFEASIBLE'
   | 'ALL_TRIALS_FAILED';
 
 /** Bad input. The message names the argument, the offending value and the remedy. */

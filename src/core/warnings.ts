@@ -8,6 +8,9 @@ export interface LagcastWarning {
     | 'FEW_ERRORS'
     | 'METRIC_UNDEFINED'
     | 'NOT_CONVERGED'
+    | 'WEAK_SURROGATE'
+    | 'CONSTRAINT_UNMET'
+    | 'EXTRAPOLATION'
     | 'INPUT_ADJUSTED'
     | 'STALE_CACHE'
     | 'DAMAGED_MODEL';

@@ -3,6 +3,7 @@ import { callable, check, checkOptions, instanceOf, integer, number, type Rules 
 import { type Executor, executorRule, inline } from '../execution/executor.js';
 import { defineJob } from '../execution/job.js';
 import { importanceOf, type Slice, sliceOf } from './analysis.js';
+import { feasiblePoint } from './constraints/feasibility.js';
 import { type ProblemOptions, problemRules, withDefaults } from './settings.js';
 import type { Params, Space } from './space.js';
 import { type StopReason, Study, type Verdict, verdictOf } from './study.js';
@@ -120,6 +121,7 @@ export class SurrogateOptimizer<const S extends Space = Space> {
       });
     this.#running = true;
     try {
+      if (study.constraints.region.constraints.length > 0) await feasiblePoint(study.constraints.region);
       const stopped = await study.run(
         ({ params }, _, signal) => session.run({ ...params }, signal),
         report,

@@ -2,6 +2,7 @@ import { LagcastError } from '../core/errors.js';
 import { range, variance } from '../core/numeric.js';
 import { normal, type Random, seededRandom, shuffled } from '../core/random.js';
 import { worth } from './acquisition.js';
+import type { SpaceConstraints } from './constraints/space-constraints.js';
 import { gridOf, latinHypercube, randomPoint } from './designs.js';
 import { bestValley, choicePositions, fitModel, type Model } from './model.js';
 import type { Settings } from './settings.js';
@@ -24,11 +25,12 @@ const TRIALS_FOR_TWO_VALLEYS = 10;
 export class Proposer {
   readonly #axes: readonly Axis[];
   readonly #settings: Settings;
+  readonly #constraints: SpaceConstraints;
   /** The points that are tried in order before any other. */
   readonly #planned: readonly Point[];
   readonly #everyPoint: readonly Point[] | undefined;
 
-  constructor(axes: readonly Axis[], settings: Settings) {
+  constructor(axes: readonly Axis[], settings: Settings, constraints: SpaceConstraints) {
     const { sampler, gridPoints, initialPoints, startPoints, seed } = settings;
     const random = seededRandom(seed, 'design');
     const grid = sampler === 'grid' ? gridOf(axes, gridPoints, MAX_GRID) : [];
@@ -39,12 +41,16 @@ export class Proposer {
       );
     this.#axes = axes;
     this.#settings = settings;
-    this.#everyPoint = gridOf(axes, Infinity, LISTABLE);
+    this.#constraints = constraints;
+    const allowed = (point: Point): boolean => constraints.allows(point);
+    this.#everyPoint = gridOf(axes, Infinity, LISTABLE)?.filter(allowed);
     this.#planned = [
       ...startPoints.map((params) => encodeParams(axes, params)),
       // Shuffled, so that a grid that is cut short is not lopsided.
-      ...shuffled(grid, random),
-      ...(sampler === 'surrogate' ? latinHypercube(axes, initialPoints, random) : []),
+      ...shuffled(grid.filter(allowed), random),
+      ...(sampler === 'surrogate'
+        ? constraints.admit(latinHypercube(axes, initialPoints, random), random)
+        : []),
     ];
   }
 
@@ -63,7 +69,10 @@ export class Proposer {
     const spread = (): Point[] =>
       this.#everyPoint
         ? shuffled(this.#everyPoint, random)
-        : range(RANDOM_CANDIDATES).map(() => randomPoint(this.#axes, random));
+        : this.#constraints.admit(
+            range(RANDOM_CANDIDATES).map(() => randomPoint(this.#axes, random)),
+            random,
+          );
     const model = sampler === 'surrogate' ? fitModel(this.#axes, finished, this.#settings) : undefined;
     if (!model) return spread().find(isNew);
     const running = trials.filter((trial) => !finished.includes(trial));
@@ -145,7 +154,7 @@ export class Proposer {
       SCALES.map((scale) => this.#nudge(anchors[i % anchors.length], scale, random)),
     );
     const [far, near] = [score(spread), score(nearby)];
-    const peaks = [far[0], far[1], near[0], near[1]].map((start, k) => {
+    const peaks = [far[0], far[1], near[0], near[1]].filter(Boolean).map((start, k) => {
       let peak = start;
       for (let round = 0, scale = k < 2 ? 0.1 : 0.02; round < 20; round++) {
         const [step] = score(range(8).map(() => this.#nudge(peak.point, scale, random)));
@@ -160,12 +169,13 @@ export class Proposer {
   #nudge(point: Point, scale: number, random: Random): Point {
     // In many dimensions, moving a few at a time improves more often than moving all.
     const share = Math.max(random(), 1 / point.length);
-    return this.#axes.map(({ at, isChoice, size }, j) => {
+    const moved = this.#axes.map(({ at, isChoice, size }, j) => {
       if (random() > share) return point[j];
       if (isChoice) return random() < 0.3 ? at(random()) : point[j];
       // A whole number must be able to reach its neighbour, however small the scale.
       return at(point[j] + normal(random) * Math.max(scale, 0.5 / size));
     });
+    return this.#constraints.repair(moved) ?? point;
   }
 }
 

@@ -9,6 +9,7 @@ import {
   required,
 } from '../core/options.js';
 import type { Acquisition } from './acquisition.js';
+import type { LinearConstraint } from './constraints/linear.js';
 import type { Params, Space } from './space.js';
 import { type Surrogate, surrogateRule } from './surrogate.js';
 
@@ -42,6 +43,8 @@ export interface ProblemOptions<S extends Space = Space> extends SearchOptions {
   readonly space: S;
   /** Your own points, which are tried first. */
   readonly startPoints?: readonly Params<S>[];
+  /** A point that breaks a hard one is never tried. The penalty of a soft one is added to the trial's value. */
+  readonly linearConstraints?: readonly LinearConstraint[];
 }
 
 export const searchRules: Rules<SearchOptions> = {
@@ -62,9 +65,11 @@ export const problemRules: Rules<ProblemOptions> = {
   ...searchRules,
   space: required(record),
   startPoints: listOf(record),
+  linearConstraints: listOf(record),
 };
 
-export type Settings = Required<Omit<ProblemOptions, 'surrogate'>> & Pick<SearchOptions, 'surrogate'>;
+export type Settings = Required<Omit<ProblemOptions, 'surrogate' | 'linearConstraints'>> &
+  Pick<ProblemOptions, 'surrogate' | 'linearConstraints'>;
 
 export function withDefaults(options: ProblemOptions): Settings {
   const { maxEvaluations = 50 } = checkOptions('SurrogateOptimizer', options, problemRules);

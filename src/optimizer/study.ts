@@ -1,5 +1,7 @@
 import { LagcastError } from '../core/errors.js';
 import { show } from '../core/text.js';
+import { noPointFound } from './constraints/feasibility.js';
+import { SpaceConstraints } from './constraints/space-constraints.js';
 import { Proposer } from './propose.js';
 import type { Settings } from './settings.js';
 import { type Axis, decodePoint, toAxes } from './space.js';
@@ -20,6 +22,7 @@ export type StopReason = 'maxEvaluations' | 'maxSeconds' | 'exhausted' | 'aborte
 export class Study {
   readonly settings: Settings;
   readonly axes: readonly Axis[];
+  readonly constraints: SpaceConstraints;
   readonly trials: Attempt[];
   readonly #proposer: Proposer;
 
@@ -27,7 +30,9 @@ export class Study {
     this.settings = settings;
     this.axes = toAxes(settings.space);
     this.trials = [...trials];
-    this.#proposer = new Proposer(this.axes, settings);
+    this.constraints = new SpaceConstraints(settings.space, this.axes, settings.linearConstraints);
+    this.#proposer = new Proposer(this.axes, settings, this.constraints);
+    for (const params of settings.startPoints) this.constraints.check(params);
   }
 
   get finished(): Attempt[] {
@@ -38,6 +43,7 @@ export class Study {
   propose(known: readonly Attempt[]): Attempt | undefined {
     const id = this.trials.length;
     const point = id < this.settings.maxEvaluations ? this.#proposer.next(this.trials, known) : undefined;
+    if (!point && id === 0) throw noPointFound(this.constraints.region);
     if (!point) return undefined;
     // A user's own point is passed on as it was written, not as it comes back from its coordinates.
     const own = this.settings.startPoints.find((params) =>
@@ -54,7 +60,9 @@ export class Study {
         `Trial ${show(id)} is not running. Tell each trial from ask() once.`,
       );
     }
-    this.trials[id] = { ...this.trials[id], ...verdict };
+    const penalty = this.constraints.penalty(this.trials[id].params);
+    const penalised = penalty > 0 && verdict.value !== undefined && { value: verdict.value + penalty };
+    this.trials[id] = { ...this.trials[id], ...verdict, ...penalised };
     return this.trials[id];
   }
 

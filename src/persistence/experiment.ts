@@ -71,6 +71,8 @@ export async function loadExperiment<S extends Space = Space>(
       const { value, ...trial } = checkOptions(`Trial ${id}`, saved, TRIAL_RULES);
       const hasValue = trial.status === 'complete' || trial.status === 'pruned';
       if (hasValue) check(`Trial ${id}: value`, value, number());
+      if (trial.status === 'running')
+        withContext(`Trial ${id}`, () => optimizer.study.constraints.check(trial.params));
       // The stored point has the exact bits, which a resumed run needs. It is used if the space still agrees with it.
       const agrees =
         trial.point?.length === axes.length &&
