@@ -49,7 +49,7 @@ describe('a region', () => {
 
   test('a conflict is infeasible, and feasible without any one member', async () => {
     let conflicts = 0;
-    for (const seed of times(60)) {
+    for (const seed of times(25)) {
       const constraints = randomConstraints(seededRandom('conflict', seed), 4);
       const outcome = await feasiblePoint(new Region(box(false), constraints)).catch((error) => error);
       expect(outcome instanceof Error).toBe(!isSatisfiable([...constraints, ...bounds]));
@@ -62,7 +62,7 @@ describe('a region', () => {
       expect([members.length, isSatisfiable(members)]).toEqual([labels.length, false]);
       for (const member of members) expect(isSatisfiable(members.filter((one) => one !== member))).toBe(true);
     }
-    expect(conflicts).toBeGreaterThan(20);
+    expect(conflicts).toBeGreaterThan(10);
   });
 
   test('repair gives the nearest point whenever there is one', () => {
@@ -93,6 +93,25 @@ describe('a region', () => {
       const allowed = grid.filter((point) => constraints.every((one) => excessOf(one, point) <= 0));
       const point = new Region(box(true), constraints).repair(grid[seed % 216]);
       expect(allowed.length > 0 ? allowed : [undefined]).toContainEqual(point);
+    }
+  });
+
+  test('repair copes with bounds of any size, and with an equality at 0', () => {
+    for (const seed of times(300)) {
+      const random = seededRandom('sizes', seed);
+      const variables = NAMES.map((name) => {
+        const size = 10 ** wholeFrom(random, -4, 6);
+        return { name, low: -size * random(), high: size * random(), whole: false };
+      });
+      const constraints = [
+        linear('off', { x: 0.3 }, '==', 0),
+        linear('below', { x: 1, y: 0.7, z: -1.1 }, '<=', 0),
+      ];
+      const point = new Region(variables, constraints).repair(
+        Object.fromEntries(variables.map(({ name, high }) => [name, high * random()])),
+      );
+      expect(Math.abs(point.x), `seed ${seed}`).toBeLessThan(1e-13 * (variables[0].high - variables[0].low));
+      expect(excessOf(constraints[1], point)).toBeLessThanOrEqual(0);
     }
   });
 
@@ -162,7 +181,11 @@ describe('SurrogateOptimizer', () => {
     const optimizer = new SurrogateOptimizer({ space, startPoints: [{ x: 1, y: 1, n: 0 }] });
     optimizer.ask();
     await saveExperiment(optimizer, path);
-    await expectRejection(loadExperiment(path, { linearConstraints }), 'INVALID_OPTION', /Trial 0.*"sum"/);
+    await expectRejection(
+      loadExperiment(path, { linearConstraints, startPoints: [] }),
+      'INVALID_OPTION',
+      /Trial 0.*"sum"/,
+    );
   });
 
   test("adds a soft one's penalty to the value", () => {

@@ -19,7 +19,7 @@ const bestOf = async (changes, rows = slope) =>
   (await decide({ ...simple, ...changes }, rows)).scenarios[0].best;
 
 describe('solving', () => {
-  test.each(Object.keys(KNOWN))('%s: within 5%% of the range from the true optimum', async (name) => {
+  test.each(Object.keys(KNOWN))('%s: within a twentieth of the range from the true optimum', async (name) => {
     const { outcomes, holds, optimum, range, ...spec } = KNOWN[name];
     const { settings } = await bestOf(spec, sample(spec.variables, outcomes));
     expect(holds(settings)).toBe(true);

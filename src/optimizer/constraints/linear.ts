@@ -1,4 +1,3 @@
-import { sum } from '../../core/numeric.js';
 import { number, oneOf, type Rules, record, required } from '../../core/options.js';
 import { suggest } from '../../core/text.js';
 import { type Entry, type Faults, nameRule } from './faults.js';
@@ -41,16 +40,6 @@ export function isHard({ severity }: Pick<Constraint, 'severity'>): boolean {
 export function slackOf(operator: Constraint['operator'], value: number, limit: number): number {
   if (operator === '==') return 0 - Math.abs(value - limit);
   return operator === '<=' ? limit - value : value - limit;
-}
-
-/** A linear constraint's slack. A miss that is only rounding counts as no slack. */
-export function linearSlack(
-  { coefficients, operator, rhs }: LinearConstraint,
-  values: Readonly<Record<string, unknown>>,
-): number {
-  const terms = Object.entries(coefficients).map(([name, factor]) => factor * (values[name] as number));
-  const slack = slackOf(operator, sum(terms), rhs);
-  return Math.abs(slack) <= 1e-10 * sum(terms.map(Math.abs)) ? 0 : slack;
 }
 
 export function penaltyOf({ penaltyWeight = 0 }: Constraint, slack: number): number {

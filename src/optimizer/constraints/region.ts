@@ -1,11 +1,13 @@
 import { sum, tabulate } from '../../core/numeric.js';
-import { type Bounded, isHard, type LinearConstraint, linearSlack } from './linear.js';
+import { type Bounded, isHard, type LinearConstraint, slackOf } from './linear.js';
 import { type HalfSpace, project } from './projection.js';
 
 /** Projections tried in the search for whole numbers near one point. */
 const MAX_BRANCHES = 200;
 /** A point is put this far inside an inequality where there is room, so that rounding cannot carry it out. */
 const MARGIN = 1e-11;
+/** A constraint may be missed by this share of the largest size that its terms can have. */
+const ROUNDING = 1e-13;
 
 type Values = Readonly<Record<string, unknown>>;
 
@@ -14,6 +16,10 @@ export class Region {
   readonly constraints: readonly LinearConstraint[];
   /** Only those that a hard constraint names. Distances are measured with each running from 0 to 1. */
   readonly variables: readonly Bounded[];
+  /** Each variable's largest size, which rounding errors go by. */
+  readonly #sizes: ReadonlyMap<string, number>;
+  /** Of a projection. Bounds that are far from 0, for their width, leave fewer digits to work with. */
+  readonly #tolerance: number;
   readonly #exact: readonly HalfSpace[];
   readonly #inner: readonly HalfSpace[];
 
@@ -22,6 +28,9 @@ export class Region {
     this.variables = variables.filter(({ name }) =>
       this.constraints.some(({ coefficients }) => Object.hasOwn(coefficients, name)),
     );
+    this.#sizes = new Map(variables.map(({ name, low, high }) => [name, Math.max(-low, high)]));
+    const coarseness = this.variables.map((one) => (this.#sizes.get(one.name) as number) / widthOf(one));
+    this.#tolerance = (ROUNDING / 10) * Math.max(1, ...coarseness);
     const box = this.variables.flatMap(({ low, high }, j) => [
       this.#face(j, -1, low),
       this.#face(j, 1, high),
@@ -30,9 +39,20 @@ export class Region {
     this.#inner = [...box, ...this.constraints.flatMap((one) => this.#halfSpaces(one, MARGIN))];
   }
 
+  /** The slack of a constraint, hard or soft. What is only rounding, or the margin, counts as none. */
+  slack({ coefficients, operator, rhs }: LinearConstraint, values: Values): number {
+    let [total, size] = [0, 0];
+    for (const [name, factor] of Object.entries(coefficients)) {
+      total += factor * (values[name] as number);
+      size += Math.abs(factor) * (this.#sizes.get(name) as number);
+    }
+    const slack = slackOf(operator, total, rhs);
+    return slack >= -ROUNDING * size && slack <= 3 * MARGIN * size ? 0 : slack;
+  }
+
   /** The first hard constraint that `values` break. */
   broken(values: Values): LinearConstraint | undefined {
-    return this.constraints.find((constraint) => linearSlack(constraint, values) < 0);
+    return this.constraints.find((constraint) => this.slack(constraint, values) < 0);
   }
 
   /** `values` if they are in the region, or else a point of it near them. Undefined if none was found. */
@@ -44,8 +64,8 @@ export class Region {
     for (let tried = 0; tried < MAX_BRANCHES && open.length > 0; tried++) {
       const cuts = open.pop() as HalfSpace[];
       const unit =
-        project(start, [...this.#inner, ...cuts], MARGIN / 10) ??
-        project(start, [...this.#exact, ...cuts], MARGIN);
+        project(start, [...this.#inner, ...cuts], this.#tolerance) ??
+        project(start, [...this.#exact, ...cuts], this.#tolerance);
       if (!unit) continue;
       const x = this.variables.map((variable, j) => fromUnit(variable, unit[j]));
       const j = x.findIndex(
@@ -96,5 +116,5 @@ function toUnit(variable: Bounded, value: number): number {
 
 /** A value within rounding of a bound is that bound. */
 function fromUnit({ low, high }: Bounded, unit: number): number {
-  return unit < MARGIN / 100 ? low : unit > 1 - MARGIN / 100 ? high : low + unit * (high - low);
+  return unit < ROUNDING / 20 ? low : unit > 1 - ROUNDING / 20 ? high : low + unit * (high - low);
 }

@@ -5,7 +5,7 @@ import { show } from '../../core/text.js';
 import { randomPoint } from '../designs.js';
 import { type Axis, decodePoint, type Params, type Point, type Space } from '../space.js';
 import { Faults } from './faults.js';
-import { checkLinear, type LinearConstraint, linearSlack, penaltyOf } from './linear.js';
+import { checkLinear, type LinearConstraint, penaltyOf } from './linear.js';
 import { Region } from './region.js';
 
 /** Fresh draws before a point is moved into the region. Moving alone would crowd its boundary. */
@@ -67,6 +67,6 @@ export class SpaceConstraints {
 
   /** What the soft constraints add to the objective. */
   penalty(params: Params): number {
-    return sum(this.#constraints.map((one) => penaltyOf(one, linearSlack(one, params))));
+    return sum(this.#constraints.map((one) => penaltyOf(one, this.region.slack(one, params))));
   }
 }

@@ -1,7 +1,7 @@
 import { range, sum, variance } from '../../core/numeric.js';
 import { seededRandom, shuffled } from '../../core/random.js';
 import { FeatureMatrix } from '../../estimators/feature-matrix.js';
-import { isHard, linearSlack, penaltyOf, slackOf } from '../constraints/linear.js';
+import { isHard, penaltyOf, slackOf } from '../constraints/linear.js';
 import { decodePoint, encodeParams, type Point } from '../space.js';
 import type { History } from './bind.js';
 import { evolve, POPULATION } from './evolve.js';
@@ -120,7 +120,10 @@ export class Solver {
       const slack = slackOf(one.operator, values[one.column], one.limit) + (one.tolerance ?? 0);
       return [one, slack] as const;
     });
-    const all = [...linearConstraints.map((one) => [one, linearSlack(one, values)] as const), ...limits];
+    const all = [
+      ...linearConstraints.map((one) => [one, this.#space.constraints.region.slack(one, values)] as const),
+      ...limits,
+    ];
     const penalty = sum(all.map(([one, slack]) => penaltyOf(one, slack)));
     const misses = limits.map(([one, slack]) =>
       isHard(one) ? Math.max(0, -slack) / (this.#spreads.get(one.column) || 1) : 0,
