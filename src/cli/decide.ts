@@ -6,10 +6,12 @@ import { errorTable, frontTable, scenarioTable, type TextTable } from '../optimi
 import { readConfig } from './config.js';
 import { toJson } from './output.js';
 import { count, decimal, repeated } from './parsers.js';
+import { checkReport, reportOption, saveReport } from './report.js';
 
 interface DecideFlags extends Omit<DecideOptions, 'scenarios' | 'sheet' | 'naValues'> {
   readonly sheet?: string;
   readonly na?: string[];
+  readonly report?: string;
   readonly json?: boolean;
 }
 
@@ -20,6 +22,7 @@ export function addDecideCommand(program: Command): void {
     .argument('<problem>', 'a JSON file of variables, objectives, constraints and scenarios')
     .argument('<data>', 'CSV, TSV, JSON, JSON Lines, Parquet or xlsx, gzipped or not; - for standard input')
     .option('--json', 'print the whole result as JSON')
+    .addOption(reportOption())
     .option('--level <percent>', 'of the intervals (default: 90)', decimal)
     .option('--generations <count>', 'rounds of the search (default: 20, and 10 for each decision)', count(1))
     .option('--seed <number>', 'of the folds and the search (default: 0)', count(0))
@@ -42,7 +45,8 @@ export function addDecideCommand(program: Command): void {
 }
 
 async function run(path: string, file: string, flags: DecideFlags): Promise<void> {
-  const { json, na, sheet, delimiter, ...options } = flags;
+  const { json, report, na, sheet, delimiter, ...options } = flags;
+  await checkReport(flags, path, file);
   const spec: unknown = await readConfig(path);
   const problem = withContext(path, () => new ProblemDefinition(spec as ProblemSpec));
   const result = await decide(problem, file === '-' ? process.stdin : file, {
@@ -54,6 +58,7 @@ async function run(path: string, file: string, flags: DecideFlags): Promise<void
   const fronts = problem.objectives.length > 1 ? result.scenarios.map(frontTable) : [];
   const tables = [scenarioTable(result), errorTable(result), ...fronts];
   process.stdout.write(json ? toJson(result) : tables.map(aligned).join('\n'));
+  await saveReport(report, ({ decisionPage }) => decisionPage(result));
 }
 
 function aligned({ title, header, rows }: TextTable): string {

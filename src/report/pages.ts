@@ -2,6 +2,7 @@
 export { writePage } from './html.js';
 export { aggregatePage } from './pages/aggregate.js';
 export { backtestSection } from './pages/backtest.js';
+export { decisionPage } from './pages/decision.js';
 export { forecastSections } from './pages/forecast.js';
 export { score } from './pages/scored.js';
 export { optimizerPage, tuningPage } from './pages/search.js';

@@ -21,6 +21,7 @@ import type { BacktestResult } from '../evaluation/backtest.js';
 import { Forecaster } from '../forecaster/forecaster.js';
 import type { Horizon } from '../forecaster/origins.js';
 import { type DataOptions, dataRules } from '../forecaster/tracks.js';
+import type { DecisionResult } from '../optimizer/decisions/result.js';
 import { SurrogateOptimizer } from '../optimizer/optimizer.js';
 import type { Space } from '../optimizer/space.js';
 import type { Change } from '../preprocessing/cleaning/clean.js';
@@ -34,15 +35,17 @@ import type { TuneResult } from '../tuning/tune.js';
 import type { Page } from './charts/blocks.js';
 import { aggregatePage } from './pages/aggregate.js';
 import { backtestSection } from './pages/backtest.js';
+import { decisionPage } from './pages/decision.js';
 import { forecastSections } from './pages/forecast.js';
 import { defaultSeason, rowsById, score } from './pages/scored.js';
 import { optimizerPage, tuningPage } from './pages/search.js';
 import { roomFor, seriesPage } from './pages/series.js';
 
-/** A fitted forecaster, an optimizer, or the result of `backtest`, `tune` or `nToOneWithCovariates`. */
+/** A fitted forecaster, an optimizer, or the result of `backtest`, `tune`, `decide` or `nToOneWithCovariates`. */
 export type ReportSubject =
   | Forecaster
   | BacktestResult
+  | DecisionResult
   | NToOneResult
   | TuneResult<Forecaster>
   | Pick<SurrogateOptimizer, 'trials' | 'importance'>;
@@ -96,6 +99,10 @@ function untitled(
     const data = required(either(instanceOf(Series), instanceOf(Panel)));
     return backtestPage(fields.predictions, take('a backtest', { ...SERIES_RULES, data }));
   }
+  if (fields.surrogates && fields.scenarios) {
+    take('a result of decide', {});
+    return decisionPage(subject as DecisionResult);
+  }
   if (fields.combined instanceof Series) {
     take('a combined forecast', {});
     return aggregatePage(subject as NToOneResult);
@@ -106,7 +113,7 @@ function untitled(
   }
   throw new LagcastError(
     'INVALID_OPTION',
-    `There is no report of ${show(subject)}. Give a fitted forecaster, a SurrogateOptimizer, or the result of backtest, tune or nToOneWithCovariates.`,
+    `There is no report of ${show(subject)}. Give a fitted forecaster, a SurrogateOptimizer, or the result of backtest, tune, decide or nToOneWithCovariates.`,
   );
 }
 

@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { repoPath, scratchDir } from '../support/helpers.js';
 
@@ -8,12 +9,20 @@ const node = (args, input) => spawnSync(process.execPath, args, { input, encodin
 const lagcast = (args, input) => node([repoPath('dist/bin.js'), 'decide', ...args], input);
 const [PROBLEM, DATA] = ['json', 'csv'].map((ending) => repoPath(`examples/check-in.${ending}`));
 
-test('prints the scenarios, the errors and the fronts', () => {
-  const { status, stdout, stderr } = lagcast([PROBLEM, DATA, '--generations', '3']);
-  expect([status, stderr]).toEqual([0, '']);
+test('prints the scenarios, the errors and the fronts, and draws them', () => {
+  const report = join(scratchDir(), 'report.html');
+  const { status, stdout, stderr } = lagcast([PROBLEM, DATA, '--generations', '3', '--report', report]);
+  expect([status, stderr]).toEqual([0, expect.stringMatching(/^wrote the report to .*\n$/)]);
   expect(stdout).toMatch(/^scenario +departures +agents +kiosks +layout +cost .*\nquiet +10 /m);
   expect(stdout).toMatch(/Held-out error, on 800 rows/);
   expect(stdout.match(/^\* /gm)).toHaveLength(3);
+
+  const [, packed] = /id="blocks"[^>]*>([^<]*)/.exec(readFileSync(report, 'utf8'));
+  const blocks = JSON.parse(gunzipSync(Buffer.from(packed, 'base64')));
+  const { rows, details } = blocks.find((block) => block.details);
+  expect(rows.map(([name]) => name)).toEqual(['quiet', 'usual', 'peak']);
+  expect(blocks[0].marks.map(({ name }) => name)).toEqual(['quiet', 'usual', 'peak', 'Compromise']);
+  expect(blocks[0].x).toHaveLength(details.flatMap(([front]) => front.rows).length);
 });
 
 test('prints JSON, and reads a table with semicolons from standard input', () => {

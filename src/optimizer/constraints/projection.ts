@@ -28,7 +28,7 @@ export function project(
         active.map(({ normal }) => normal),
       );
       // Move along the active faces until the worst one is met, or until one of them no longer pushes back.
-      const toMeet = dot(rest, rest) > 1e-22 ? excess(worst) / dot(rest, rest) : Infinity;
+      const toMeet = dot(rest, rest) > 1e-26 ? excess(worst) / dot(rest, rest) : Infinity;
       const toRelease = active.map((face, k) =>
         weights[k] > 1e-12 ? face.multiplier / weights[k] : Infinity,
       );
@@ -55,11 +55,15 @@ function decompose(
   const rests: Float64Array[] = [];
   const shares = [...basis, vector].map((original) => {
     const rest = original.slice();
-    const along = rests.map((earlier) => {
-      const share = dot(rest, earlier) / dot(earlier, earlier);
-      for (let j = 0; j < rest.length; j++) rest[j] -= share * earlier[j];
-      return share;
-    });
+    const along = rests.map(() => 0);
+    // Twice, because one pass leaves a small rest far from square, and a long step along it would leave the faces.
+    for (let pass = 0; pass < 2; pass++) {
+      for (const [k, earlier] of rests.entries()) {
+        const share = dot(rest, earlier) / dot(earlier, earlier);
+        for (let j = 0; j < rest.length; j++) rest[j] -= share * earlier[j];
+        along[k] += share;
+      }
+    }
     rests.push(rest);
     return along;
   });

@@ -1,4 +1,5 @@
 // A result laid out for people, whether in a terminal or on a page.
+import { sameValue } from '../same-value.js';
 import type { DecisionResult, Recommendation, ScenarioResult } from './result.js';
 
 export interface TextTable {
@@ -25,7 +26,10 @@ export function frontTable({ name, front, best }: ScenarioResult): TextTable {
   return {
     title: `Pareto front of ${name} (* is the compromise)`,
     header: ['', ...cellsOf(best).map(([column]) => column)],
-    rows: front.map((point) => [point === best ? '*' : '', ...cellsOf(point).map(([, cell]) => cell)]),
+    rows: front.map((point) => [
+      sameValue(point, best) ? '*' : '',
+      ...cellsOf(point).map(([, cell]) => cell),
+    ]),
   };
 }
 
