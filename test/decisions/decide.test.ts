@@ -198,7 +198,7 @@ describe('binding', () => {
 
   test.each([
     [{ x: 1.5 }, 'INVALID_VALUE', /"x" holds 1.5 on record 7, above its bound 1/],
-    [{ x: 'lots' }, 'INVALID_VALUE', /"x" holds "lots" on record 7/],
+    [{ x: 'lots' }, 'INVALID_VALUE', /"x" holds "lots" on record 7.*naValues\.$/],
     [{ n: 2.5 }, 'INVALID_VALUE', /record 7, which is not a whole number/],
     [{ grade: 'hihg' }, 'INVALID_VALUE', /record 7.*Did you mean "high"/],
     [
@@ -213,6 +213,17 @@ describe('binding', () => {
   test('refuses an absent column and a short table', async () => {
     await expectRejection(bestOf({ objectives: [minimize('ff')] }), 'UNKNOWN_COLUMN', /"ff"/);
     await expectRejection(bestOf({}, slope.slice(0, 29)), 'TOO_SHORT', /29 complete/);
+  });
+
+  test('matches a category across case, spaces and spellings of a number', () => {
+    const kind = { name: 'kind', type: 'categorical', categories: ['by hand', '1', 'NA'] };
+    const rows = times(30, (i) => ({ kind: ['By\u00a0hand', '1.0', 'NA'][i % 3], f: i }));
+    const { inputs } = bind(
+      new ProblemDefinition({ ...simple, variables: [kind] }),
+      tableOfRecords(rows),
+      {},
+    );
+    expect([...inputs[0]]).toEqual(times(30, (i) => i % 3));
   });
 
   test('leaves out incomplete rows on request', async () => {

@@ -10,6 +10,8 @@ import { type ProblemDefinition, type ProblemVariable, predictedColumns } from '
 
 /** Fewer rows leave too little to hold out. */
 const MIN_ROWS = 30;
+/** A remedy of the reader's that does not apply where the problem gives the types. */
+const AS_TEXT = ', add it to naValues, or add the column to textColumns';
 
 /** A table that fits a problem. A label is held as its position in the variable's categories. */
 export interface History {
@@ -41,7 +43,10 @@ export function bind(
     }
   });
   if (errors.length > 0)
-    throw new LagcastError(errors[0].code, errors.map(({ message }) => message).join('\n  '));
+    throw new LagcastError(
+      errors[0].code,
+      errors.map(({ message }) => message.replace(AS_TEXT, ', or add it to naValues')).join('\n  '),
+    );
 
   const rows = range(table.rowCount).filter((row) => columns.every((values) => !Number.isNaN(values[row])));
   if (rows.length < MIN_ROWS)
@@ -92,9 +97,9 @@ function readVariable(table: Table, reader: ColumnReader, variable: ProblemVaria
   return values;
 }
 
-/** A label's place among the categories, or -1. Programs differ in case, and in writing 1 as 1.0. */
+/** A label's place among the categories, or -1. Programs differ in case, in spaces, and in writing 1 as 1.0. */
 function codeOf(label: string, categories: readonly string[]): number {
-  const found = findName(label, categories);
+  const found = findName(label, categories) ?? findName(label.replace(/\s+/g, ' '), categories);
   if (found !== undefined) return categories.indexOf(found);
   return categories.findIndex((category) => parseNumber(category, '.') === parseNumber(label, '.'));
 }
