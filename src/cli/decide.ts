@@ -62,10 +62,9 @@ async function run(path: string, file: string, flags: DecideFlags): Promise<void
 }
 
 function aligned({ title, header, rows }: TextTable): string {
-  const widths = header.map((name, j) =>
-    rows.reduce((most, row) => Math.max(most, row[j].length), name.length),
-  );
-  const lines = [header, ...rows].map((cells) =>
+  const texts = [header, ...rows].map((cells) => cells.map((cell) => String(cell).normalize()));
+  const widths = header.map((_, j) => texts.reduce((most, cells) => Math.max(most, cells[j].length), 0));
+  const lines = texts.map((cells) =>
     cells
       .map((cell, j) => cell.padEnd(widths[j]))
       .join('  ')

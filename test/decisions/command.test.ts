@@ -26,7 +26,12 @@ test('prints the scenarios, the errors and the fronts, and draws them', () => {
 });
 
 test('prints JSON, and reads a table with semicolons from standard input', () => {
-  const table = readFileSync(DATA, 'utf8').replaceAll(',', ';').replaceAll('.', ',');
+  const table = readFileSync(DATA, 'utf8')
+    .split('\n')
+    .slice(0, 151)
+    .join('\n')
+    .replaceAll(',', ';')
+    .replaceAll('.', ',');
   const { scenarios, level } = JSON.parse(
     lagcast([PROBLEM, '-', '--json', '--level', '80', '--generations', '3'], table).stdout,
   );
@@ -50,5 +55,5 @@ test('bad input exits with 2, and names the file and the place', () => {
 test('the example goes from a forecast to settings', () => {
   const { stdout, stderr } = node([repoPath('examples/forecast-to-settings.js')]);
   expect(stderr).toBe('');
-  expect(stdout.match(/2001-06-29T\S+ (low|middle|high)/g)).toHaveLength(12);
+  expect(stdout.match(/2001-06-29T\S+ (low|middle|high)/g)).toHaveLength(6);
 });

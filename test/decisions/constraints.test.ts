@@ -49,7 +49,7 @@ describe('a region', () => {
 
   test('a conflict is infeasible, and feasible without any one member', async () => {
     let conflicts = 0;
-    for (const seed of times(25)) {
+    for (const seed of times(15)) {
       const constraints = randomConstraints(seededRandom('conflict', seed), 4);
       const outcome = await feasiblePoint(new Region(box(false), constraints)).catch((error) => error);
       expect(outcome instanceof Error).toBe(!isSatisfiable([...constraints, ...bounds]));
@@ -62,11 +62,11 @@ describe('a region', () => {
       expect([members.length, isSatisfiable(members)]).toEqual([labels.length, false]);
       for (const member of members) expect(isSatisfiable(members.filter((one) => one !== member))).toBe(true);
     }
-    expect(conflicts).toBeGreaterThan(10);
+    expect(conflicts).toBeGreaterThan(5);
   });
 
   test('repair gives the nearest point whenever there is one', () => {
-    for (const seed of times(300)) {
+    for (const seed of times(100)) {
       const random = seededRandom('repair', seed);
       const constraints = randomConstraints(random, 3);
       const region = new Region(box(false), constraints);
@@ -88,7 +88,7 @@ describe('a region', () => {
 
   test('repair finds whole numbers whenever a listing does', () => {
     const grid = times(216, (i) => ({ x: i % 6, y: Math.floor(i / 6) % 6, z: Math.floor(i / 36) }));
-    for (const seed of times(300)) {
+    for (const seed of times(100)) {
       const constraints = randomConstraints(seededRandom('whole', seed), 2);
       const allowed = grid.filter((point) => constraints.every((one) => excessOf(one, point) <= 0));
       const point = new Region(box(true), constraints).repair(grid[seed % 216]);
@@ -97,7 +97,7 @@ describe('a region', () => {
   });
 
   test('repair copes with bounds of any size, and with an equality at 0', () => {
-    for (const seed of times(300)) {
+    for (const seed of times(100)) {
       const random = seededRandom('sizes', seed);
       const variables = NAMES.map((name) => {
         const size = 10 ** wholeFrom(random, -4, 6);

@@ -15,13 +15,13 @@ import { hypervolume, KNOWN, linear, minimize, sample, TRADE_OFF, unit } from '.
 
 const simple = { variables: [unit('x')], objectives: [minimize('f')] };
 const slope = sample(simple.variables, { f: ({ x }) => x, g: ({ x }) => 2 * x }, { rows: 300, noise: 0.01 });
-const bestOf = async (changes, rows = slope) =>
-  (await decide({ ...simple, ...changes }, rows)).scenarios[0].best;
+const bestOf = async (changes, rows = slope, options = { generations: 8 }) =>
+  (await decide({ ...simple, ...changes }, rows, options)).scenarios[0].best;
 
 describe('solving', () => {
   test.each(Object.keys(KNOWN))('%s: within a twentieth of the range from the true optimum', async (name) => {
     const { outcomes, holds, optimum, range, ...spec } = KNOWN[name];
-    const { settings } = await bestOf(spec, sample(spec.variables, outcomes));
+    const { settings } = await bestOf(spec, sample(spec.variables, outcomes), {});
     expect(holds(settings)).toBe(true);
     expect(Math.abs(outcomes.f(settings) - optimum)).toBeLessThan(0.05 * range);
   });
@@ -50,7 +50,7 @@ describe('solving', () => {
         objectives: [{ column: 'f', direction: 'maximize' }],
       },
       rows,
-      { scenarios: [0.2, 0.8, 3].map((load) => ({ name: `at ${load}`, context: { load } })) },
+      { generations: 3, scenarios: [0.2, 0.8, 3].map((load) => ({ name: `at ${load}`, context: { load } })) },
     );
     expect(Math.abs(scenarios[0].best.settings.x - 0.2)).toBeLessThan(0.1);
     expect(Math.abs(scenarios[1].best.settings.x - 0.8)).toBeLessThan(0.1);

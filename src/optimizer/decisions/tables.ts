@@ -2,10 +2,12 @@
 import { sameValue } from '../same-value.js';
 import type { DecisionResult, Recommendation, ScenarioResult } from './result.js';
 
+type Cell = number | string;
+
 export interface TextTable {
   readonly title: string;
   readonly header: readonly string[];
-  readonly rows: readonly (readonly string[])[];
+  readonly rows: readonly (readonly Cell[])[];
 }
 
 export function scenarioTable({ scenarios, objectives, level }: DecisionResult): TextTable {
@@ -13,7 +15,7 @@ export function scenarioTable({ scenarios, objectives, level }: DecisionResult):
   const context = Object.keys(first.context);
   return {
     title: `${objectives.length > 1 ? 'Suggested compromise' : 'Best settings'}, with ${level}% intervals`,
-    header: ['scenario', ...context, ...cellsOf(first.best).map(([name]) => name)],
+    header: ['scenario', ...context, ...cellsOf(first.best).map(([name]) => String(name))],
     rows: scenarios.map((one) => [
       one.name,
       ...context.map((name) => brief(one.context[name])),
@@ -25,7 +27,7 @@ export function scenarioTable({ scenarios, objectives, level }: DecisionResult):
 export function frontTable({ name, front, best }: ScenarioResult): TextTable {
   return {
     title: `Pareto front of ${name} (* is the compromise)`,
-    header: ['', ...cellsOf(best).map(([column]) => column)],
+    header: ['', ...cellsOf(best).map(([column]) => String(column))],
     rows: front.map((point) => [
       sameValue(point, best) ? '*' : '',
       ...cellsOf(point).map(([, cell]) => cell),
@@ -37,11 +39,16 @@ export function errorTable({ surrogates, rows }: DecisionResult): TextTable {
   return {
     title: `Held-out error, on ${rows} rows`,
     header: ['column', 'RMSE', 'MAE', 'R²'],
-    rows: surrogates.map(({ column, rmse, mae, r2 }) => [column, brief(rmse), brief(mae), r2.toFixed(3)]),
+    rows: surrogates.map(({ column, rmse, mae, r2 }) => [
+      column,
+      brief(rmse),
+      brief(mae),
+      Number(r2.toFixed(3)),
+    ]),
   };
 }
 
-function cellsOf({ settings, predictions, slack, feasible, extrapolation }: Recommendation): string[][] {
+function cellsOf({ settings, predictions, slack, feasible, extrapolation }: Recommendation): Cell[][] {
   const notes = [
     ...(feasible ? [] : ['infeasible']),
     ...(extrapolation.length > 0 ? ['outside the data'] : []),
@@ -58,7 +65,7 @@ function cellsOf({ settings, predictions, slack, feasible, extrapolation }: Reco
 }
 
 /** So many significant digits, but every digit before the point. */
-function brief(value: number | string, digits = 4): string {
+function brief(value: Cell, digits = 4): Cell {
   if (typeof value === 'string') return value;
-  return String(Math.abs(value) >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits)));
+  return Math.abs(value) >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits));
 }
