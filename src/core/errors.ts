@@ -24,6 +24,7 @@ export type ErrorCode =
   | 'FILE_ACCESS'
   | 'NETWORK'
   | 'WORKER_FAILED'
+  | 'INFEASIBLE'
   | 'ALL_TRIALS_FAILED';
 
 /** Bad input. The message names the argument, the offending value and the remedy. */
