@@ -8,6 +8,7 @@ import { PACKAGE_JSON } from '../package-files.js';
 import { addAggregateCommand } from './aggregate.js';
 import { addBacktestCommand } from './backtest.js';
 import { applyConfig } from './config.js';
+import { addDecideCommand } from './decide.js';
 import { addForecastCommand } from './forecast.js';
 import { inFlagTerms, note } from './messages.js';
 import { addModelsCommand } from './models.js';
@@ -35,6 +36,7 @@ export async function main(args: readonly string[]): Promise<number> {
   addModelsCommand(program);
   addOptimizeCommand(program);
   addWorkerCommand(program);
+  addDecideCommand(program);
 
   const seen = new Set<string>();
   const stopListening = onWarning(({ message }) => {
