@@ -4,8 +4,8 @@ import { check } from '../core/options.js';
 import { Address } from '../execution/queue/address.js';
 import { DEFAULT_QUEUE, queueNameRule } from '../execution/queue/protocol.js';
 import { serve } from '../execution/queue/serve.js';
-import { count, repeated } from './flags.js';
 import { note } from './messages.js';
+import { count, repeated } from './parsers.js';
 
 interface WorkerFlags {
   readonly redis: string;
