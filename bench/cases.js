@@ -115,6 +115,30 @@ export const CASES = [
   ),
   m4Case(30),
   m4Case(168),
+  {
+    name: 'M4 ten times over, 30 lags',
+    memory: true,
+    async prepare() {
+      const panel = await m4();
+      // A little noise keeps the copies from sharing their values.
+      const copy = (id, k) => [
+        `${id}-${k}`,
+        lagcast.Series.from(
+          panel.series(id).values.map((value, i) => value * (1 + 0.01 * Math.sin(k * i * i))),
+        ),
+      ];
+      const large = lagcast.Panel.from(
+        Object.fromEntries(panel.ids.flatMap((id) => Array.from({ length: 10 }, (_, k) => copy(id, k)))),
+      );
+      return {
+        work: () =>
+          new ForecasterRecursiveMultiSeries({ ...m4Options(30), estimator: oneThread() })
+            .fit(large)
+            .predict(48),
+      };
+    },
+    cold: true,
+  },
   readCase(1),
   readCase(10),
   {

@@ -8,7 +8,7 @@ import { Series } from '../series/series.js';
 import { forEachTarget } from './each-target.js';
 import { addCommonFlags, type CommonFlags, horizonOf } from './flags.js';
 import { addFoldFlags, type FoldFlags, foldsOf } from './folds.js';
-import { levelsFor } from './forecast.js';
+import { levelsFor } from './frames.js';
 import { loadTargets, type Target } from './input.js';
 import { note } from './messages.js';
 import { chooseModel } from './model.js';

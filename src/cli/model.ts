@@ -75,7 +75,10 @@ export function chooseModel(y: Series, flags: ModelFlags): Choice {
     minDataInBin: rows < 100 ? 1 : 3,
     ...flags.params,
   };
-  const shared = { lags, covariates: covariatesOf(y, flags) };
+  const shared = {
+    lags,
+    covariates: [...(y.index.timeZone === undefined ? [] : [calendar()]), ...placeCovariates(flags)],
+  };
   const forecaster = y.categories
     ? new ForecasterRecursiveClassifier({ ...shared, estimator: new GradientBoostingClassifier(settings) })
     : new ForecasterRecursive({
@@ -111,8 +114,8 @@ function hasTrend(values: Float64Array, seasonLength: number): boolean {
   );
 }
 
-function covariatesOf(y: Series, { country, state, latitude, longitude }: ModelFlags): Covariate[] {
-  const covariates = y.index.timeZone === undefined ? [] : [calendar()];
+export function placeCovariates({ country, state, latitude, longitude }: ModelFlags): Covariate[] {
+  const covariates: Covariate[] = [];
   if (country !== undefined || state !== undefined) covariates.push(holidays({ country, state }));
   if (latitude !== undefined || longitude !== undefined)
     covariates.push(solar({ latitude, longitude } as Location));

@@ -6,8 +6,8 @@ import type { Forecaster } from '../forecaster/forecaster.js';
 import { isPanel } from '../forecaster/tracks.js';
 import { loadModel } from '../persistence/model-file.js';
 import { ModelVersions } from '../persistence/versions.js';
-import { Frame } from '../series/frame.js';
-import { Panel } from '../series/panel.js';
+import type { Frame } from '../series/frame.js';
+import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
 import { forEachTarget } from './each-target.js';
 import {
@@ -18,7 +18,7 @@ import {
   moduleOption,
   outputOption,
 } from './flags.js';
-import { forecastFrame, levelsFor } from './forecast.js';
+import { asPanel, forecastFrame, forecastFrames, levelsFor } from './frames.js';
 import { loadTargets, type Target } from './input.js';
 import { checkOutput, printForecasts } from './output.js';
 
@@ -80,7 +80,13 @@ async function byOneModel(model: string, file: string, flags: PredictFlags): Pro
     { ...flags, exog: flags.exog ?? training[0].exog?.columns },
     isPanel(training) ? undefined : training[0].series.name,
   );
-  if (isPanel(training)) return predictPanel(forecaster as Forecaster<Panel>, targets, flags);
+  if (isPanel(training)) {
+    const { panel, exog } = asPanel(targets);
+    return forecastFrames(forecaster as Forecaster<Panel>, horizonOf(flags), flags.level, {
+      lastWindow: panel,
+      exog,
+    });
+  }
   if (targets.length === 1) return forEachTarget(targets, (target) => predictOne(forecaster, target, flags));
   const own = targets.filter(({ series }) => series.name === training[0].series.name);
   if (own.length === 1) return forEachTarget(own, (target) => predictOne(forecaster, target, flags));
@@ -106,22 +112,4 @@ function predictOne(forecaster: Forecaster, { series, exog }: Target, flags: Pre
     lastWindow: series,
     exog,
   });
-}
-
-function predictPanel(
-  forecaster: Forecaster<Panel>,
-  targets: readonly Target[],
-  flags: PredictFlags,
-): Map<string, Frame> {
-  const tables = targets.flatMap(({ series, exog }) => (exog ? [[series.name, exog] as const] : []));
-  const options = {
-    lastWindow: Panel.from(Object.fromEntries(targets.map(({ series }) => [series.name, series]))),
-    exog: tables.length > 0 ? Object.fromEntries(tables) : undefined,
-  };
-  if (flags.level)
-    return new Map(forecaster.predictInterval(horizonOf(flags), { ...options, levels: flags.level }));
-  const panel = forecaster.predict(horizonOf(flags), options);
-  return new Map(
-    panel.ids.map((id) => [id, new Frame(panel.series(id).index, [['forecast', panel.series(id)]])]),
-  );
 }

@@ -6,6 +6,15 @@ import { average, expectClose, normals, repoPath, scratchDir, times } from '../s
 import { describeShared, sharedPath } from '../support/shared.js';
 
 describe('forecast', () => {
+  test('--auto follows each series, and says what it chose', () => {
+    const result = lagcast(
+      ['forecast', '-', '--horizon', '2', '--auto'],
+      csv('date,a,b', 28, (i) => `${3 * i},${i % 7}`),
+    );
+    expectClose(forecastsOf(result), [84, 87, 0, 1], 1e-3);
+    expect(result.stderr).toMatch(/Seasons: 7.*Chosen/s);
+  });
+
   test('a series that is too short is left out, with a warning', () => {
     const result = lagcast(
       ['forecast', '-', '--horizon', '1'],
