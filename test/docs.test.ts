@@ -44,10 +44,16 @@ test.each(pages)('the links of %s lead somewhere', (page) => {
       const anchors =
         anchor &&
         [...textOf(target).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-          title.toLowerCase().replaceAll(' ', '-'),
+          title.toLowerCase().replaceAll(',', '').replaceAll(' ', '-'),
         );
       return anchor && !anchors.includes(anchor);
     },
   );
   expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+test('the API reference names every export', async () => {
+  const reference = textOf('docs/api.md');
+  const names = Object.keys(await import('../src/index.js'));
+  expect(names.filter((name) => !new RegExp(`\`(await )?${name}\\b`).test(reference))).toEqual([]);
 });
