@@ -154,6 +154,8 @@ export class ColumnReader {
 /** The only decimal mark under which a cell is a number, or `both` if it is two different ones. */
 function judge(cell: Cell): Mark | 'both' | undefined {
   if (typeof cell !== 'string' || !/[.,]/.test(cell)) return undefined;
+  // A column of three decimals is judged to its end, so this has to be quick.
+  if (/^-?[1-9]\d{0,2}[.,]\d{3}$/.test(cell)) return 'both';
   const [dot, comma] = [parseNumber(cell, '.'), parseNumber(cell, ',')].map((value) => !Number.isNaN(value));
   return dot && comma ? 'both' : dot ? '.' : comma ? ',' : undefined;
 }
