@@ -2,16 +2,15 @@ import type { FeatureMatrix } from '../feature-matrix.js';
 import { ZERO } from './bins.js';
 import { goesLeft, type Tree, type TreeSplit } from './tree.js';
 
-/** Trees flattened into a few arrays for prediction. */
+/** Trees flattened into a few arrays for prediction. The nodes are all the splits, and then all the leaves. */
 export class Forest {
   readonly #outputs: number;
-  /** For each tree its root: a node, or `~leaf`. */
   readonly #roots: Int32Array;
   readonly #splits: TreeSplit[];
   readonly #features: Int32Array;
   /** NaN at a split that a comparison cannot decide. */
   readonly #thresholds: Float64Array;
-  /** The left and right child of each node. */
+  /** The left and right child of each node. A leaf is its own child. */
   readonly #children: Int32Array;
   readonly #leafValues: Float64Array;
   /** Whether every split is a comparison, given a row without NaN. */
@@ -24,14 +23,17 @@ export class Forest {
     this.#outputs = outputs;
     this.#splits = splits;
     this.#plain = splits.every(isPlain);
-    this.#features = new Int32Array(splits.map(({ feature }) => feature));
-    this.#thresholds = new Float64Array(splits.map((split) => (isPlain(split) ? split.threshold : NaN)));
     this.#leafValues = new Float64Array(trees.flatMap((tree) => tree.leaves.map(({ value }) => value)));
-    this.#children = new Int32Array(2 * splits.length);
+    const nodes = splits.length + this.#leafValues.length;
+    this.#features = new Int32Array(nodes);
+    this.#features.set(splits.map(({ feature }) => feature));
+    this.#thresholds = new Float64Array(nodes);
+    this.#thresholds.set(splits.map((split) => (isPlain(split) ? split.threshold : NaN)));
+    this.#children = new Int32Array(2 * nodes).map((_, i) => i >> 1);
     this.#roots = new Int32Array(trees.length);
-    let [firstNode, firstLeaf] = [0, 0];
+    let [firstNode, firstLeaf] = [0, splits.length];
     trees.forEach((tree, t) => {
-      const place = (child: number): number => (child < 0 ? child - firstLeaf : child + firstNode);
+      const place = (child: number): number => (child < 0 ? ~child + firstLeaf : child + firstNode);
       this.#roots[t] = place(tree.splits.length > 0 ? 0 : ~0);
       tree.splits.forEach(({ left, right }, i) => {
         this.#children[2 * (firstNode + i)] = place(left);
@@ -69,26 +71,45 @@ export class Forest {
     const features = this.#features;
     const thresholds = this.#thresholds;
     const children = this.#children;
+    const leafValues = this.#leafValues;
+    const firstLeaf = this.#splits.length;
+    const step = this.#outputs;
     let total = start;
-    for (let t = firstTree; t < endTree; t += this.#outputs) {
-      let node = roots[t];
-      while (node >= 0) node = children[2 * node + +(row[features[node]] > thresholds[node])];
-      total += this.#leafValues[~node];
+    let t = firstTree;
+    // Each step down a tree waits for the last, so four trees are walked at once. They are still added in order.
+    for (; t + 3 * step < endTree; t += 4 * step) {
+      let a = roots[t];
+      let b = roots[t + step];
+      let c = roots[t + 2 * step];
+      let d = roots[t + 3 * step];
+      while (((a - firstLeaf) | (b - firstLeaf) | (c - firstLeaf) | (d - firstLeaf)) < 0) {
+        a = children[2 * a + +(row[features[a]] > thresholds[a])];
+        b = children[2 * b + +(row[features[b]] > thresholds[b])];
+        c = children[2 * c + +(row[features[c]] > thresholds[c])];
+        d = children[2 * d + +(row[features[d]] > thresholds[d])];
+      }
+      total =
+        total +
+        leafValues[a - firstLeaf] +
+        leafValues[b - firstLeaf] +
+        leafValues[c - firstLeaf] +
+        leafValues[d - firstLeaf];
     }
-    return total;
+    return this.#sumGeneral(row, t, endTree, total);
   }
 
   #sumGeneral(row: Float64Array, firstTree: number, endTree: number, start: number): number {
+    const firstLeaf = this.#splits.length;
     let total = start;
     for (let t = firstTree; t < endTree; t += this.#outputs) {
       let node = this.#roots[t];
-      while (node >= 0) {
+      while (node < firstLeaf) {
         const value = row[this.#features[node]];
         const threshold = this.#thresholds[node];
         const left = value <= threshold || (!(value > threshold) && goesLeft(this.#splits[node], value));
         node = this.#children[2 * node + (left ? 0 : 1)];
       }
-      total += this.#leafValues[~node];
+      total += this.#leafValues[node - firstLeaf];
     }
     return total;
   }
