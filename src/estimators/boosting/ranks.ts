@@ -10,6 +10,8 @@ export interface Ranking {
 
 const DIGIT_BITS = 11;
 const DIGITS = 1 << DIGIT_BITS;
+/** Below this length, a radix sort's tables cost more than sorting by insertion. */
+const SHORT_RUN = 128;
 
 /** Ranks values by a radix sort on their bits, which is several times faster than sorting and then searching. */
 export function rankValues(values: Float64Array): Ranking {
@@ -30,13 +32,27 @@ export function rankValues(values: Float64Array): Ranking {
     high[i] = words[2 * i + 1] ^ (negative | 0x80000000);
     order[count++] = i;
   }
-  order = sortByWord(sortByWord(order.subarray(0, count), low), high);
-
+  order = sortByWord(order.subarray(0, count), high);
   const distinct = new Float64Array(count);
+  for (let k = 0; k < count; k++) distinct[k] = clean[order[k]];
+  // The high word orders all but values within a millionth of each other, so the low one is needed only for those.
+  for (let k = 1; k < count; k++) {
+    if (distinct[k] >= distinct[k - 1]) continue;
+    const word = high[order[k]];
+    let from = k;
+    while (from > 0 && high[order[from - 1]] === word) from--;
+    while (k + 1 < count && high[order[k + 1]] === word) k++;
+    if (k - from < SHORT_RUN) insertionSort(distinct, order, from, k + 1);
+    else {
+      order.set(sortByWord(order.slice(from, k + 1), low), from);
+      for (let i = from; i <= k; i++) distinct[i] = clean[order[i]];
+    }
+  }
+
   const ranks = low;
   let last = -1;
   for (let k = 0; k < count; k++) {
-    const value = clean[order[k]];
+    const value = distinct[k];
     if (last < 0 || value !== distinct[last]) distinct[++last] = value;
     ranks[order[k]] = last;
   }
@@ -71,4 +87,19 @@ function sortByWord(positions: Int32Array, words: Int32Array): Int32Array {
     [order, nextOrder, keys, nextKeys] = [nextOrder, order, nextKeys, keys];
   }
   return order;
+}
+
+/** Sorts a range of values, and their positions with them. */
+function insertionSort(values: Float64Array, positions: Int32Array, from: number, to: number): void {
+  for (let i = from + 1; i < to; i++) {
+    const value = values[i];
+    const position = positions[i];
+    let at = i;
+    for (; at > from && values[at - 1] > value; at--) {
+      values[at] = values[at - 1];
+      positions[at] = positions[at - 1];
+    }
+    values[at] = value;
+    positions[at] = position;
+  }
 }

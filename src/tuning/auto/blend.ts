@@ -29,7 +29,7 @@ export interface Blend {
 const [MOST_MEMBERS, LEAST_SHARE] = [12, 0.02];
 
 /** With less evidence than this, the order of the candidates is largely chance, so the weights are kept flat. */
-const ENOUGH_EVIDENCE = 10;
+const ENOUGH_EVIDENCE = 5;
 const CAUTIOUS: Scheme = { combine: 'median', power: 1.5, local: 0 };
 
 /** The first candidate must be the seasonal naive. The first scheme stays unless another is 1% better. */
@@ -82,7 +82,7 @@ function weigh(
     const least = Math.min(...logs);
     // The less evidence there is, the more it takes to leave the seasonal naive.
     const weights = logs.map(
-      (log, k) => Math.exp(-power * (log - least)) * (k === 0 ? 1 + ENOUGH_EVIDENCE / 2 / evidence : 1),
+      (log, k) => Math.exp(-power * (log - least)) * (k === 0 ? 1 + ENOUGH_EVIDENCE / evidence : 1),
     );
     const total = sum(weights);
     return weights.map((weight) => weight / total);
