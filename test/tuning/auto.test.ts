@@ -1,12 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { autoForecaster, Frame, Panel, Series } from '../../src/index.js';
+import { autoForecaster, Frame, loadModel, Panel, Series } from '../../src/index.js';
 import { findSeasons } from '../../src/tuning/auto/seasons.js';
 import {
   average,
   expectClose,
   expectRejection,
   normals,
+  repoPath,
   takeWarnings,
   times,
   viaState,
@@ -98,4 +99,10 @@ test('a budget, gaps, too little data and an abort', async () => {
   takeWarnings();
   await expectRejection(autoForecaster(y.slice(0, 6), { horizon: 1 }), 'TOO_SHORT', /at least 8/);
   await expect(autoForecaster(y, { horizon: 1, signal: AbortSignal.abort() })).rejects.toThrow(/aborted/);
+});
+
+test('a version 1 file with a model for each series opens', async () => {
+  const forecasts = (await loadModel(repoPath('test/fixtures/auto-v1.lagcast'))).predict(4);
+  expectClose(forecasts.series('line').values, [120, 122, 124, 126], 1e-3);
+  expectClose(forecasts.series('wave').values, [5, 9, 1, 3], 1e-3);
 });
