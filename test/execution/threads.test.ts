@@ -20,7 +20,8 @@ test("a job's error is the one that it throws in line", async () => {
       refit: true,
       executor,
     });
-  await expectRejection(run(executor), 'TOO_SHORT', (await run(undefined).catch((error) => error)).message);
+  const { message } = await run(undefined).catch((error) => error);
+  await expectRejection(run(executor), 'TOO_SHORT', message);
 });
 
 test('a signal stops busy threads and keeps the finished trials, and the pool goes on', async () => {
