@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { LagcastError } from '../core/errors.js';
+import { showNumber } from '../core/text.js';
 import { GradientBoostingRegressor } from '../estimators/boosting/regressor.js';
 import { toCsv, writeFrame } from '../io/write.js';
 import { timelineOf } from '../series/align.js';
@@ -128,7 +129,7 @@ function sideBySide(targets: readonly Target[]): Frame {
 
 function summarise({ models, metrics }: NToOneResult): void {
   const errors = ({ mae, naive }: NToOneResult['metrics']['combined']): string =>
-    `MAE ${Number(mae.toPrecision(4))}, seasonal naive ${Number(naive.mae.toPrecision(4))}`;
+    `MAE ${showNumber(mae, 4)}, seasonal naive ${showNumber(naive.mae, 4)}`;
   for (const [name, { reason }] of Object.entries(models)) {
     note(
       `${JSON.stringify(name)}: ${reason === 'cached' ? reason : `trained (${reason})`}; ${errors(metrics.targets[name])}`,

@@ -1,17 +1,10 @@
 // `--config FILE`: a JSON object that gives a command's flags, by their names in camel case.
 import { type Command, InvalidArgumentError, type Option } from 'commander';
-import { LagcastError, withContext } from '../core/errors.js';
+import { LagcastError } from '../core/errors.js';
 import { isRecord } from '../core/options.js';
 import { show, suggest } from '../core/text.js';
-import { decodeText } from '../io/decode.js';
-import { loadBytes } from '../io/source.js';
-import { parseObject } from '../persistence/experiment.js';
+import { readJsonObject } from '../io/json-object.js';
 import { isRepeated } from './parsers.js';
-
-export async function readConfig(path: string): Promise<Record<string, unknown>> {
-  const content = await decodeText(await loadBytes(path));
-  return withContext(path, () => parseObject(content));
-}
 
 /** Fills in the flags that were not typed. One file can serve several commands, so a key of another is checked but unused. */
 export async function applyConfig(program: Command, command: Command): Promise<void> {
@@ -20,7 +13,7 @@ export async function applyConfig(program: Command, command: Command): Promise<v
   const options = [command, ...program.commands]
     .flatMap(({ options }) => options)
     .filter(({ long }) => long !== '--config');
-  for (const [key, value] of Object.entries(await readConfig(path))) {
+  for (const [key, value] of Object.entries(await readJsonObject(path))) {
     const option = options.find((candidate) => candidate.attributeName() === key);
     if (!option) {
       const known = [...new Set(command.options.map((own) => own.attributeName()))];

@@ -1,9 +1,9 @@
 import { type Command, Option } from 'commander';
 import { withContext } from '../core/errors.js';
+import { readJsonObject } from '../io/json-object.js';
 import { type DecideOptions, decide } from '../optimizer/decisions/decide.js';
 import { ProblemDefinition, type ProblemSpec } from '../optimizer/decisions/problem.js';
 import { errorTable, frontTable, scenarioTable, type TextTable } from '../optimizer/decisions/tables.js';
-import { readConfig } from './config.js';
 import { toJson } from './output.js';
 import { count, decimal, repeated } from './parsers.js';
 import { checkReport, reportOption, saveReport } from './report.js';
@@ -47,7 +47,7 @@ export function addDecideCommand(program: Command): void {
 async function run(path: string, file: string, flags: DecideFlags): Promise<void> {
   const { json, report, na, sheet, delimiter, ...options } = flags;
   await checkReport(flags, path, file);
-  const spec: unknown = await readConfig(path);
+  const spec: unknown = await readJsonObject(path);
   const problem = withContext(path, () => new ProblemDefinition(spec as ProblemSpec));
   const result = await decide(problem, file === '-' ? process.stdin : file, {
     ...options,

@@ -55,14 +55,11 @@ export function addPredictCommand(program: Command): void {
 
 async function byOwnModels(file: string, flags: PredictFlags): Promise<Map<string, Frame>> {
   const targets = await loadTargets(file, flags);
-  const names = await ModelVersions.names(flags.modelDir);
+  const names = new Set(await ModelVersions.names(flags.modelDir));
+  const anyHasModel = targets.some(({ series }) => names.has(series.name));
   return forEachTarget(targets, async (target) => {
     // As train left it out, so does this.
-    if (
-      targets.length > 1 &&
-      !names.includes(target.series.name) &&
-      targets.some(({ series }) => names.includes(series.name))
-    ) {
+    if (anyHasModel && !names.has(target.series.name)) {
       throw new LagcastError('TOO_SHORT', 'It has no model. Run lagcast train once it has enough data.');
     }
     return predictOne(await currentOf(target.series.name, flags), target, flags);
@@ -87,8 +84,8 @@ async function byOneModel(model: string, file: string, flags: PredictFlags): Pro
       exog,
     });
   }
-  if (targets.length === 1) return forEachTarget(targets, (target) => predictOne(forecaster, target, flags));
-  const own = targets.filter(({ series }) => series.name === training[0].series.name);
+  const own =
+    targets.length === 1 ? targets : targets.filter(({ series }) => series.name === training[0].series.name);
   if (own.length === 1) return forEachTarget(own, (target) => predictOne(forecaster, target, flags));
   const names = showList(targets.map(({ series }) => series.name));
   throw new LagcastError(

@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
 import { LagcastError } from '../core/errors.js';
-import { show, showList } from '../core/text.js';
+import { show, showList, showNumber } from '../core/text.js';
+import { readJsonObject } from '../io/json-object.js';
 import { replaceFile } from '../io/write.js';
 import type { Space } from '../optimizer/space.js';
 import { Differences } from '../preprocessing/differences.js';
 import type { Series } from '../series/series.js';
 import { defaultSpace } from '../tuning/configure.js';
 import { type TuneResult, tune } from '../tuning/tune.js';
-import { readConfig } from './config.js';
 import { addCommonFlags, type CommonFlags, horizonOf } from './flags.js';
 import { addFoldFlags, type FoldFlags, foldsOf } from './folds.js';
 import { loadTargets } from './input.js';
@@ -83,7 +83,7 @@ async function run(file: string, flags: TuneFlags, command: Command): Promise<vo
     ([key]) => command.getOptionValueSource(key) === 'cli' && !NOT_WRITTEN.includes(key),
   );
   const given = {
-    ...(flags.config !== undefined && (await readConfig(flags.config))),
+    ...(flags.config !== undefined && (await readJsonObject(flags.config))),
     ...Object.fromEntries(typed),
   };
 
@@ -142,5 +142,5 @@ function settingsOf({ seasonLength, settings }: Choice, { best }: TuneResult<unk
 }
 
 function rounded(value: number | undefined): string {
-  return value === undefined ? 'none' : String(Number(value.toPrecision(5)));
+  return value === undefined ? 'none' : showNumber(value, 5);
 }

@@ -71,3 +71,8 @@ function editDistance(a: string, b: string): number {
   }
   return cost[a.length][b.length];
 }
+
+/** A number to so many significant digits, without trailing zeros. */
+export function showNumber(value: number, digits: number): string {
+  return String(Number(value.toPrecision(digits)));
+}

@@ -4,7 +4,6 @@ import {
   checkOptions,
   instanceOf,
   integer,
-  isRecord,
   listOf,
   number,
   oneOf,
@@ -13,8 +12,7 @@ import {
   text,
 } from '../core/options.js';
 import { fromState, toState } from '../core/state.js';
-import { decodeText } from '../io/decode.js';
-import { loadBytes } from '../io/source.js';
+import { readJsonObject } from '../io/json-object.js';
 import { replaceFile } from '../io/write.js';
 import { type OptimizerOptions, SurrogateOptimizer } from '../optimizer/optimizer.js';
 import { sameValue } from '../optimizer/same-value.js';
@@ -51,9 +49,9 @@ export async function loadExperiment<S extends Space = Space>(
 ): Promise<SurrogateOptimizer<S>> {
   check('The path of loadExperiment', path, text);
   check('The options of loadExperiment', options, record);
-  const content = await decodeText(await loadBytes(path));
+  const content = await readJsonObject(path);
   return withContext(path, () => {
-    const { format = FORMAT, trials = [], ...settings } = parseObject(content);
+    const { format = FORMAT, trials = [], ...settings } = content;
     check('format', format, integer(1));
     if (format !== FORMAT) {
       throw new LagcastError(
@@ -87,21 +85,6 @@ export async function loadExperiment<S extends Space = Space>(
     }
     return optimizer;
   });
-}
-
-export function parseObject(json: string): Record<string, unknown> {
-  let value: unknown;
-  try {
-    value = JSON.parse(json);
-  } catch (cause) {
-    throw new LagcastError(
-      'INVALID_FILE',
-      `It is not valid JSON (${(cause as Error).message.replace(/\s+/g, ' ')}). Correct it.`,
-      { cause },
-    );
-  }
-  if (isRecord(value)) return value;
-  throw new LagcastError('INVALID_FILE', 'It must hold one JSON object.');
 }
 
 function restore(state: unknown): unknown {

@@ -1,6 +1,6 @@
 // What console.log shows in place of buffers.
 import { range } from '../core/numeric.js';
-import { show } from '../core/text.js';
+import { show, showNumber } from '../core/text.js';
 import type { Column } from './column.js';
 import type { TimeIndex } from './time-index.js';
 
@@ -39,7 +39,7 @@ export function summarize(
 function cellText({ values, categories }: Column, row: number): string {
   const value = values[row];
   if (categories && !Number.isNaN(value)) return plain(categories[value]);
-  return String(Number.isInteger(value) ? value : Number(value.toPrecision(6)));
+  return Number.isInteger(value) ? String(value) : showNumber(value, 6);
 }
 
 /** Short, and with control characters escaped. */

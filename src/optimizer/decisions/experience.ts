@@ -1,6 +1,6 @@
 import { quantileOfSorted, range } from '../../core/numeric.js';
 import { seededRandom, shuffled } from '../../core/random.js';
-import { show } from '../../core/text.js';
+import { show, showNumber } from '../../core/text.js';
 import type { History } from './bind.js';
 import type { ProblemVariable } from './problem.js';
 
@@ -46,7 +46,7 @@ export class Experience {
           : `${show(name)} was never ${show(categories[point[j]])}`;
       const overhang = type === 'continuous' ? OVERHANG * (most - least) : 0;
       if (point[j] >= least - overhang && point[j] <= most + overhang) return [];
-      return `${show(name)} is ${Number(point[j].toPrecision(6))}, and was only seen from ${least} to ${most}`;
+      return `${show(name)} is ${showNumber(point[j], 6)}, and was only seen from ${least} to ${most}`;
     });
     if (doubts.length > 0 || this.#distance(point) <= this.#reach) return doubts;
     return ['no row is near this combination of values'];

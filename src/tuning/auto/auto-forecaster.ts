@@ -1,6 +1,7 @@
 import { LagcastError } from '../../core/errors.js';
 import { mean, range, sum } from '../../core/numeric.js';
 import { callable, checkOptions, instanceOf, integer, listOf, number, required } from '../../core/options.js';
+import { showNumber } from '../../core/text.js';
 import { GradientBoostingRegressor } from '../../estimators/boosting/regressor.js';
 import { type Covariate, covariateRule } from '../../features/covariate.js';
 import { checkLength, historyLength, type Track } from '../../forecaster/engine/method.js';
@@ -201,7 +202,7 @@ function describe(
   kept: readonly number[],
 ): string[] {
   const [baseline] = results;
-  const figure = (value: number): string => String(Number(value.toPrecision(3)));
+  const figure = (value: number): string => showNumber(value, 3);
   const shares = kept
     .map((k) => ({ ...results[k], share: mean(bySeries.map((weights) => weights[k])) }))
     .sort((a, b) => b.share - a.share);
