@@ -12,6 +12,7 @@ const LAYERS = [
   'features',
   'estimators',
   'optimizer',
+  'statistical',
   'forecaster',
   'evaluation',
   'tuning',

@@ -1,15 +1,12 @@
 import { Command, Option } from 'commander';
 import { LagcastError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
-import { type ReadOptions, TIME_FORMATS } from '../io/options.js';
-import { AGGREGATE_NAMES, type Aggregate } from '../preprocessing/cleaning/aggregate.js';
+import { addFileFlags, type FileFlags } from './file-flags.js';
 import type { ModelFlags } from './model.js';
 import { count, decimal, jsonObject, lagList, repeated } from './parsers.js';
 
 /** What the commands that read a data file have in common. */
-export interface CommonFlags
-  extends ModelFlags,
-    Pick<ReadOptions, 'timeFormat' | 'timeZone' | 'idColumn' | 'decimal'> {
+export interface CommonFlags extends ModelFlags, FileFlags {
   readonly config?: string;
   readonly json?: boolean;
   readonly target?: string[];
@@ -17,25 +14,10 @@ export interface CommonFlags
   readonly exogFile?: string;
   readonly output?: string;
   readonly report?: string;
-  readonly timeColumn?: string[] | false;
-  readonly freq?: string;
-  readonly skipHolidays?: boolean;
-  readonly fillGaps?: boolean;
-  readonly duplicates?: Aggregate;
-  readonly resample?: string;
-  readonly aggregate?: Aggregate;
-  readonly format?: ReadOptions['format'];
-  readonly delimiter?: string;
-  readonly encoding?: string;
-  readonly sheet?: string;
-  readonly na?: string[];
-  readonly text?: string[];
 }
 
 /** `without` names the flags that mean nothing to this command. */
 export function addCommonFlags(command: Command, without: readonly string[] = []): Command {
-  const choice = (flags: string, description: string, choices: readonly string[]): Option =>
-    new Option(flags, description).choices(choices);
   const all = new Command()
     .addOption(configOption())
     .option('--horizon <steps>', 'steps to forecast', count(1, LIMITS.horizon))
@@ -59,33 +41,8 @@ export function addCommonFlags(command: Command, without: readonly string[] = []
     .option('--country <code>', 'add the holidays of a country, such as US')
     .option('--state <code>', 'and of one of its states')
     .option('--latitude <degrees>', 'with --longitude, add sunrise, sunset and elevation', decimal)
-    .option('--longitude <degrees>', 'east is positive', decimal)
-    .optionsGroup('Time:')
-    .option('--time-column <column>', 'the time column; repeat to join a date and a time', repeated(String))
-    .option('--no-time-column', 'take the rows in order')
-    .addOption(
-      choice('--time-format <format>', 'how to read dates that are ambiguous or are numbers', TIME_FORMATS),
-    )
-    .option('--time-zone <zone>', 'the zone of local times, such as Europe/Berlin')
-    .option('--freq <frequency>', 'such as 15min, h, D, B, W-THU or MS (default: inferred)')
-    .option('--skip-holidays', 'the rows are the business days of --country')
-    .option('--fill-gaps', 'treat times that have no row as missing values')
-    .addOption(choice('--duplicates <how>', 'merge rows that have the same time', AGGREGATE_NAMES))
-    .option('--resample <frequency>', 'gather the rows into periods first')
-    .addOption(
-      choice('--aggregate <how>', 'how --resample gathers the targets (default: mean)', AGGREGATE_NAMES),
-    )
-    .optionsGroup('File:')
-    .option('--id-column <column>', "in long form, the column that names each row's series")
-    .addOption(
-      choice('--format <format>', 'default: told from the content', ['csv', 'json', 'parquet', 'xlsx']),
-    )
-    .option('--delimiter <character>', 'default: detected')
-    .addOption(choice('--decimal <mark>', 'default: detected', ['.', ',']))
-    .option('--encoding <name>', 'such as windows-1250 (default: detected)')
-    .option('--sheet <name>', "a worksheet's name or number")
-    .option('--na <text>', 'another spelling of a missing value; repeat for more', repeated(String))
-    .option('--text <column>', 'read a column as labels even if it holds numbers', repeated(String));
+    .option('--longitude <degrees>', 'east is positive', decimal);
+  addFileFlags(all);
   for (const option of all.options) if (!without.includes(option.attributeName())) command.addOption(option);
   return command.argument(
     '<file>',

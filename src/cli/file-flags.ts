@@ -1,0 +1,53 @@
+// The flags that say how to read a data file and put it on a grid.
+import { type Command, Option } from 'commander';
+import { type ReadOptions, TIME_FORMATS } from '../io/options.js';
+import { AGGREGATE_NAMES, type Aggregate } from '../preprocessing/cleaning/aggregate.js';
+import { repeated } from './parsers.js';
+
+export interface FileFlags extends Pick<ReadOptions, 'timeFormat' | 'timeZone' | 'idColumn' | 'decimal'> {
+  readonly timeColumn?: string[] | false;
+  readonly freq?: string;
+  readonly skipHolidays?: boolean;
+  readonly fillGaps?: boolean;
+  readonly duplicates?: Aggregate;
+  readonly resample?: string;
+  readonly aggregate?: Aggregate;
+  readonly format?: ReadOptions['format'];
+  readonly delimiter?: string;
+  readonly encoding?: string;
+  readonly sheet?: string;
+  readonly na?: string[];
+  readonly text?: string[];
+}
+
+export function addFileFlags(command: Command): Command {
+  const choice = (flags: string, description: string, choices: readonly string[]): Option =>
+    new Option(flags, description).choices(choices);
+  return command
+    .optionsGroup('Time:')
+    .option('--time-column <column>', 'the time column; repeat to join a date and a time', repeated(String))
+    .option('--no-time-column', 'take the rows in order')
+    .addOption(
+      choice('--time-format <format>', 'how to read dates that are ambiguous or are numbers', TIME_FORMATS),
+    )
+    .option('--time-zone <zone>', 'the zone of local times, such as Europe/Berlin')
+    .option('--freq <frequency>', 'such as 15min, h, D, B, W-THU or MS (default: inferred)')
+    .option('--skip-holidays', 'the rows are the business days of --country')
+    .option('--fill-gaps', 'treat times that have no row as missing values')
+    .addOption(choice('--duplicates <how>', 'merge rows that have the same time', AGGREGATE_NAMES))
+    .option('--resample <frequency>', 'gather the rows into periods first')
+    .addOption(
+      choice('--aggregate <how>', 'how --resample gathers the targets (default: mean)', AGGREGATE_NAMES),
+    )
+    .optionsGroup('File:')
+    .option('--id-column <column>', "in long form, the column that names each row's series")
+    .addOption(
+      choice('--format <format>', 'default: told from the content', ['csv', 'json', 'parquet', 'xlsx']),
+    )
+    .option('--delimiter <character>', 'default: detected')
+    .addOption(choice('--decimal <mark>', 'default: detected', ['.', ',']))
+    .option('--encoding <name>', 'such as windows-1250 (default: detected)')
+    .option('--sheet <name>', "a worksheet's name or number")
+    .option('--na <text>', 'another spelling of a missing value; repeat for more', repeated(String))
+    .option('--text <column>', 'read a column as labels even if it holds numbers', repeated(String));
+}
