@@ -1,4 +1,6 @@
 // The public API. Whatever is exported here has to keep working in every later release.
+
+export { type AutoOptions, autoForecaster } from './auto/auto-forecaster.js';
 export { type ErrorCode, LagcastError } from './core/errors.js';
 export { register } from './core/state.js';
 export { type LagcastWarning, onWarning } from './core/warnings.js';
@@ -11,9 +13,9 @@ export { FeatureMatrix } from './estimators/feature-matrix.js';
 export { LogisticRegression } from './estimators/linear/logistic-regression.js';
 export { Ridge } from './estimators/linear/ridge.js';
 export { fromRowModel, type RowModel } from './estimators/row-model.js';
-export { type BacktestOptions, type BacktestResult, backtest } from './evaluation/backtest.js';
-export { BoostingCV } from './evaluation/boosting-cv.js';
 export type { Metric } from './evaluation/metrics.js';
+export type { Forecast, ForecastModel } from './evaluation/model.js';
+export type { Origin, Track } from './evaluation/track.js';
 export type { Executor } from './execution/executor.js';
 export { threadExecutor } from './execution/threads.js';
 export { type CalendarOptions, calendar } from './features/calendar.js';
@@ -25,25 +27,27 @@ export { type FetchWeatherOptions, fetchWeather } from './features/weather/open-
 export { weather } from './features/weather/weather.js';
 export type { WindowFeature } from './features/window-feature.js';
 export { ewm, expanding, rolling, seasonalRolling } from './features/windows.js';
-export { type ClassifierOptions, ForecasterRecursiveClassifier } from './forecaster/classifier.js';
-export { type DirectOptions, ForecasterDirect } from './forecaster/direct.js';
-export { type EnsembleOptions, ForecasterEnsemble } from './forecaster/ensemble.js';
-export type { Explanation } from './forecaster/explain.js';
-export type { Forecaster, IntervalOptions, QuantileOptions } from './forecaster/forecaster.js';
-export type { LagOptions } from './forecaster/lag-options.js';
-export { ForecasterRecursiveMultiSeries, type MultiSeriesOptions } from './forecaster/multi-series.js';
+export { type BacktestOptions, type BacktestResult, backtest } from './forecaster/backtest.js';
+export { type CustomOptions, ForecasterCustom } from './forecaster/custom.js';
+export { type EnsembleOptions, ForecasterEnsemble } from './forecaster/ensemble/ensemble.js';
+export type { Explanation } from './forecaster/explanation.js';
+export type { Forecaster, IntervalOptions, QuantileOptions, TotalOptions } from './forecaster/forecaster.js';
+export type { Total } from './forecaster/intervals/totals.js';
+export { type ClassifierOptions, ForecasterRecursiveClassifier } from './forecaster/lags/classifier.js';
+export { type DirectOptions, ForecasterDirect } from './forecaster/lags/direct.js';
+export type { LagOptions } from './forecaster/lags/lag-options.js';
+export { ForecasterRecursiveMultiSeries, type MultiSeriesOptions } from './forecaster/lags/multi-series.js';
+export { ForecasterRecursive } from './forecaster/lags/recursive.js';
 export type { PredictOptions } from './forecaster/origins.js';
-export { ForecasterRecursive } from './forecaster/recursive.js';
+export { ForecasterPerSeries, type PerSeriesOptions } from './forecaster/per-series.js';
 export { ForecasterSeasonalNaive } from './forecaster/seasonal-naive.js';
+export type { Limits } from './forecaster/wrappers/limits.js';
+export type { ModelOptions } from './forecaster/wrappers/wrap.js';
 export { toDanfo, toFrame, toPanel } from './io/convert.js';
 export type { PanelOptions, ReadOptions, TableOptions } from './io/options.js';
 export { readFrame, readFrames, readPanel } from './io/read.js';
 export { toCsv, writeFrame } from './io/write.js';
 export type { LinearConstraint } from './optimizer/constraints/linear.js';
-export { type DecideOptions, decide } from './optimizer/decisions/decide.js';
-export { forecastScenarios } from './optimizer/decisions/forecast-scenarios.js';
-export { ProblemDefinition, type ProblemSpec, type Scenario } from './optimizer/decisions/problem.js';
-export type { DecisionResult, Recommendation } from './optimizer/decisions/result.js';
 export { Kriging, type KrigingOptions } from './optimizer/kriging.js';
 export { type OptimizeResult, type OptimizerOptions, SurrogateOptimizer } from './optimizer/optimizer.js';
 export type { Params, Space } from './optimizer/space.js';
@@ -54,6 +58,11 @@ export { ModelCache } from './persistence/cache.js';
 export { loadExperiment, saveExperiment } from './persistence/experiment.js';
 export { loadModel, saveModel } from './persistence/model-file.js';
 export { ModelVersions } from './persistence/versions.js';
+export { type DecideOptions, decide } from './planning/decisions/decide.js';
+export { forecastScenarios } from './planning/decisions/forecast-scenarios.js';
+export { ProblemDefinition } from './planning/decisions/problem.js';
+export type { DecisionResult, Recommendation } from './planning/decisions/result.js';
+export type { ProblemSpec, Scenario } from './planning/decisions/spec.js';
 export { boxCox, invBoxCox, LocalBoxCox } from './preprocessing/box-cox.js';
 export { type BoxCoxOptions, boxCoxLambda } from './preprocessing/box-cox-lambda.js';
 export { type Change, clean } from './preprocessing/cleaning/clean.js';
@@ -79,15 +88,15 @@ export { Panel } from './series/panel.js';
 export { Series, type SeriesOptions } from './series/series.js';
 export type { TimeLike } from './series/time.js';
 export { TimeIndex } from './series/time-index.js';
+export { type NToNResult, nToNWithCovariates } from './tasks/aggregation/n-to-n.js';
+export { type NToOneResult, nToOneWithCovariates } from './tasks/aggregation/n-to-one.js';
+export type { NToOneOptions, PipelineOptions } from './tasks/aggregation/pipeline-options.js';
 export {
   type HandleOptions,
   handleTraining,
   type TrainingResult,
   trainNewModel,
-} from './tasks/handle-training.js';
-export { type NToNResult, nToNWithCovariates } from './tasks/n-to-n.js';
-export { type NToOneResult, nToOneWithCovariates } from './tasks/n-to-one.js';
-export type { NToOneOptions, PipelineOptions } from './tasks/pipeline-options.js';
-export type { TrainOptions } from './tasks/train-version.js';
-export { type AutoOptions, autoForecaster } from './tuning/auto/auto-forecaster.js';
+} from './tasks/retraining/handle-training.js';
+export type { TrainOptions } from './tasks/retraining/train-version.js';
+export { BoostingCV } from './tuning/boosting-cv/boosting-cv.js';
 export { type TuneOptions, type TuneResult, tune } from './tuning/tune.js';

@@ -1,9 +1,10 @@
 // `forecast --auto`: one automatically chosen model for all the series of a file.
+
+import { autoForecaster } from '../auto/auto-forecaster.js';
 import { LagcastError } from '../core/errors.js';
 import type { Forecaster } from '../forecaster/forecaster.js';
 import type { Exog } from '../forecaster/tracks.js';
 import type { Frame } from '../series/frame.js';
-import { autoForecaster } from '../tuning/auto/auto-forecaster.js';
 import { forEachTarget } from './each-target.js';
 import { type CommonFlags, horizonOf } from './flags.js';
 import { asPanel, forecastFrame, forecastFrames } from './frames.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { backtest } from '../evaluation/backtest.js';
 import { resolveMetrics } from '../evaluation/metrics.js';
+import { backtest } from '../forecaster/backtest.js';
 import { ForecasterSeasonalNaive } from '../forecaster/seasonal-naive.js';
 import { writeFrame } from '../io/write.js';
 import type { Frame } from '../series/frame.js';

@@ -1,9 +1,10 @@
 import { type Command, Option } from 'commander';
 import { withContext } from '../core/errors.js';
 import { readJsonObject } from '../io/json-object.js';
-import { type DecideOptions, decide } from '../optimizer/decisions/decide.js';
-import { ProblemDefinition, type ProblemSpec } from '../optimizer/decisions/problem.js';
-import { errorTable, frontTable, scenarioTable, type TextTable } from '../optimizer/decisions/tables.js';
+import { type DecideOptions, decide } from '../planning/decisions/decide.js';
+import { ProblemDefinition } from '../planning/decisions/problem.js';
+import type { ProblemSpec } from '../planning/decisions/spec.js';
+import { errorTable, frontTable, scenarioTable, type TextTable } from '../planning/decisions/tables.js';
 import { toJson } from './output.js';
 import { count, decimal, repeated } from './parsers.js';
 import { checkReport, reportOption, saveReport } from './report.js';

@@ -51,8 +51,8 @@ export function foldsOf(
     window: flags.fixedWindow ? 'fixed' : 'expanding',
     allowIncompleteFold: flags.incompleteFold,
   };
-  const stages = planFolds(series.index, folds);
-  return { folds, fits: stages.length, training: series.slice(0, stages[0].trainTo) };
+  const groups = planFolds(series.index, folds);
+  return { folds, fits: groups.length, training: series.slice(0, groups[0].trainTo) };
 }
 
 function metricName(text: string): MetricName {

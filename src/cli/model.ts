@@ -1,17 +1,18 @@
 import { LagcastError } from '../core/errors.js';
-import { mean, observed, range, tabulate, variance } from '../core/numeric.js';
+import { mean, observed, tabulate, variance } from '../core/numeric.js';
 import { show } from '../core/text.js';
 import { GradientBoostingClassifier } from '../estimators/boosting/classifier.js';
 import type { BoostingOptions } from '../estimators/boosting/options.js';
 import { GradientBoostingRegressor } from '../estimators/boosting/regressor.js';
+import { calendarSeasons } from '../evaluation/seasons.js';
 import { calendar } from '../features/calendar.js';
 import type { Covariate } from '../features/covariate.js';
 import { holidays } from '../features/holidays.js';
-import { type Lags, resolveLags } from '../features/lags.js';
+import { defaultLags, describeLags, type Lags, resolveLags } from '../features/lags.js';
 import { type Location, solar } from '../features/solar.js';
-import { ForecasterRecursiveClassifier } from '../forecaster/classifier.js';
 import type { Forecaster } from '../forecaster/forecaster.js';
-import { ForecasterRecursive } from '../forecaster/recursive.js';
+import { ForecasterRecursiveClassifier } from '../forecaster/lags/classifier.js';
+import { ForecasterRecursive } from '../forecaster/lags/recursive.js';
 import { Differences } from '../preprocessing/differences.js';
 import type { Series } from '../series/series.js';
 
@@ -50,24 +51,13 @@ export function chooseModel(y: Series, flags: ModelFlags): Choice {
       `Series ${show(y.name)} has ${y.length} values to train on, but needs at least ${MIN_LENGTH}. Give more data.`,
     );
   }
-  const seasons = flags.season
-    ? [flags.season]
-    : (y.index.freq?.seasons ?? []).filter((season) => y.length >= 2 * season + 2);
+  const seasons = flags.season ? [flags.season] : calendarSeasons(y.index, y.length - 2);
   const [seasonLength = 1] = seasons;
   const period = y.categories
     ? 0
     : (flags.differences ?? (hasTrend(y.values, seasonLength) ? seasonLength : 0));
-  // Intervals come from forecasts of the last values, which a model of the earlier ones must be able to make.
-  const room =
-    flags.level && !y.categories ? Math.floor((y.length - period - (flags.horizon ?? 0)) / 2) : Infinity;
-  const lags = resolveLags(
-    flags.lags ??
-      defaultLags(
-        seasons,
-        Math.min(Math.floor((y.length - period) / 3), room),
-        y.index.freq?.toString() === 'D',
-      ),
-  );
+  const longest = Math.floor((y.length - period) / 3);
+  const lags = resolveLags(flags.lags ?? defaultLags(seasons, longest, y.index.freq?.toString() === 'D'));
   const rows = y.length - period - lags[lags.length - 1];
   // LightGBM's 20 rows to a leaf would leave a short series unsplit.
   const settings = {
@@ -90,16 +80,6 @@ export function chooseModel(y: Series, flags: ModelFlags): Choice {
   return { forecaster, seasonLength, settings: { lags, differences: period, params: settings }, summary };
 }
 
-/** The latest values, and those around each season. */
-function defaultLags(seasons: readonly number[], longest: number, isDaily: boolean): number[] {
-  const recent = range(Math.min(Math.max(seasons[0] ?? 12, 3), 24)).map((i) => i + 1);
-  const seasonal = seasons.flatMap((season) => [season - 1, season, season + 1, 2 * season]);
-
-  return [...recent, ...seasonal, ...(isDaily ? [21, 28, 364] : [])].filter(
-    (lag) => lag >= 1 && lag <= Math.max(longest, 1),
-  );
-}
-
 /** Whether a straight line explains most of the variation between seasons. Trees cannot follow one past their data. */
 function hasTrend(values: Float64Array, seasonLength: number): boolean {
   const seasons = Math.floor(values.length / seasonLength);
@@ -120,11 +100,4 @@ export function placeCovariates({ country, state, latitude, longitude }: ModelFl
   if (latitude !== undefined || longitude !== undefined)
     covariates.push(solar({ latitude, longitude } as Location));
   return covariates;
-}
-
-/** Such as `1-7, 14, 21`. */
-function describeLags(lags: readonly number[]): string {
-  const starts = lags.filter((lag, i) => lags[i - 1] !== lag - 1);
-  const ends = lags.filter((lag, i) => lags[i + 1] !== lag + 1);
-  return starts.map((start, i) => (start === ends[i] ? start : `${start}-${ends[i]}`)).join(', ');
 }

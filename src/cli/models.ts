@@ -3,7 +3,6 @@ import { LagcastError } from '../core/errors.js';
 import { show, suggest } from '../core/text.js';
 import { loadModules } from '../execution/modules.js';
 import type { Forecaster } from '../forecaster/forecaster.js';
-import { LagForecaster } from '../forecaster/lag-forecaster.js';
 import { loadModel } from '../persistence/model-file.js';
 import { type DamagedVersion, ModelVersions, type Version } from '../persistence/versions.js';
 import { configOption, modelDirOption, moduleOption } from './flags.js';
@@ -121,7 +120,7 @@ function contentOf(forecaster: Forecaster): object {
       span: String(series.index),
     })),
     exog: training[0]?.exog?.columns,
-    features:
-      forecaster instanceof LagForecaster && forecaster.isFitted ? forecaster.featureNames : undefined,
+    features: forecaster.isFitted ? forecaster.featureNames : undefined,
+    chosen: forecaster.isFitted ? forecaster.describe() : undefined,
   };
 }

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { LagcastError } from '../core/errors.js';
 import { show, showList } from '../core/text.js';
+import { isPanel } from '../evaluation/track.js';
 import { loadModules } from '../execution/modules.js';
 import type { Forecaster } from '../forecaster/forecaster.js';
-import { isPanel } from '../forecaster/tracks.js';
 import { loadModel } from '../persistence/model-file.js';
 import { ModelVersions } from '../persistence/versions.js';
 import type { Frame } from '../series/frame.js';

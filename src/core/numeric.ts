@@ -112,3 +112,32 @@ export function dot(a: Float64Array, b: Float64Array): number {
   for (let i = 0; i < a.length; i++) total += a[i] * b[i];
   return total;
 }
+
+/** The median of the values other than NaN. NaN if there are none. */
+export function median(values: Float64Array): number {
+  const known = observed(values);
+  return known.length > 0 ? quantileOfSorted(known.sort(), 0.5) : NaN;
+}
+
+export function clamp(value: number, min: number, max: number): number {
+  return Math.min(Math.max(value, min), max);
+}
+
+/** The items of each key, in order of first appearance. */
+export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (groups.get(key)?.push(item) === undefined) groups.set(key, [item]);
+  }
+  return groups;
+}
+
+/** The results of `action` for the items, taken `size` at a time. */
+export function inBatches<Item, Result>(
+  items: readonly Item[],
+  size: number,
+  action: (batch: Item[]) => Result[],
+): Result[] {
+  return range(Math.ceil(items.length / size)).flatMap((k) => action(items.slice(k * size, (k + 1) * size)));
+}

@@ -3,6 +3,10 @@ export interface LagcastWarning {
   readonly code:
     | 'ROWS_DROPPED'
     | 'SERIES_SKIPPED'
+    | 'SERIES_ENDED'
+    | 'FELL_BACK'
+    | 'HISTORY_DISCOUNTED'
+    | 'WEAK_FORECAST'
     | 'MISSING_VALUE'
     | 'WEIGHTS_IGNORED'
     | 'FEW_ERRORS'

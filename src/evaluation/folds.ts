@@ -2,8 +2,11 @@ import { LagcastError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { boolean, either, integer, oneOf, type Rules, required } from '../core/options.js';
 import { show } from '../core/text.js';
+import type { Timeline } from '../series/align.js';
 import { dateRule } from '../series/time.js';
 import type { TimeIndex } from '../series/time-index.js';
+import { type Split, testOrigins } from './scoring.js';
+import { sliceTrack, type Track } from './track.js';
 
 export interface FoldOptions {
   /** Values scored in each fold. */
@@ -41,14 +44,14 @@ export interface Fold {
   readonly testTo: number;
 }
 
-/** One fit, and the folds that use it. Stages do not depend on each other. */
-export interface Stage {
+/** One fit, and the folds that use it. Groups do not depend on each other. */
+export interface FoldGroup {
   readonly trainFrom: number;
   readonly trainTo: number;
   readonly folds: Fold[];
 }
 
-export function planFolds(index: TimeIndex, options: FoldOptions): Stage[] {
+export function planFolds(index: TimeIndex, options: FoldOptions): FoldGroup[] {
   const { steps, initialTrainSize, stride = steps, gap = 0, window, allowIncompleteFold = true } = options;
   const initial =
     typeof initialTrainSize === 'number' ? initialTrainSize : index.positionThrough(initialTrainSize) + 1;
@@ -61,12 +64,32 @@ export function planFolds(index: TimeIndex, options: FoldOptions): Stage[] {
     );
   }
   const every = Number(options.refit ?? 0) || Infinity;
-  const stages: Stage[] = [];
+  const groups: FoldGroup[] = [];
   for (let number = 0, origin = initial; origin + needed <= index.length; number++, origin += stride) {
     if (number % every === 0)
-      stages.push({ trainFrom: window === 'fixed' ? origin - initial : 0, trainTo: origin, folds: [] });
+      groups.push({ trainFrom: window === 'fixed' ? origin - initial : 0, trainTo: origin, folds: [] });
     const testTo = Math.min(origin + gap + steps, index.length);
-    stages[stages.length - 1].folds.push({ number, origin, testFrom: origin + gap, testTo });
+    groups[groups.length - 1].folds.push({ number, origin, testFrom: origin + gap, testTo });
   }
-  return stages;
+  return groups;
+}
+
+/** A group of folds in terms of the tracks. Nothing after `trainTo` is in its training, and nothing before `trainFrom` in sight. */
+export function splitOf(
+  { trainFrom, trainTo, folds }: FoldGroup,
+  tracks: readonly Track[],
+  { offsets }: Timeline,
+): Split {
+  const views = tracks.map((whole, i) => ({
+    track: sliceTrack(whole, trainFrom - offsets[i], whole.series.length),
+    offset: Math.max(offsets[i], trainFrom),
+  }));
+  return {
+    training: views.map(({ track, offset }) => sliceTrack(track, 0, trainTo - offset)),
+    origins: folds.flatMap(({ number, origin, testFrom, testTo }) =>
+      views.flatMap(({ track, offset }) =>
+        testOrigins(track, [origin - offset], testTo - origin, { fold: number, gap: testFrom - origin }),
+      ),
+    ),
+  };
 }

@@ -1,5 +1,5 @@
 import { LagcastError } from '../core/errors.js';
-import { distinct, mean, observed, tabulate } from '../core/numeric.js';
+import { distinct, mean, observed, range, sum, tabulate } from '../core/numeric.js';
 import { callable, either, oneOf, type Rule } from '../core/options.js';
 import { show } from '../core/text.js';
 
@@ -22,6 +22,14 @@ const NUMERIC = {
   ),
   mase: scaled('naiveAbsolute', Math.abs),
   rmsse: root(scaled('naiveSquared', (error) => error ** 2)),
+  wape: (rows: ScoredRows): number => {
+    const forecast = rows('forecast');
+    return shareOfActuals(
+      rows,
+      rows('actual').map((actual, i) => Math.abs(forecast[i] - actual)),
+    );
+  },
+  wql: (rows: ScoredRows): number => shareOfActuals(rows, rows('quantileLoss')),
 };
 
 const LABELS = {
@@ -31,7 +39,7 @@ const LABELS = {
   logLoss: (rows: ScoredRows): number => mean(rows('likelihood').map((p) => -Math.log(Math.max(p, 1e-15)))),
 };
 
-/** Percentage errors are fractions: 0.1 is 10%. `f1` is the mean over classes. */
+/** Percentage errors are fractions: 0.1 is 10%. `wql` is the weighted quantile loss, and `f1` the mean over classes. */
 export type MetricName = keyof typeof NUMERIC | keyof typeof LABELS;
 
 /** A built-in metric, or a function, which is reported under its own name. */
@@ -41,7 +49,7 @@ export const METRIC_NAMES = Object.keys({ ...NUMERIC, ...LABELS }) as MetricName
 export const metricRule: Rule = either(oneOf(...METRIC_NAMES), callable);
 
 /** Each metric's name and the way to compute it. */
-export function resolveMetrics(metrics: readonly Metric[], classifies: boolean): Map<string, Measure> {
+export function resolveMetrics(metrics: readonly Metric[], classifies = false): Map<string, Measure> {
   const suitable: Partial<Record<string, Measure>> = classifies ? LABELS : NUMERIC;
   const measures = new Map<string, Measure>();
   for (const metric of metrics) {
@@ -80,6 +88,26 @@ export function intervalMetrics(levels: readonly number[]): [string, Measure][] 
     ];
   });
   return [...perLevel, ['pinball', (rows) => mean(rows('pinball'))], ['crps', (rows) => mean(rows('crps'))]];
+}
+
+/** The column name and the probability of each bound of a central interval of `level` percent. */
+export function boundsOf(level: number): [name: string, p: number][] {
+  return [
+    [`lo${level}`, (100 - level) / 200],
+    [`hi${level}`, (100 + level) / 200],
+  ];
+}
+
+const DECILES = range(9).map((k) => (k + 1) / 10);
+
+/** Twice the mean pinball loss over the quantiles 0.1 to 0.9: one row's part of `wql`. */
+export function quantileLoss(actual: number, quantile: (p: number) => number): number {
+  return 2 * mean(DECILES.map((p) => pinball(actual, quantile(p), p)));
+}
+
+/** The season that scales MASE and RMSSE, or undefined if neither is asked for. */
+export function scalingSeason(metrics: readonly Metric[], seasonLength = 1): number | undefined {
+  return metrics.includes('mase') || metrics.includes('rmsse') ? seasonLength : undefined;
 }
 
 export function pinball(actual: number, quantile: number, p: number): number {
@@ -129,6 +157,10 @@ function scaled(scale: string, size: (error: number) => number): Measure {
       observed(actual.map((value, i) => (scales[i] > 0 ? size(forecast[i] - value) / scales[i] : NaN))),
     );
   };
+}
+
+function shareOfActuals(rows: ScoredRows, losses: Float64Array): number {
+  return sum(losses) / (sum(rows('actual').map(Math.abs)) || NaN);
 }
 
 function root(measure: Measure): Measure {

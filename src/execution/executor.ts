@@ -23,7 +23,7 @@ export function closedError(): LagcastError {
   return new LagcastError('INVALID_OPTION', 'This executor is closed. Make a new one.');
 }
 
-/** Runs each job on the calling thread. Nothing is turned into state, so closures work. */
+/** Runs each job on the calling thread. Nothing is turned into state, so unregistered functions work. */
 export const inline: Executor = {
   concurrency: 1,
   open(job, shared) {

@@ -1,37 +1,50 @@
-import { LagcastError, notFitted } from '../core/errors.js';
-import { tabulate } from '../core/numeric.js';
+import { notFitted } from '../core/errors.js';
 import { check, checkOptions, listOf, number, record } from '../core/options.js';
-import { show, sortNames } from '../core/text.js';
 import { warningLimit } from '../core/warnings.js';
+import type { Forecast } from '../evaluation/model.js';
+import type { Trained } from '../evaluation/scoring.js';
+import { isPanel, type Origin, type Track } from '../evaluation/track.js';
+import { frameOf } from '../features/covariate.js';
 import type { DanfoObject } from '../series/foreign.js';
-import { Frame } from '../series/frame.js';
+import type { Frame } from '../series/frame.js';
 import type { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
 import type { TimeIndex } from '../series/time-index.js';
-import { describeTrack, type Forecast, type Method, type Origin, type Track } from './engine/method.js';
-import { futureOf, type Horizon, type PredictOptions, predictRules, toOrigins } from './origins.js';
+import { type Explanation, explainForecasts, type Importance, rankImportances } from './explanation.js';
+import type { Calibrations } from './intervals/calibration.js';
+import { type Distribution, intervalColumns } from './intervals/distribution.js';
+import {
+  checkMethodTakesOptions,
+  levelsRule,
+  type PathOptions,
+  pathRules,
+  type UncertaintyOptions,
+  uncertaintyRules,
+} from './intervals/options.js';
+import { type Total, totalOf } from './intervals/totals.js';
+import { Uncertainty } from './intervals/uncertainty.js';
+import {
+  futureOf,
+  type Horizon,
+  type PredictOptions,
+  predictRules,
+  select,
+  toForecastData,
+  toOrigins,
+} from './origins.js';
+import type { Setup } from './setup.js';
 import { summarizeForecaster } from './summary.js';
 import {
-  type Accepts,
-  append,
-  conform,
+  checkSeriesWeights,
   type DataOptions,
   dataRules,
-  isPanel,
+  extend,
+  refuseText,
+  snapshot,
   toData,
   toEach,
   toTracks,
 } from './tracks.js';
-import { boundsOf } from './uncertainty/distribution.js';
-import {
-  type BootstrapOptions,
-  bootstrapRules,
-  checkMethodTakesOptions,
-  levelsRule,
-  type UncertaintyOptions,
-  uncertaintyRules,
-} from './uncertainty/options.js';
-import { type Calibrations, Uncertainty } from './uncertainty/uncertainty.js';
 
 /** One result for a Series, and a Map of them by id for a Panel. */
 export type Each<Data, Result> = Data extends Panel ? Map<string, Result> : Result;
@@ -46,15 +59,14 @@ export interface QuantileOptions<Data = Series | Panel> extends PredictOptions<D
   readonly quantiles?: readonly number[];
 }
 
-/** A forecaster's checked options, and what they amount to. */
-export interface Setup<Options, M extends Method = Method> {
-  readonly options: Options;
-  readonly method: M;
-  readonly accepts: Accepts;
+export interface TotalOptions<Data = Series | Panel> extends PredictOptions<Data>, PathOptions {
+  /** In percent. Default `[80, 95]`. */
+  readonly levels?: readonly number[];
 }
 
+/** What a forecaster holds once it is fitted. */
 interface Fitted {
-  readonly model: unknown;
+  readonly fit: unknown;
   /** Kept for intervals and fitted values, which are worked out on demand. */
   readonly training: readonly Track[];
   /** The training data and whatever `update` has added. */
@@ -62,7 +74,13 @@ interface Fitted {
   readonly calibrations: Calibrations;
 }
 
-/** What every forecaster can do. A subclass only turns its options into a method. */
+/** In model files the fit goes by the name `model`. */
+interface ForecasterState<Options> {
+  readonly options: Options;
+  readonly fitted: (Omit<Fitted, 'fit'> & { readonly model: unknown }) | undefined;
+}
+
+/** What every forecaster can do. A subclass only turns its options into a model. */
 export abstract class Forecaster<
   Data extends Series | Panel = Series | Panel,
   Options extends object = object,
@@ -88,8 +106,8 @@ export abstract class Forecaster<
 
   /** Learns from `data`. If it throws, an earlier fit stays as it was. */
   fit(data: Data | DanfoObject, options: DataOptions = {}): this {
-    const training = this.tracksOf(data, checkOptions('fit', options, dataRules)).map(snapshot);
-    return this.withModel(this.setup.method.learn(training), training);
+    const training = snapshot(this.tracksOf(data, checkOptions('fit', options, dataRules)));
+    return this.withFit(this.setup.model.learn(training), training);
   }
 
   /** Forecasts a number of steps, or through a date. */
@@ -102,7 +120,10 @@ export abstract class Forecaster<
   predictInterval(steps: Horizon, options: IntervalOptions<Data> = {}): Each<Data, Frame> {
     const rules = { ...predictRules, ...uncertaintyRules, levels: levelsRule };
     const { levels = [80, 95], ...rest } = checkOptions('predictInterval', options, rules);
-    return this.#quantileFrames(steps, rest, levels.flatMap(boundsOf), true);
+    return this.#quantileFrames(steps, rest, (distribution, { values }) => [
+      ['forecast', values],
+      ...intervalColumns(distribution, values, levels),
+    ]);
   }
 
   /** Quantiles of what may happen, as the columns `q0.1`, `q0.5` and so on. */
@@ -113,28 +134,63 @@ export abstract class Forecaster<
       quantiles: listOf(number({ above: 0, below: 1 }), 1),
     };
     const { quantiles = [0.1, 0.5, 0.9], ...rest } = checkOptions('predictQuantiles', options, rules);
-    const columns = quantiles.map((p) => [`q${p}`, p] as const);
-    return this.#quantileFrames(steps, rest, columns, false);
+    return this.#quantileFrames(steps, rest, (distribution, { values }) =>
+      quantiles.map((p) => [`q${p}`, values.map((_, step) => distribution.quantile(step, p))]),
+    );
   }
 
   /** Simulated futures, as the columns `path0`, `path1` and so on. */
-  predictPaths(steps: Horizon, options: PredictOptions<Data> & BootstrapOptions = {}): Each<Data, Frame> {
-    const checked = checkOptions('predictPaths', options, { ...predictRules, ...bootstrapRules });
-    return this.#frames(steps, checked, (uncertainty, origin, forecast, horizon) =>
-      uncertainty.paths(origin, forecast, horizon, checked).map((values, path) => [`path${path}`, values]),
+  predictPaths(steps: Horizon, options: PredictOptions<Data> & PathOptions = {}): Each<Data, Frame> {
+    const checked = checkOptions('predictPaths', options, { ...predictRules, ...pathRules });
+    const { origins, forecasts } = this.run(steps, checked);
+    const frames = this.#spread().mapPaths(origins, forecasts, checked, (paths, i) =>
+      frameOf(
+        futureOf(origins[i]),
+        paths.map((values, path) => [`path${path}`, values]),
+      ),
     );
+    return this.#each(origins, frames);
+  }
+
+  /** The sum over the horizon, as `forecast`, `lo80`, `hi80` and so on. */
+  predictTotal(steps: Horizon, options: TotalOptions<Data> = {}): Each<Data, Total> {
+    const rules = { ...predictRules, ...pathRules, levels: levelsRule };
+    const { levels = [80, 95], ...rest } = checkOptions('predictTotal', options, rules);
+    const { origins, forecasts } = this.run(steps, rest);
+    const totals = this.#spread().mapPaths(origins, forecasts, { paths: 1000, ...rest }, (paths, i) =>
+      totalOf(origins[i], forecasts[i], paths, levels),
+    );
+    return this.#each(origins, totals);
+  }
+
+  /** What each step of a forecast is made of: TreeSHAP values for trees, terms for linear models, or trend and seasons. */
+  explain(steps: Horizon, options: PredictOptions<Data> = {}): Each<Data, Explanation> {
+    const origins = this.originsOf(steps, checkOptions('explain', options, predictRules));
+    return this.#each(origins, explainForecasts(this.setup.model, this.fitted.fit, origins));
+  }
+
+  /** What the fit chose, in one line, such as `ETS(M,Ad,M)`. With an id, for that series of a panel. */
+  describe(id?: string): string {
+    const { fit, current } = this.fitted;
+    if (id !== undefined) select(current, [id]);
+    return this.setup.model.describe?.(fit, id) ?? this.constructor.name;
+  }
+
+  /** The features that the model reads. For a forecaster over lags, the columns of the training matrix. */
+  get featureNames(): string[] {
+    return this.setup.model.featureNames?.(this.fitted.fit) ?? [];
   }
 
   /** The times that a forecast would be for, and so the rows that `exog` must have. */
   futureIndex(steps: Horizon, options: PredictOptions<Data> = {}): Each<Data, TimeIndex> {
     const origins = this.originsOf(steps, checkOptions('futureIndex', options, predictRules));
-    return toEach(tracksOf(origins), origins.map(futureOf)) as Each<Data, TimeIndex>;
+    return this.#each(origins, origins.map(futureOf));
   }
 
   /** The one-step forecast of each training value, on the original scale. NaN where there was no training row. */
   fittedValues(): Data {
-    const { model, training } = this.fitted;
-    const values = warningLimit(0)(() => this.setup.method.fitted(model, training));
+    const { fit, training } = this.fitted;
+    const values = warningLimit(0)(() => this.setup.model.fitted(fit, training));
     const series = training.map(
       ({ series: { name, index, categories } }, i) =>
         new Series(name, index, { values: values[i], categories }),
@@ -144,24 +200,14 @@ export abstract class Forecaster<
 
   /** How much each feature matters, the most important first. */
   featureImportances(): Importance[] {
-    return rankImportances(this.setup.method.importances(this.fitted.model));
+    return rankImportances(this.setup.model.importances?.(this.fitted.fit) ?? new Map());
   }
 
   /** Appends the values that follow those held, so that forecasts start after them. Nothing is refitted. */
   update(newValues: Data | DanfoObject): this {
-    const fitted = this.fitted;
-    const tracks = new Map(fitted.current.map((track) => [track.id, track]));
-    for (const more of toTracks('The new values', newValues, isPanel(fitted.current) ? 'panel' : 'series')) {
-      const held = tracks.get(more.id);
-      if (held && more.series.length > 0)
-        tracks.set(more.id, { ...held, series: append(held.series, more.series) });
-      if (!held)
-        tracks.set(
-          more.id,
-          snapshot({ ...more, series: conform('The new values', more.series, fitted.current[0].series) }),
-        );
-    }
-    this.#fitted = { ...fitted, current: sortNames(tracks.keys()).map((id) => tracks.get(id) as Track) };
+    const { fitted } = this;
+    const more = toTracks('The new values', newValues, isPanel(fitted.current) ? 'panel' : 'series');
+    this.#fitted = { ...fitted, current: extend(fitted.current, this.completed(more)) };
     return this;
   }
 
@@ -181,7 +227,8 @@ export abstract class Forecaster<
 
   /** @internal */
   [Symbol.for('nodejs.util.inspect.custom')](): string {
-    return summarizeForecaster(this.constructor.name, this.options, this.#fitted?.current);
+    const chosen = this.#fitted && this.setup.model.describe?.(this.#fitted.fit);
+    return summarizeForecaster(this.constructor.name, this.options, this.#fitted?.current, chosen);
   }
 
   /** @internal */
@@ -192,25 +239,28 @@ export abstract class Forecaster<
   /** @internal The tracks of a target that this forecaster can learn. */
   tracksOf(data: Series | Panel | DanfoObject, options: DataOptions): Track[] {
     const tracks = toTracks('The target', data, this.setup.accepts, options);
-    const text = this.setup.method.classifies ? undefined : tracks.find(({ series }) => series.categories);
-    if (!text) return tracks;
-    throw new LagcastError(
-      'INVALID_VALUE',
-      `${describeTrack(text)} holds text such as ${show(text.series.categories?.[0])}. ` +
-        'Use ForecasterRecursiveClassifier for labels.',
-    );
+    if (!this.setup.model.classifies) refuseText(tracks);
+    checkSeriesWeights(this.options, tracks);
+    return this.completed(tracks);
   }
 
   /** @internal */
-  withModel(model: unknown, training: readonly Track[]): this {
-    this.#fitted = { model, training, current: training, calibrations: new Map() };
+  withFit(
+    fit: unknown,
+    training: readonly Track[],
+    calibrations: Calibrations = new Map(),
+    current = training,
+  ): this {
+    this.#fitted = { fit, training, current, calibrations };
     this.#uncertainty = undefined;
     return this;
   }
 
   /** @internal */
-  toState(): { options: Options; fitted: Fitted | undefined } {
-    return { options: this.options, fitted: this.#fitted };
+  toState(): ForecasterState<Options> {
+    if (!this.#fitted) return { options: this.options, fitted: undefined };
+    const { fit, ...data } = this.#fitted;
+    return { options: this.options, fitted: { model: fit, ...data } };
   }
 
   /** @internal */
@@ -218,11 +268,12 @@ export abstract class Forecaster<
     this: new (
       options: never,
     ) => Forecaster,
-    state: ReturnType<Forecaster['toState']>,
+    { options, fitted }: ForecasterState<never>,
   ): Forecaster {
-    const forecaster = new this(state.options as never);
-    forecaster.#fitted = state.fitted;
-    return forecaster;
+    const forecaster = new this(options);
+    return fitted
+      ? forecaster.withFit(fitted.model, fitted.training, fitted.calibrations, fitted.current)
+      : forecaster;
   }
 
   /** @internal */
@@ -232,83 +283,49 @@ export abstract class Forecaster<
   }
 
   /** @internal */
-  protected run(steps: Horizon, options: PredictOptions): { origins: Origin[]; forecasts: Forecast[] } {
+  get trained(): Trained {
+    const { fit, training } = this.fitted;
+    return { model: this.setup.model, fit, training };
+  }
+
+  /** @internal The forecasts that a call to predict asks for. */
+  run(steps: Horizon, options: PredictOptions): { origins: Origin[]; forecasts: Forecast[] } {
     const origins = this.originsOf(steps, options);
-    return { origins, forecasts: this.setup.method.forecast(this.fitted.model, origins) };
+    return { origins, forecasts: this.setup.model.forecast(this.fitted.fit, origins) };
   }
 
   /** @internal */
-  protected originsOf(steps: Horizon, options: PredictOptions): Origin[] {
-    return toOrigins(this.fitted.current, steps, options);
+  originsOf(steps: Horizon, options: PredictOptions): Origin[] {
+    return toOrigins(this.fitted.current, steps, options, (tracks) => this.completed(tracks));
+  }
+
+  /** @internal The tracks that the model works on, given those of the data. A hierarchy adds its sums here. */
+  protected completed(tracks: Track[]): Track[] {
+    return tracks;
+  }
+
+  #spread(): Uncertainty {
+    this.#uncertainty ??= new Uncertainty(this.trained, this.fitted.calibrations);
+    return this.#uncertainty;
   }
 
   #quantileFrames(
     steps: Horizon,
     options: PredictOptions & UncertaintyOptions,
-    columns: readonly (readonly [string, number])[],
-    withForecast: boolean,
+    columnsOf: (distribution: Distribution, forecast: Forecast) => [string, Float64Array][],
   ): Each<Data, Frame> {
     checkMethodTakesOptions(options);
-    return this.#frames(steps, options, (uncertainty, origin, forecast, horizon) => {
-      const distribution = uncertainty.distribution(origin, forecast, horizon, options);
-      const quantiles = columns.map(
-        ([name, p]): Named => [name, tabulate(origin.steps, (step) => distribution.quantile(step, p))],
-      );
-      return withForecast ? [['forecast', forecast], ...quantiles] : quantiles;
-    });
-  }
-
-  #frames(
-    steps: Horizon,
-    options: PredictOptions,
-    columnsOf: (uncertainty: Uncertainty, origin: Origin, forecast: Float64Array, horizon: number) => Named[],
-  ): Each<Data, Frame> {
-    const { model, training, calibrations } = this.fitted;
-    this.#uncertainty ??= new Uncertainty(this.setup.method, model, training, calibrations);
-    const uncertainty = this.#uncertainty;
     const { origins, forecasts } = this.run(steps, options);
-    const horizon = origins.reduce((most, origin) => Math.max(most, origin.steps), 0);
-    const frames = warningLimit(1)(() =>
-      origins.map((origin, i) => {
-        const columns = columnsOf(uncertainty, origin, forecasts[i].values, horizon);
-        return new Frame(
-          futureOf(origin),
-          columns.map(([name, values]) => [name, { values }]),
-        );
-      }),
+    const frames = this.#spread().mapDistributions(origins, forecasts, options, (distribution, i) =>
+      frameOf(futureOf(origins[i]), columnsOf(distribution, forecasts[i])),
     );
-    return toEach(tracksOf(origins), frames) as Each<Data, Frame>;
+    return this.#each(origins, frames);
   }
-}
 
-export interface Importance {
-  readonly feature: string;
-  readonly importance: number;
-}
-
-export function rankImportances(byName: ReadonlyMap<string, number>): Importance[] {
-  return Array.from(byName, ([feature, importance]) => ({ feature, importance })).sort(
-    (a, b) => Math.abs(b.importance) - Math.abs(a.importance),
-  );
-}
-
-type Named = [name: string, values: Float64Array];
-
-/** Forecasts as a Series or a Panel, whichever the origins came from. */
-export function toForecastData(origins: readonly Origin[], forecasts: readonly Forecast[]): Series | Panel {
-  const series = origins.map((origin, i) => {
-    const { name, categories } = origin.track.series;
-    return new Series(name, futureOf(origin), { values: forecasts[i].values, categories });
-  });
-  return toData(tracksOf(origins), series);
-}
-
-function tracksOf(origins: readonly Origin[]): Track[] {
-  return origins.map(({ track }) => track);
-}
-
-/** A track with its own copy of the values, so that a later change to the caller's array changes no forecast. */
-function snapshot(track: Track): Track {
-  const { name, index, values, categories } = track.series;
-  return { ...track, series: new Series(name, index, { values: values.slice(), categories }) };
+  #each<Result>(origins: readonly Origin[], results: readonly Result[]): Each<Data, Result> {
+    return toEach(
+      origins.map(({ track }) => track),
+      results,
+    ) as Each<Data, Result>;
+  }
 }

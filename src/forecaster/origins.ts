@@ -2,13 +2,14 @@ import { LagcastError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { check, either, instanceOf, integer, listOf, type Rules, text } from '../core/options.js';
 import { show, sortNames, suggest } from '../core/text.js';
+import type { Forecast } from '../evaluation/model.js';
+import { describeTrack, isPanel, type Origin, type Track } from '../evaluation/track.js';
 import { type DanfoObject, danfoRule } from '../series/foreign.js';
 import { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
 import { dateRule } from '../series/time.js';
 import type { TimeIndex } from '../series/time-index.js';
-import { describeTrack, type Origin, type Track } from './engine/method.js';
-import { conform, type DataOptions, dataRules, exogLookup, isPanel, own, toTracks } from './tracks.js';
+import { conform, type DataOptions, dataRules, exogLookup, own, toData, toTracks } from './tracks.js';
 
 /** A number of steps, or the date to forecast through. A date alone stands for that whole day. */
 export type Horizon = number | string | Date;
@@ -29,7 +30,12 @@ export const predictRules: Rules<PredictOptions> = {
 const horizonRule = either(integer(1, LIMITS.horizon), dateRule);
 
 /** What a call to predict asks for, given the tracks that the forecaster holds. */
-export function toOrigins(held: readonly Track[], horizon: Horizon, options: PredictOptions): Origin[] {
+export function toOrigins(
+  held: readonly Track[],
+  horizon: Horizon,
+  options: PredictOptions,
+  complete = (tracks: Track[]): Track[] => tracks,
+): Origin[] {
   check('steps', horizon, horizonRule);
   const { lastWindow, ids, exog, staticFeatures } = options;
   if (!isPanel(held) && (ids || staticFeatures)) {
@@ -40,7 +46,8 @@ export function toOrigins(held: readonly Track[], horizon: Horizon, options: Pre
   }
   const exogOf = exogLookup(exog);
   const known = new Map(held.map((track) => [track.id, track]));
-  const given = lastWindow && toTracks('lastWindow', lastWindow, isPanel(held) ? 'panel' : 'series');
+  const given =
+    lastWindow && complete(toTracks('lastWindow', lastWindow, isPanel(held) ? 'panel' : 'series'));
   return select(given ?? held, ids).map(({ id, series }) => {
     const track = {
       id,
@@ -58,7 +65,20 @@ export function futureOf({ track, end, steps }: Origin): TimeIndex {
   return track.series.index.span(end, steps);
 }
 
-function select(tracks: readonly Track[], ids: readonly string[] | undefined): readonly Track[] {
+/** Forecasts as a Series or a Panel, whichever the origins came from. */
+export function toForecastData(origins: readonly Origin[], forecasts: readonly Forecast[]): Series | Panel {
+  const series = origins.map((origin, i) => {
+    const { name, categories } = origin.track.series;
+    return new Series(name, futureOf(origin), { values: forecasts[i].values, categories });
+  });
+  return toData(
+    origins.map(({ track }) => track),
+    series,
+  );
+}
+
+/** The tracks with these ids, or all. */
+export function select(tracks: readonly Track[], ids: readonly string[] | undefined): readonly Track[] {
   if (!ids) return tracks;
   const byId = new Map(tracks.map((track) => [track.id, track]));
   return sortNames(new Set(ids)).map((id) => {

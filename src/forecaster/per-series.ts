@@ -1,12 +1,19 @@
+import { groupBy } from '../core/numeric.js';
 import { checkOptions, instanceOf, required } from '../core/options.js';
 import { register } from '../core/state.js';
 import { warningLimit } from '../core/warnings.js';
+import { type Model, traitsOf } from '../evaluation/model.js';
+import { mapGroups, type Origin, sliceTrack, type Track } from '../evaluation/track.js';
 import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
-import { type Forecast, type Method, type Origin, sliceTrack, type Track } from './engine/method.js';
-import { Forecaster, type Setup } from './forecaster.js';
+import { termsOf } from './explanation.js';
+import { Forecaster } from './forecaster.js';
+import { needsClone } from './lags/estimator-use.js';
+import type { Setup } from './setup.js';
+import { type ModelOptions, modelRules, wrapModel } from './wrappers/wrap.js';
 
-export interface PerSeriesOptions {
+export interface PerSeriesOptions extends ModelOptions {
+  /** Only its settings are used. */
   readonly forecaster: Forecaster<Series>;
 }
 
@@ -21,43 +28,75 @@ const NAME = 'ForecasterPerSeries';
 register(NAME, ForecasterPerSeries);
 
 function configure(given: PerSeriesOptions): Setup<PerSeriesOptions> {
-  const forecaster = checkOptions(NAME, given, {
-    forecaster: required(instanceOf(Forecaster)),
-  }).forecaster.clone();
-  return { options: { forecaster }, accepts: 'panel', method: perSeries(forecaster.setup.method) };
+  const rules = { ...modelRules, forecaster: required(instanceOf(Forecaster)) };
+  const checked = checkOptions(NAME, given, rules);
+  const forecaster = checked.forecaster.clone();
+  const { model } = forecaster.setup;
+  if (model.fitsInPlace) throw needsClone(NAME);
+  return {
+    options: { ...checked, forecaster },
+    accepts: 'panel',
+    model: wrapModel(perSeries(model), checked, { ignoresExog: true }),
+    part: { option: 'forecaster', value: forecaster, ownOptions: Object.keys(rules) },
+  };
 }
 
-function perSeries(inner: Method): Method<Map<string, unknown>> {
-  const { minHistory, minLength, classifies, canCopy, cleans } = inner;
+/** `model`, fitted to each series by itself. */
+export function perSeries(model: Model): Model<Map<string, unknown>> {
+  const fitOf = (fits: Map<string, unknown>, track: Track, end: number): unknown =>
+    fits.has(track.id) ? fits.get(track.id) : model.learn([sliceTrack(track, 0, end)]);
+  const bySeries = <Result>(
+    fits: Map<string, unknown>,
+    origins: readonly Origin[],
+    action: (fit: unknown, own: Origin[]) => Result[],
+  ): Result[] =>
+    warningLimit(1)(() =>
+      mapGroups(
+        origins,
+        ({ track }) => track.id,
+        (own, id) => {
+          if (fits.has(id)) return action(fits.get(id), own);
+          // A new series is learnt from all that each origin may see.
+          return own.flatMap((origin) => action(fitOf(fits, origin.track, origin.end), [origin]));
+        },
+      ),
+    );
   return {
-    ...{ minHistory, minLength, classifies, canCopy, cleans },
-    learn: (tracks) =>
-      warningLimit(1)(() => new Map(tracks.map((track) => [track.id, inner.learn([track])]))),
-    forecast(models, origins: readonly Origin[]): Forecast[] {
-      const positions = new Map<string, number[]>();
-      for (const [i, { track }] of origins.entries())
-        positions.set(track.id, [...(positions.get(track.id) ?? []), i]);
-      const forecasts: Forecast[] = [];
-      const warnOnce = warningLimit(1);
-      for (const [id, places] of positions) {
-        const own = places.map((i) => origins[i]);
-        const first = own.reduce((a, b) => (b.end < a.end ? b : a));
-        const results = warnOnce(() =>
-          inner.forecast(models.get(id) ?? inner.learn([sliceTrack(first.track, 0, first.end)]), own),
-        );
-        for (const [k, i] of places.entries()) forecasts[i] = results[k];
-      }
-      return forecasts;
-    },
-    fitted: (models, tracks: readonly Track[]) =>
-      tracks.flatMap((track) => inner.fitted(models.get(track.id), [track])),
-    importances(models) {
+    ...traitsOf(model),
+    isLocal: true,
+    learn: (tracks, like) =>
+      warningLimit(1)(
+        () => new Map(tracks.map((track) => [track.id, model.learn([track], like?.get(track.id))])),
+      ),
+    forecast: (fits, origins) => bySeries(fits, origins, (fit, own) => model.forecast(fit, own)),
+    explain: (fits, origins) => bySeries(fits, origins, (fit, own) => termsOf(model, fit, own)),
+    fitted: (fits, tracks) =>
+      tracks.flatMap((track) => model.fitted(fitOf(fits, track, track.series.length), [track])),
+    trusted: (fits, track) =>
+      (fits.has(track.id) && model.trusted?.(fits.get(track.id), track)) || track.series.values,
+    featureNames: (fits) => [
+      ...new Set([...fits.values()].flatMap((fit) => model.featureNames?.(fit) ?? [])),
+    ],
+    importances(fits) {
       const means = new Map<string, number>();
-      for (const model of models.values()) {
-        for (const [name, value] of inner.importances(model))
-          means.set(name, (means.get(name) ?? 0) + Math.abs(value) / models.size);
+      for (const fit of fits.values()) {
+        for (const [name, value] of model.importances?.(fit) ?? [])
+          means.set(name, (means.get(name) ?? 0) + Math.abs(value) / fits.size);
       }
       return means;
     },
+    describe(fits, id) {
+      const chosen = id !== undefined && fits.has(id) ? [fits.get(id)] : [...fits.values()];
+      return tally(chosen.map((fit) => model.describe?.(fit) ?? 'a model of its own'));
+    },
   };
+}
+
+/** The commonest descriptions, each with the number of series that have it. */
+export function tally(descriptions: readonly string[]): string {
+  if (descriptions.length === 1) return descriptions[0];
+  const ranked = [...groupBy(descriptions, (text) => text).values()].sort((a, b) => b.length - a.length);
+  const others = ranked.slice(3).flat().length;
+  const parts = ranked.slice(0, 3).map((same) => `${same[0]} for ${same.length} series`);
+  return [...parts, ...(others > 0 ? [`other models for ${others}`] : [])].join('; ');
 }

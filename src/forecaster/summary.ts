@@ -2,12 +2,13 @@
 import { inspect } from 'node:util';
 import { isRecord } from '../core/options.js';
 import { show } from '../core/text.js';
-import type { Track } from './engine/method.js';
+import type { Track } from '../evaluation/track.js';
 
 export function summarizeForecaster(
   kind: string,
   options: object,
   held: readonly Track[] | undefined,
+  chosen: string | undefined,
 ): string {
   const fit = !held
     ? 'not fitted'
@@ -15,7 +16,7 @@ export function summarizeForecaster(
       ? `fitted, with ${held.length} series`
       : `fitted, with ${show(held[0].series.name)} from ${held[0].series.index}`;
   const settings = Object.entries(options).map(([name, value]) => `  ${name}: ${brief(value)}`);
-  return [`${kind}, ${fit}`, ...settings].join('\n');
+  return [`${kind}, ${fit}`, ...(chosen ? [`  ${chosen}`] : []), ...settings].join('\n');
 }
 
 /** An object goes by its name or its class. */

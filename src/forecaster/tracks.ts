@@ -2,14 +2,15 @@
 import { LagcastError } from '../core/errors.js';
 import { concat } from '../core/numeric.js';
 import { check, either, instanceOf, number, type Rule, recordOf, rule, text } from '../core/options.js';
-import { show, sortNames } from '../core/text.js';
+import { show, sortNames, suggest } from '../core/text.js';
+import { describeTrack, isPanel, SINGLE, type StaticValues, type Track } from '../evaluation/track.js';
 import { toPanel } from '../io/convert.js';
 import { gridOffset } from '../series/align.js';
 import { type DanfoObject, fromDanfo, isDanfo } from '../series/foreign.js';
 import { Frame } from '../series/frame.js';
 import { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
-import { describeTrack, SINGLE, type StaticValues, type Track } from './engine/method.js';
+import type { TimeIndex } from '../series/time-index.js';
 
 /** Covariates, joined to the target on time: one table for every series, or a table for each id. */
 export type Exog = Table | Readonly<Record<string, Table>>;
@@ -83,15 +84,12 @@ export function toTracks(
 export function exogLookup(exog: Exog | undefined): (id: string) => Frame | undefined {
   const toFrame = (given: Table | undefined): Frame | undefined => {
     const table = fromDanfo<Frame | Series | undefined>(given);
+    if (table) refuseRepeatedTimes(table.index);
     return table instanceof Series ? new Frame(table.index, [[table.name, table]]) : table;
   };
   if (!isTable(exog)) return (id) => toFrame(own(exog, id));
   const shared = toFrame(exog);
   return () => shared;
-}
-
-export function isPanel(tracks: readonly Track[]): boolean {
-  return tracks[0].id !== SINGLE;
 }
 
 /** One series for each track, as a Series or a Panel, whichever the tracks came from. */
@@ -131,8 +129,75 @@ export function conform(name: string, series: Series, trained: Series): Series {
   });
 }
 
+/** The held tracks with the values of `more` after their own. An id that is new becomes a track. */
+export function extend(held: readonly Track[], more: readonly Track[]): Track[] {
+  const tracks = new Map(held.map((track) => [track.id, track]));
+  for (const next of snapshot(more)) {
+    const track = tracks.get(next.id);
+    if (!track)
+      tracks.set(next.id, { ...next, series: conform('The new values', next.series, held[0].series) });
+    else if (next.series.length > 0)
+      tracks.set(next.id, { ...track, series: append(track.series, next.series) });
+  }
+  return sortNames(tracks.keys()).map((id) => tracks.get(id) as Track);
+}
+
+/** Tracks with their own copies of all that they hold, so that a later change to the caller's data changes no forecast. */
+export function snapshot(tracks: readonly Track[]): Track[] {
+  const copy = ({ name, index, values, categories }: Series): Series =>
+    new Series(name, index, { values: values.slice(), categories });
+  const tables = new Map(
+    Array.from(new Set(tracks.map(({ exog }) => exog)), (exog) => [
+      exog,
+      exog &&
+        new Frame(
+          exog.index,
+          exog.columns.map((name) => [name, copy(exog.series(name))]),
+        ),
+    ]),
+  );
+  return tracks.map(({ id, series, exog, statics }) => ({
+    id,
+    series: copy(series),
+    exog: tables.get(exog),
+    statics: statics && { ...statics },
+  }));
+}
+
+export function refuseText(tracks: readonly Track[]): void {
+  const text = tracks.find(({ series }) => series.categories);
+  if (!text) return;
+  throw new LagcastError(
+    'INVALID_VALUE',
+    `${describeTrack(text)} holds text such as ${show(text.series.categories?.[0])}. ` +
+      'Use ForecasterRecursiveClassifier for labels.',
+  );
+}
+
+/** Refuses weights for a series that the data does not have. Those that autoForecaster chose may outlive their series. */
+export function checkSeriesWeights(
+  options: { seriesWeights?: object; notes?: unknown },
+  tracks: readonly Track[],
+): void {
+  const ids = new Set(tracks.map(({ id }) => id));
+  const stray = Object.keys(options.seriesWeights ?? {}).find((id) => !ids.has(id));
+  if (stray === undefined || options.notes) return;
+  throw new LagcastError('UNKNOWN_SERIES', `seriesWeights names ${show(stray)}. ${suggest(stray, [...ids])}`);
+}
+
+function refuseRepeatedTimes(index: TimeIndex): void {
+  if (index.freq) return;
+  const times = index.toArray();
+  const repeated = times.findIndex((time, row) => time === times[row - 1]);
+  if (repeated < 0) return;
+  throw new LagcastError(
+    'DUPLICATE_TIME',
+    `exog has several rows at ${index.label(repeated)}. Merge them with regularize().`,
+  );
+}
+
 /** `series` followed by `more`, which must start right after it. */
-export function append(series: Series, more: Series): Series {
+function append(series: Series, more: Series): Series {
   const next = conform('The new values', more, series);
   if (gridOffset(series.index, next.index) !== series.length) {
     throw new LagcastError(

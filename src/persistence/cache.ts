@@ -4,9 +4,9 @@ import { LagcastError } from '../core/errors.js';
 import { hashOf } from '../core/hash.js';
 import { boolean, check, checkOptions, instanceOf, isRecord, text } from '../core/options.js';
 import { serialize } from '../core/serialize.js';
-import { type Restorable, toState } from '../core/state.js';
+import { toState } from '../core/state.js';
 import { warn } from '../core/warnings.js';
-import type { Track } from '../forecaster/engine/method.js';
+import type { Track } from '../evaluation/track.js';
 import { Forecaster } from '../forecaster/forecaster.js';
 import { dataRules, type Exog } from '../forecaster/tracks.js';
 import { type Duration, durationRule, toMilliseconds } from '../series/duration.js';
@@ -136,10 +136,8 @@ export class ModelCache {
       typeof limit === 'number' ? series.length - end : series.index.at(-1) - series.index.at(end - 1);
     if (age > toMilliseconds(limit)) return { reason: 'tooOld' };
     // Values that `update` added before the save may have been revised since, so those of `track` replace them.
-    const state = { ...forecaster.toState(), fitted: { ...forecaster.fitted, current: [trained] } };
-    const rewound = (forecaster.constructor as unknown as Restorable).fromState(
-      state as never,
-    ) as Forecaster<Series>;
+    const { fit, calibrations } = forecaster.fitted;
+    const rewound = (forecaster as Forecaster<Series>).withFit(fit, [trained], calibrations);
     return { reason: 'cached', forecaster: rewound.update(series.slice(end)), extra: notes.extra };
   }
 }

@@ -1,5 +1,6 @@
 // Comparing the data that a model learnt from with the data as it is now.
-import type { Track } from '../forecaster/engine/method.js';
+import type { Track } from '../evaluation/track.js';
+import { firstKnown } from '../evaluation/track.js';
 import { gridOffset, joinRows } from '../series/align.js';
 import { cellOf } from '../series/column.js';
 import type { Series } from '../series/series.js';
@@ -12,17 +13,20 @@ export function resumesAt(trained: Series, now: Series): number | undefined {
   return end > 0 && end <= now.length ? end : undefined;
 }
 
-/** Whether any value that both have, of the target or of exog, has changed. The data may since have lost its oldest rows. */
+/** Whether a value of the target or of exog has changed, or earlier ones have been added. The data may have lost its oldest rows. */
 export function isRevised(trained: Track, now: Track): boolean {
   const differs = (before: Series, after: Series): boolean => {
     const [was, is] = [before, after].map(({ index }) => joinRows(index, trained.series.index));
     return was.some((row, i) => row >= 0 && is[i] >= 0 && cellOf(before, row) !== cellOf(after, is[i]));
   };
   const { exog } = trained;
+  const startOf = (track: Track): number => track.series.index.timeAt(firstKnown(track));
   return (
+    startOf(now) < startOf(trained) ||
     differs(trained.series, now.series) ||
     (exog?.columns ?? []).some(
-      (name) => !exog || !now.exog || differs(exog.series(name), now.exog.series(name)),
+      (name) =>
+        !exog || !now.exog?.columns.includes(name) || differs(exog.series(name), now.exog.series(name)),
     )
   );
 }

@@ -37,8 +37,13 @@ export function boxCoxLambda(input: ArrayLike<number>, options: BoxCoxOptions = 
   return cost ? minimiseWithin(cost, from, upper) : Math.min(Math.max(1, from), upper);
 }
 
-export function checkBoxCoxOptions(owner: string, options: BoxCoxOptions): BoxCoxOptions {
+export function checkBoxCoxOptions(
+  owner: string,
+  options: BoxCoxOptions,
+  moreRules: object = {},
+): BoxCoxOptions {
   const rules = {
+    ...moreRules,
     method: oneOf('guerrero', 'loglik'),
     seasonLength: integer(2),
     lower: number(),

@@ -1,6 +1,6 @@
 import { Configured } from '../core/configured.js';
 import { LagcastError } from '../core/errors.js';
-import { check, number } from '../core/options.js';
+import { boolean, check, number } from '../core/options.js';
 import { register } from '../core/state.js';
 import { warn } from '../core/warnings.js';
 import { toNumbers } from '../series/column.js';
@@ -20,15 +20,26 @@ export function invBoxCox(values: ArrayLike<number>, lambda: number): Float64Arr
   return mapDefined('invBoxCox', values, lambda, backward);
 }
 
+export interface LocalBoxCoxOptions extends BoxCoxOptions {
+  /** Correct forecasts from the median, which undoing the transform gives, to the mean. Default false. */
+  readonly biasAdjust?: boolean;
+}
+
 /** The Box-Cox transform, with the lambda that `boxCoxLambda` finds for each series. */
-export class LocalBoxCox extends Configured<BoxCoxOptions> implements TargetTransform<number> {
-  constructor(options: BoxCoxOptions = {}) {
-    super(checkBoxCoxOptions('LocalBoxCox', options));
+export class LocalBoxCox extends Configured<LocalBoxCoxOptions> implements TargetTransform<number> {
+  constructor(options: LocalBoxCoxOptions = {}) {
+    super(checkBoxCoxOptions('LocalBoxCox', options, { biasAdjust: boolean }));
+  }
+
+  /** @internal */
+  get biasAdjust(): boolean {
+    return this.options.biasAdjust === true;
   }
 
   /** Returns lambda. */
   fit(values: Float64Array): number {
-    return boxCoxLambda(values, this.options);
+    const { biasAdjust: _, ...search } = this.options;
+    return boxCoxLambda(values, search);
   }
 
   transform(values: Float64Array, lambda: number): Float64Array {

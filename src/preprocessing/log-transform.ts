@@ -1,18 +1,28 @@
 import { Configured } from '../core/configured.js';
 import { LagcastError } from '../core/errors.js';
-import { checkOptions, number } from '../core/options.js';
+import { boolean, checkOptions, number } from '../core/options.js';
 import { register } from '../core/state.js';
 import type { TargetTransform } from './transform.js';
 
 export interface LogTransformOptions {
   /** Added before the logarithm: 1 suits counts with zeros. Default 0. */
   readonly offset?: number;
+  /** Correct forecasts from the median, which undoing the logarithm gives, to the mean. Default false. */
+  readonly biasAdjust?: boolean;
 }
 
 /** The natural logarithm of `value + offset`. */
-export class LogTransform extends Configured<Required<LogTransformOptions>> implements TargetTransform<null> {
+export class LogTransform
+  extends Configured<LogTransformOptions & { readonly offset: number }>
+  implements TargetTransform<null>
+{
   constructor(options: LogTransformOptions = {}) {
-    super({ offset: 0, ...checkOptions('LogTransform', options, { offset: number() }) });
+    super({ offset: 0, ...checkOptions('LogTransform', options, { offset: number(), biasAdjust: boolean }) });
+  }
+
+  /** @internal */
+  get biasAdjust(): boolean {
+    return this.options.biasAdjust === true;
   }
 
   fit(): null {

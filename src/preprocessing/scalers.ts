@@ -3,6 +3,7 @@ import { LagcastError } from '../core/errors.js';
 import { mean, observed, quantileOfSorted, variance } from '../core/numeric.js';
 import { boolean, checkOptions, oneOf } from '../core/options.js';
 import { register } from '../core/state.js';
+import { toNumbers } from '../series/column.js';
 import type { TargetTransform } from './transform.js';
 
 export interface ScalerOptions {
@@ -30,7 +31,9 @@ export abstract class LocalScaler<Options extends ScalerOptions = ScalerOptions>
   protected abstract measure(values: Float64Array): Scaling;
 
   fit(values: Float64Array): Scaling {
-    const known = observed(values);
+    const known = observed(
+      values instanceof Float64Array ? values : toNumbers(`${this.constructor.name}.fit`, values),
+    );
     if (known.length === 0 || (this.options.skipNaN === false && known.length < values.length)) {
       throw new LagcastError(
         'MISSING_VALUE',

@@ -8,6 +8,8 @@ import { type Rule, withMethods } from '../core/options.js';
 export interface TargetTransform<Params = unknown> {
   /** How many earlier values each result needs. The first so many results are NaN. Default 0. */
   readonly warmUp?: number;
+  /** @internal Whether forecasts are to be corrected from the median, which `inverse` gives, to the mean. */
+  readonly biasAdjust?: boolean;
   fit(values: Float64Array): Params;
   /** A new array of the same length. A result may depend only on its own value and the `warmUp` before it. */
   transform(values: Float64Array, params: Params): Float64Array;
@@ -44,26 +46,26 @@ export class TransformChain {
   }
 
   /** `values` and then the result of each transform, all of one length. The last is what the estimator sees. */
-  stages(values: Float64Array, params: readonly unknown[]): Float64Array[] {
-    const stages = [values];
+  layers(values: Float64Array, params: readonly unknown[]): Float64Array[] {
+    const layers = [values];
     for (const [k, transform] of this.#transforms.entries())
-      stages.push(apply(transform, stages[k], params[k]));
-    return stages;
+      layers.push(apply(transform, layers[k], params[k]));
+    return layers;
   }
 
   transform(values: Float64Array, params: readonly unknown[]): Float64Array {
-    return this.stages(values, params)[this.#transforms.length];
+    return this.layers(values, params)[this.#transforms.length];
   }
 
-  /** Returns `values`, which follow the first `end` entries of `stages`, to the original scale. */
+  /** Returns `values`, which follow the first `end` entries of `layers`, to the original scale. */
   inverse(
     values: Float64Array,
     params: readonly unknown[],
-    stages: readonly Float64Array[],
+    layers: readonly Float64Array[],
     end: number,
   ): Float64Array {
     return this.#transforms.reduceRight(
-      (result, transform, k) => transform.inverse(result, params[k], stages[k].subarray(0, end)),
+      (result, transform, k) => transform.inverse(result, params[k], layers[k].subarray(0, end)),
       values,
     );
   }

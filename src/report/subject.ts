@@ -17,19 +17,20 @@ import {
   text,
 } from '../core/options.js';
 import { show } from '../core/text.js';
-import type { BacktestResult } from '../evaluation/backtest.js';
+import { seasonOf } from '../evaluation/seasons.js';
+import type { BacktestResult } from '../forecaster/backtest.js';
 import { Forecaster } from '../forecaster/forecaster.js';
 import type { Horizon } from '../forecaster/origins.js';
 import { type DataOptions, dataRules } from '../forecaster/tracks.js';
-import type { DecisionResult } from '../optimizer/decisions/result.js';
 import { SurrogateOptimizer } from '../optimizer/optimizer.js';
 import type { Space } from '../optimizer/space.js';
+import type { DecisionResult } from '../planning/decisions/result.js';
 import type { Change } from '../preprocessing/cleaning/clean.js';
 import { Frame } from '../series/frame.js';
 import { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
 import { dateRule } from '../series/time.js';
-import type { NToOneResult } from '../tasks/n-to-one.js';
+import type { NToOneResult } from '../tasks/aggregation/n-to-one.js';
 import { defaultSpace } from '../tuning/configure.js';
 import type { TuneResult } from '../tuning/tune.js';
 import type { Page } from './charts/blocks.js';
@@ -37,7 +38,7 @@ import { aggregatePage } from './pages/aggregate.js';
 import { backtestSection } from './pages/backtest.js';
 import { decisionPage } from './pages/decision.js';
 import { forecastSections } from './pages/forecast.js';
-import { defaultSeason, rowsById, score } from './pages/scored.js';
+import { rowsById, score } from './pages/scored.js';
 import { optimizerPage, tuningPage } from './pages/search.js';
 import { roomFor, seriesPage } from './pages/series.js';
 
@@ -123,7 +124,7 @@ function backtestPage(predictions: Frame, { data, seasonLength, changes }: Repor
   check('data', data, rule(`${kind.expected}, as in the backtest`, kind.accepts));
   const all = data instanceof Panel ? [...rows.keys()].map((id) => data.series(id)) : [data as Series];
   const sections = all.map((series) => {
-    const scored = score(series, predictions, seasonLength ?? defaultSeason(series), rows.get(series.name));
+    const scored = score(series, predictions, seasonLength ?? seasonOf(series.index), rows.get(series.name));
     return backtestSection(series, scored, roomFor(all.length), changes);
   });
   return seriesPage('Backtest', sections);

@@ -1,42 +1,26 @@
+// Between the names of a search space and a forecaster's options.
 import { LagcastError } from '../core/errors.js';
 import { show } from '../core/text.js';
-import { GradientBoosting } from '../estimators/boosting/gradient-boosting.js';
-import type { Estimator } from '../estimators/estimator.js';
-import { LogisticRegression } from '../estimators/linear/logistic-regression.js';
-import { Ridge } from '../estimators/linear/ridge.js';
-import { ForecasterEnsemble } from '../forecaster/ensemble.js';
-import type { Forecaster } from '../forecaster/forecaster.js';
-import { LagForecaster } from '../forecaster/lag-forecaster.js';
-import { lagRules } from '../forecaster/lag-options.js';
+import { Forecaster } from '../forecaster/forecaster.js';
+import type { Part } from '../forecaster/setup.js';
 import type { Params, Space } from '../optimizer/space.js';
-
-/** Options of a forecaster over lags. Any other name in a space is an option of its estimator. */
-const OWN_OPTIONS = new Set([...Object.keys(lagRules), 'featuresEncoding', 'seriesId', 'seriesWeights']);
-
-const BOOSTING: Space = {
-  nEstimators: { type: 'int', low: 50, high: 600, log: true },
-  learningRate: { type: 'float', low: 0.01, high: 0.3, log: true },
-  numLeaves: { type: 'int', low: 6, high: 96, log: true },
-  minChildSamples: { type: 'int', low: 3, high: 200, log: true },
-  colsampleBytree: { type: 'float', low: 0.3, high: 1 },
-};
 
 /** In an ensemble's space, `forecasters.0.lags` is the `lags` of its first member. */
 const MEMBER = /^forecasters\.(0|[1-9]\d*)\./;
+/** Options that are empty lists where they are not given. */
 const LISTS = ['windowFeatures', 'targetTransforms', 'covariates', 'cleaning'];
 
 /** An unfitted copy of `base` with a trial's settings. */
 export function configure<F extends Forecaster>(base: F, params: Params): F {
-  const entries = Object.entries(params);
-  const isOwn = ([name]: [string, unknown]): boolean =>
-    base instanceof LagForecaster
-      ? OWN_OPTIONS.has(name)
-      : !(base instanceof ForecasterEnsemble && MEMBER.test(name));
-  const forecaster = base.clone(Object.fromEntries(entries.filter(isOwn)));
-  const others = Object.fromEntries(entries.filter((entry) => !isOwn(entry)));
+  const { part } = base.setup;
+  const members = membersOf(base);
+  const isOwn = (name: string): boolean =>
+    part ? part.ownOptions.includes(name) : !(members.length > 0 && MEMBER.test(name));
+  const forecaster = base.clone(pick(params, isOwn));
+  const others = pick(params, (name) => !isOwn(name));
   if (Object.keys(others).length === 0) return forecaster;
-  if (forecaster instanceof LagForecaster) return forecaster.setParams(others);
-  const members = membersOf(forecaster);
+  const inner = forecaster.setup.part;
+  if (inner) return forecaster.setOptions({ [inner.option]: changed(inner, others) });
   const stray = Object.keys(others).find((name) => Number(MEMBER.exec(name)?.[1]) >= members.length);
   if (stray) {
     throw new LagcastError(
@@ -45,15 +29,16 @@ export function configure<F extends Forecaster>(base: F, params: Params): F {
     );
   }
   return forecaster.setOptions({
-    forecasters: members.map((member, k) => configure(member, ofMember(k, others))),
+    forecasters: membersOf(forecaster).map((member, k) => configure(member, ofMember(k, others))),
   });
 }
 
 /** What `base` has for each variable of a space, as far as it can be read. */
 export function currentParams(base: Forecaster, space: Space): Params {
+  const inner = base.setup.part?.value;
   const settings: Params = {
-    ...(base instanceof LagForecaster && Object.fromEntries(LISTS.map((name) => [name, []]))),
-    ...(estimatorOf(base) as { options?: object } | undefined)?.options,
+    ...Object.fromEntries(LISTS.map((name) => [name, []])),
+    ...(inner instanceof Forecaster ? currentParams(inner, space) : inner?.options),
     ...base.options,
     ...byMember(base, (member, k) => currentParams(member, ofMember(k, space))),
   };
@@ -72,21 +57,26 @@ export function defaultSpace(base: Forecaster): Space {
 }
 
 function knownSpace(base: Forecaster): Space {
-  const estimator = estimatorOf(base);
-  if (estimator?.defaultSpace) return estimator.defaultSpace as Space;
-  if (estimator instanceof GradientBoosting) return BOOSTING;
-  if (estimator instanceof Ridge) return { alpha: { type: 'float', low: 1e-4, high: 1e6, log: true } };
-  if (estimator instanceof LogisticRegression)
-    return { C: { type: 'float', low: 1e-4, high: 1e4, log: true } };
-  return byMember(base, knownSpace);
+  const { space, part } = base.setup;
+  if (part?.value instanceof Forecaster) return space ?? knownSpace(part.value);
+  return space ?? (part?.value.defaultSpace as Space | undefined) ?? byMember(base, knownSpace);
 }
 
-function estimatorOf(base: Forecaster): Estimator | undefined {
-  return base instanceof LagForecaster ? base.lagMethod.recipe.estimator : undefined;
+function changed({ option, value }: Part, changes: Params): unknown {
+  if (value instanceof Forecaster) return configure(value, changes);
+  if (value.clone) return value.clone(changes);
+  throw new LagcastError(
+    'UNSUPPORTED',
+    `The ${option} has no clone(). Changing its options needs one: add a method that returns an unfitted copy.`,
+  );
 }
 
-function membersOf(base: Forecaster): readonly Forecaster[] {
-  return base instanceof ForecasterEnsemble ? base.options.forecasters : [];
+function membersOf({ options }: Forecaster): readonly Forecaster[] {
+  return (options as { forecasters?: readonly Forecaster[] }).forecasters ?? [];
+}
+
+function pick(params: Params, keeps: (name: string) => boolean): Params {
+  return Object.fromEntries(Object.entries(params).filter(([name]) => keeps(name)));
 }
 
 /** The entries that are meant for member `k`, under the names that it knows. */

@@ -1,16 +1,22 @@
 import { warningLimit } from '../core/warnings.js';
-import type { Stage } from '../evaluation/folds.js';
-import { type Metric, naiveScales, resolveMetrics } from '../evaluation/metrics.js';
-import { scoredRows } from '../evaluation/pieces.js';
-import { fitStage, type Piece, type Plan, pointColumns } from '../evaluation/stage.js';
+import type { FoldGroup } from '../evaluation/folds.js';
+import { splitOf } from '../evaluation/folds.js';
+import { type Metric, resolveMetrics } from '../evaluation/metrics.js';
+import { type ForecastRows, knownRows, toRows } from '../evaluation/scored-rows.js';
+import { scoreOneStep, train } from '../evaluation/scoring.js';
+import { checkLength, type Track } from '../evaluation/track.js';
 import { defineJob } from '../execution/job.js';
-import { historyLength, sliceTrack } from '../forecaster/engine/method.js';
 import type { Forecaster } from '../forecaster/forecaster.js';
+import { rowScorer } from '../forecaster/intervals/scored-intervals.js';
 import { type Verdict, verdictOf } from '../optimizer/study.js';
+import type { Timeline } from '../series/align.js';
 
 /** What all the trials of one tuning run have in common. */
-export interface Bench extends Pick<Plan, 'tracks' | 'timeline' | 'seasonLength'> {
-  readonly stages: readonly Stage[];
+export interface TrialSetup {
+  readonly tracks: readonly Track[];
+  readonly timeline: Timeline;
+  readonly groups: readonly FoldGroup[];
+  readonly seasonLength: number | undefined;
   readonly metric: Metric;
   /** 1 if lower scores are better, or else -1. */
   readonly sign: number;
@@ -30,71 +36,43 @@ export interface TrialOutput extends Verdict {
 
 export const trialJob = defineJob(
   'tune',
-  (bench: Bench, { forecaster, pruneAbove }: TrialInput): TrialOutput => {
+  (setup: TrialSetup, { forecaster, pruneAbove }: TrialInput): TrialOutput => {
     try {
       // The final fit warns of whatever matters for the settings that win.
-      return warningLimit(0)(() => runTrial(bench, forecaster, pruneAbove));
+      return warningLimit(0)(() => runTrial(setup, forecaster, pruneAbove));
     } catch (error) {
       return verdictOf(error instanceof Error ? error : new Error(String(error)));
     }
   },
 );
 
-function runTrial(bench: Bench, forecaster: Forecaster, pruneAbove: number): TrialOutput {
-  const { method } = forecaster.setup;
-  const plan: Plan = { ...bench, method, levels: [], intervals: {} };
-  const [measure] = resolveMetrics([bench.metric], method.classifies).values();
-  const lossOf = (pieces: Piece[]): number => {
-    const score = measure(scoredRows(pieces));
-    return bench.metric === 'bias' ? Math.abs(score) : bench.sign * score;
+function runTrial(setup: TrialSetup, forecaster: Forecaster, pruneAbove: number): TrialOutput {
+  const { tracks, timeline, groups, metric, seasonLength } = setup;
+  const { model } = forecaster.setup;
+  // Settings that could not be fitted to all the data in the end are of no use, however they score.
+  for (const track of tracks) checkLength(track, track.series.length, model.minLength, 'training');
+  const [measure] = resolveMetrics([metric], model.classifies).values();
+  const lossOf = (rows: ForecastRows[]): number => {
+    const score = measure(knownRows(rows));
+    return metric === 'bias' ? Math.abs(score) : setup.sign * score;
   };
-  if (bench.oneStep && !method.cleans && bench.metric !== 'logLoss')
-    return verdictOf(lossOf(oneStepPieces(bench.stages[0], plan)));
-
-  const total = bench.stages.reduce((count, { folds }) => count + folds.length, 0);
+  const request = { levels: [], intervals: {}, quantileLoss: metric === 'wql' };
+  const total = groups.reduce((count, { folds }) => count + folds.length, 0);
   const earlyFolds = total >= 3 ? Math.ceil(total / 3) : total;
-  const pieces: Piece[] = [];
+  let rows: ForecastRows[] = [];
   let early: number | undefined;
-  for (const stage of bench.stages) {
-    const forecast = fitStage(stage, plan);
-    pieces.push(...forecast(stage.folds.filter(({ number }) => number < earlyFolds)));
-    if (
-      early === undefined &&
-      earlyFolds < total &&
-      stage.folds.some(({ number }) => number === earlyFolds - 1)
-    ) {
-      early = lossOf(pieces);
+  for (const group of groups) {
+    const { training, origins } = splitOf(group, tracks, timeline);
+    const trained = train(model, training);
+    if (setup.oneStep && !model.cleans && metric !== 'logLoss' && metric !== 'wql')
+      return verdictOf(lossOf(toRows(scoreOneStep(trained, origins), { training, seasonLength })));
+    const score = rowScorer(trained, request, { training, seasonLength });
+    rows = rows.concat(score(origins.filter(({ fold }) => fold < earlyFolds)));
+    if (earlyFolds < total && group.folds.some(({ number }) => number === earlyFolds - 1)) {
+      early = lossOf(rows);
       if (early > pruneAbove) return { status: 'pruned', value: early, early };
     }
-    for (const piece of forecast(stage.folds.filter(({ number }) => number >= earlyFolds)))
-      pieces.push(piece);
+    rows = rows.concat(score(origins.filter(({ fold }) => fold >= earlyFolds)));
   }
-  return { ...verdictOf(lossOf(pieces)), early };
-}
-
-/** Every one-step forecast after the training set, from one matrix and with no recursion. */
-function oneStepPieces({ trainTo }: Stage, { method, tracks, timeline, seasonLength }: Plan): Piece[] {
-  const all = tracks.map((track, i) => ({
-    track,
-    training: sliceTrack(track, 0, trainTo - timeline.offsets[i]),
-  }));
-  const trainable = all.filter(({ training }) => historyLength(training) >= method.minLength);
-  const model = method.learn((trainable.length > 0 ? trainable : all).map(({ training }) => training));
-  const fitted = method.fitted(
-    model,
-    trainable.map(({ track }) => track),
-  );
-  return trainable.map(({ track, training: { series } }, i) => {
-    const values = fitted[i].subarray(series.length);
-    const scales = seasonLength ? naiveScales(series.values, seasonLength) : {};
-    const columns = pointColumns({ track, end: series.length, steps: values.length }, { values }, scales);
-    return {
-      fold: 0,
-      id: track.id,
-      columns: {
-        ...columns,
-        actual: columns.actual.map((value, k) => (Number.isNaN(values[k]) ? NaN : value)),
-      },
-    };
-  });
+  return { ...verdictOf(lossOf(rows)), early };
 }

@@ -2,7 +2,7 @@ import { LagcastError } from '../core/errors.js';
 import { quantileOfSorted } from '../core/numeric.js';
 import { boolean, check, checkOptions, instanceOf, integer, listOf, oneOf, record } from '../core/options.js';
 import { type FoldOptions, foldRules, planFolds } from '../evaluation/folds.js';
-import { type Metric, metricRule, resolveMetrics } from '../evaluation/metrics.js';
+import { type Metric, metricRule, resolveMetrics, scalingSeason } from '../evaluation/metrics.js';
 import { inline } from '../execution/executor.js';
 import { Forecaster } from '../forecaster/forecaster.js';
 import { type DataOptions, dataRules } from '../forecaster/tracks.js';
@@ -82,7 +82,7 @@ export async function tune<
 ): Promise<TuneResult<F, S>> {
   check('The first argument of tune', forecaster, instanceOf(Forecaster));
   const checked = checkOptions('tune', options as TuneOptions, RULES);
-  const { classifies } = forecaster.setup.method;
+  const { classifies } = forecaster.setup.model;
   const {
     space = defaultSpace(forecaster),
     metric = classifies ? 'accuracy' : 'mae',
@@ -97,7 +97,7 @@ export async function tune<
   const tracks = forecaster.tracksOf(data, checked);
   const timeline = timelineOf(tracks.map(({ series }) => series));
   const { initialTrainSize = Math.ceil(0.8 * timeline.index.length), steps = 1 } = checked;
-  const stages = planFolds(
+  const groups = planFolds(
     timeline.index,
     oneStep ? { steps: 1, initialTrainSize } : { ...checked, steps, initialTrainSize },
   );
@@ -105,8 +105,8 @@ export async function tune<
     ? checked.direction === 'maximize'
     : ['accuracy', 'balancedAccuracy', 'f1'].includes(metric as string);
   const sign = higherIsBetter ? -1 : 1;
-  const seasonLength = metric === 'mase' || metric === 'rmsse' ? (checked.seasonLength ?? 1) : undefined;
-  const session = executor.open(trialJob, { tracks, timeline, stages, metric, sign, seasonLength, oneStep });
+  const seasonLength = scalingSeason([metric], checked.seasonLength);
+  const session = executor.open(trialJob, { tracks, timeline, groups, metric, sign, seasonLength, oneStep });
 
   // If the given settings are a point of the space, the surrogate learns from them. If not, they are tried on the side.
   const given = currentParams(forecaster, space);

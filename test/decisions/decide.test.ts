@@ -8,8 +8,8 @@ import {
   Series,
 } from '../../src/index.js';
 import { tableOfRecords } from '../../src/io/json.js';
-import { bind } from '../../src/optimizer/decisions/bind.js';
-import { fitOutcome } from '../../src/optimizer/decisions/outcome-model.js';
+import { bind } from '../../src/planning/decisions/bind.js';
+import { fitOutcome } from '../../src/planning/decisions/outcome-model.js';
 import { average, expectError, expectRejection, takeWarnings, times } from '../support/helpers.js';
 import { hypervolume, KNOWN, linear, minimize, sample, TRADE_OFF, unit } from './known.js';
 

@@ -235,10 +235,10 @@ test('series of a panel join the folds in which they have data', async () => {
   });
   expect(
     predictions.toRecords().map(({ series, time, forecast }) => `${series} ${time} ${forecast}`),
-  ).toEqual(['ends 4 3', 'late 6 7', 'late 7 8']);
+  ).toEqual(['ends 4 3', 'late 4 7', 'late 5 7', 'late 6 7', 'late 7 8']);
   expect([...bySeries]).toEqual([
     ['ends', { mae: 6 }],
-    ['late', { mae: 7.5 }],
+    ['late', { mae: (0 + 1 + 3 + 12) / 4 }],
   ]);
-  expect(takeWarnings()).toEqual([expect.stringMatching(/"late" is left out/)]);
+  expect(takeWarnings()).toEqual([expect.stringMatching(/FELL_BACK.*"late"/)]);
 });

@@ -53,7 +53,8 @@ test('an excluded period does not widen an interval', () => {
     times(400, (i) => (i >= 300 && i < 360 ? 1000 * Math.sin(i * i) : WEEK[i % 7])),
     DAILY,
   );
-  const weightFunction = lagcast.excludePeriod({ from: y.index.label(300), to: y.index.label(359) });
+  // Through the week after it, whose lags lie in it.
+  const weightFunction = lagcast.excludePeriod({ from: y.index.label(300), to: y.index.label(366) });
   const bounds = new ForecasterRecursive({ lags: [7], estimator: new Ridge({ alpha: 0 }), weightFunction })
     .fit(y)
     .predictInterval(3, { levels: [90] });

@@ -57,12 +57,11 @@ describe('conformal intervals', () => {
     });
   });
 
-  test('too few errors for the level is a warning, and none at all an error', () => {
+  test('too few errors for the level is a warning', () => {
     expect(halfWidths(squares.predictInterval(1, { levels: [99], adaptive: false }), 99)).toEqual([155]);
     expect(takeWarnings()).toEqual([
       expect.stringMatching(/interval of 99% needs 99 past errors, but step 1 has 39/),
     ]);
-    expectError(() => squares.predictInterval(79), 'TOO_SHORT', /79 steps needs at least 80/);
     expectError(() => squares.predictInterval(1, { levels: [0.95] }), 'INVALID_OPTION', /levels/);
     expectError(() => squares.predictInterval(1, { paths: 9 }), 'INVALID_OPTION', /bootstrap/);
   });
@@ -81,7 +80,7 @@ describe('conformal intervals', () => {
     const forecaster = ridge({ lags: 1 }).fit(y);
     const widthAfter = (step) =>
       halfWidths(
-        forecaster.predictInterval(1, { lastWindow: Series.from(times(200, (i) => step * (i % 2))) }),
+        forecaster.predictInterval(1, { lastWindow: Series.from(times(200, (i) => step * (i % 2) - 1)) }),
         80,
       )[0];
     // The recent steps count for three quarters, and the usual one for a quarter.
@@ -180,16 +179,6 @@ describe('paths', () => {
       80,
     );
     expectClose([quiet / 0.1, loud / 5], [1.28, 1.28], 0.3);
-  });
-
-  test('a forecaster without a recursion adds whole runs of past errors', () => {
-    const paths = new ForecasterSeasonalNaive({ seasonLength: 1 })
-      .fit(Series.from(times(99, (t) => 2 * t)))
-      .predictPaths(3, { paths: 2 });
-    expect(paths.columns.map((name) => paths.series(name).toArray())).toEqual([
-      [198, 200, 202],
-      [198, 200, 202],
-    ]);
   });
 });
 

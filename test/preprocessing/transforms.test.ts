@@ -80,9 +80,9 @@ test('every chain of transforms inverts, from any point on', () => {
         const values = Float64Array.from(normals(40, seed), Math.exp);
         const chain = new TransformChain(viaState([...first, ...rest]));
         const params = chain.fit(values);
-        const stages = chain.stages(values, params);
+        const layers = chain.layers(values, params);
         expectClose(
-          chain.inverse(stages.at(-1).subarray(from), params, stages, from),
+          chain.inverse(layers.at(-1).subarray(from), params, layers, from),
           values.subarray(from),
           1e-7,
         );

@@ -1,9 +1,27 @@
 import fc from 'fast-check';
 import { afterEach, beforeEach, expect } from 'vitest';
-import { onWarning } from '../../src/index.js';
+import { Frame, onWarning, Panel, Series, TimeIndex } from '../../src/index.js';
 import { pendingWarnings, takeWarnings } from './helpers.js';
 
 fc.configureGlobal({ seed: 20240331, numRuns: 60 });
+
+// These keep their data in private fields, which toEqual cannot see.
+const CONTENTS = [
+  [TimeIndex, (index) => [String(index.freq), index.timeZone, index.toArray()]],
+  [Series, (series) => [series.name, series.index, series.toArray()]],
+  [Frame, (frame) => [frame.index, frame.columns.map((name) => frame.series(name))]],
+  [Panel, (panel) => panel.ids.map((id) => panel.series(id))],
+];
+expect.addEqualityTesters(
+  CONTENTS.map(
+    ([Kind, contentOf]) =>
+      function (a, b, testers) {
+        return a instanceof Kind && b instanceof Kind
+          ? this.equals(contentOf(a), contentOf(b), testers)
+          : undefined;
+      },
+  ),
+);
 
 onWarning((warning) => pendingWarnings.push(warning));
 beforeEach(() => void takeWarnings());

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { findSeasons } from '../../src/evaluation/seasons.js';
 import { autoForecaster, Frame, loadModel, Panel, Series } from '../../src/index.js';
-import { findSeasons } from '../../src/tuning/auto/seasons.js';
 import {
   average,
   expectClose,

@@ -147,6 +147,17 @@ export abstract class GradientBoosting implements Estimator {
     return new BoostingRun(this.encode(set, shape, true), this.options, shape);
   }
 
+  /** What `tune` searches when it is given no space. */
+  get defaultSpace(): object {
+    return {
+      nEstimators: { type: 'int', low: 50, high: 600, log: true },
+      learningRate: { type: 'float', low: 0.01, high: 0.3, log: true },
+      numLeaves: { type: 'int', low: 6, high: 96, log: true },
+      minChildSamples: { type: 'int', low: 3, high: 200, log: true },
+      colsampleBytree: { type: 'float', low: 0.3, high: 1 },
+    };
+  }
+
   /** @internal */
   toState(): { options: BoostingSettings; model: BoostedModel | undefined } {
     return { options: this.options, model: this.#model };

@@ -138,6 +138,11 @@ export class LogisticRegression implements Classifier {
     return new LogisticRegression({ ...this.options, ...changes });
   }
 
+  /** What `tune` searches when it is given no space. */
+  get defaultSpace(): object {
+    return { C: { type: 'float', low: 1e-4, high: 1e4, log: true } };
+  }
+
   /** @internal */
   toState(): { options: LogisticRegressionOptions; planes: Planes | undefined } {
     return { options: this.options, planes: this.#planes };

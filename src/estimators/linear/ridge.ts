@@ -87,6 +87,11 @@ export class Ridge implements Estimator {
     return new Ridge({ ...this.options, ...changes });
   }
 
+  /** What `tune` searches when it is given no space. */
+  get defaultSpace(): object {
+    return { alpha: { type: 'float', low: 1e-4, high: 1e6, log: true } };
+  }
+
   /** @internal */
   toState(): { options: RidgeOptions; line: Line | undefined } {
     return { options: this.options, line: this.#line };

@@ -44,6 +44,17 @@ export function applyCleaners(
   }, values);
 }
 
+/** The values, with NaN for each that a step marks or replaces. */
+export function untouched(
+  cleaners: readonly Cleaner[],
+  params: readonly unknown[],
+  values: Float64Array,
+): Float64Array {
+  const kept = values.slice();
+  applyCleaners(cleaners, params, values, (_, position) => kept.fill(NaN, position, position + 1));
+  return kept;
+}
+
 /** 0 at each marked position and the `window` after it, and 1 elsewhere. */
 export function weightsAround(marked: Iterable<number>, length: number, window: number): Float64Array {
   const weights = new Float64Array(length).fill(1);

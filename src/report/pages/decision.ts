@@ -1,6 +1,6 @@
-import type { DecisionResult, Recommendation, ScenarioResult } from '../../optimizer/decisions/result.js';
-import { errorTable, frontTable, scenarioTable, type TextTable } from '../../optimizer/decisions/tables.js';
 import { sameValue } from '../../optimizer/same-value.js';
+import type { DecisionResult, Recommendation, ScenarioResult } from '../../planning/decisions/result.js';
+import { errorTable, frontTable, scenarioTable, type TextTable } from '../../planning/decisions/tables.js';
 import type { Block, Page, Plot, Table } from '../charts/blocks.js';
 import { counted, formatNumber } from '../charts/format.js';
 import { HUES } from '../charts/palette.js';

@@ -1,5 +1,5 @@
 import { concat, mean, sum, tabulate } from '../../core/numeric.js';
-import type { Explanation } from '../../forecaster/explain.js';
+import type { Explanation } from '../../forecaster/explanation.js';
 import type { Frame } from '../../series/frame.js';
 import type { Series } from '../../series/series.js';
 import type { Block, Mark, Plot, Values } from '../charts/blocks.js';

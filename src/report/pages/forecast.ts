@@ -1,14 +1,15 @@
 import { LagcastError } from '../../core/errors.js';
 import { warningLimit } from '../../core/warnings.js';
-import { planFolds } from '../../evaluation/folds.js';
-import { toFrame } from '../../evaluation/pieces.js';
-import { fitStage } from '../../evaluation/stage.js';
-import { ForecasterRecursiveClassifier } from '../../forecaster/classifier.js';
-import { canExplain, type Explanation } from '../../forecaster/explain.js';
+import { planFolds, splitOf } from '../../evaluation/folds.js';
+import { toFrame, toRows } from '../../evaluation/scored-rows.js';
+import { evaluate, unless } from '../../evaluation/scoring.js';
+import { seasonOf } from '../../evaluation/seasons.js';
+import type { Explanation } from '../../forecaster/explanation.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
-import { LagForecaster } from '../../forecaster/lag-forecaster.js';
+import type { ForecasterRecursiveClassifier } from '../../forecaster/lags/classifier.js';
 import type { Horizon } from '../../forecaster/origins.js';
 import type { DataOptions } from '../../forecaster/tracks.js';
+import type { ModelOptions } from '../../forecaster/wrappers/wrap.js';
 import { type Change, clean } from '../../preprocessing/cleaning/clean.js';
 import { timelineOf } from '../../series/align.js';
 import { Frame } from '../../series/frame.js';
@@ -16,7 +17,7 @@ import { Series } from '../../series/series.js';
 import { confusionTable } from './backtest-charts.js';
 import { explanationCharts, forecastPlot, probabilityPlot } from './forecast-charts.js';
 import { countFlaws, qualityBlock } from './quality.js';
-import { defaultSeason, rowsById, score } from './scored.js';
+import { rowsById, score } from './scored.js';
 import type { Room, Section } from './series.js';
 import { errorFacts, verdict } from './verdict.js';
 
@@ -35,8 +36,8 @@ const MOST_EXPLAINED = 2000;
 export function forecastSections(forecaster: Forecaster, request: ForecastRequest, room: Room): Section[] {
   const { steps, levels, exog, staticFeatures, changes = [] } = request;
   const options = { exog, staticFeatures };
-  const classifier = forecaster instanceof ForecasterRecursiveClassifier ? forecaster : undefined;
-  const lagged = forecaster instanceof LagForecaster ? forecaster : undefined;
+  const { classifies } = forecaster.setup.model;
+  const { cleaning = [] } = forecaster.options as ModelOptions;
   const tracks = forecaster.fitted.current;
   const each = <T>(result: T | Map<string, T>): T[] =>
     result instanceof Map ? [...result.values()] : [result];
@@ -54,29 +55,31 @@ export function forecastSections(forecaster: Forecaster, request: ForecastReques
       return pointForecasts();
     }
   };
-  const forecasts = classifier || levels?.length === 0 ? pointForecasts() : withBands();
+  const forecasts = classifies || levels?.length === 0 ? pointForecasts() : withBands();
   const horizon = forecasts.reduce((most, { length }) => Math.max(most, length), 0);
 
   // The forecast has given its warnings, and these would only repeat them.
   return warningLimit(0)(() => {
     const explanations =
-      room.isFull && horizon <= MOST_EXPLAINED && lagged && canExplain(lagged.fittedEstimator())
-        ? each<Explanation>(lagged.explain(steps, options))
+      room.isFull && horizon <= MOST_EXPLAINED
+        ? (unless(['UNSUPPORTED'], () => each<Explanation>(forecaster.explain(steps, options))) ?? [])
         : [];
     const trial = holdOut(forecaster, horizon);
     const rows = trial instanceof Frame ? rowsById(trial) : undefined;
     return tracks.map(({ id, series }, i) => {
-      const season = request.seasonLength ?? defaultSeason(series);
+      const season = request.seasonLength ?? seasonOf(series.index);
       const candidates = id ? (rows?.get(id) ?? []) : undefined;
       const scored = trial instanceof Frame ? score(series, trial, season, candidates) : undefined;
       const reason = typeof trial === 'string' ? trial : TOO_SHORT;
       const own = [
         ...changes.filter(({ column }) => column === series.name),
-        ...clean(series, lagged?.lagMethod.recipe.cleaners ?? []).changes,
+        ...clean(series, cleaning).changes,
       ];
       const details = (): Section['blocks'] => [
-        ...(classifier ? [probabilityPlot(classifier.predictProba(steps, options))] : []),
-        ...(explanations[i] ? explanationCharts(explanations[i]) : []),
+        ...(classifies
+          ? [probabilityPlot((forecaster as ForecasterRecursiveClassifier).predictProba(steps, options))]
+          : []),
+        ...(explanations[i]?.contributions.columns.length ? explanationCharts(explanations[i]) : []),
         ...(scored?.classifies ? [confusionTable(scored)] : []),
         qualityBlock(series, own),
       ];
@@ -96,18 +99,17 @@ const TOO_SHORT = 'there is too little data to hold some back';
 
 /** A backtest, with one more fit, on the last fifth of the training data or 50 horizons if that is less. Or why there is none. */
 function holdOut(forecaster: Forecaster, steps: number): Frame | string {
-  const { method } = forecaster.setup;
-  if (!method.canCopy) return 'its estimator has no clone()';
+  const { model } = forecaster.setup;
+  if (model.fitsInPlace) return 'its estimator has no clone()';
   const tracks = forecaster.fitted.training;
   const timeline = timelineOf(tracks.map(({ series }) => series));
   const { length } = timeline.index;
   const initialTrainSize = length - steps * Math.min(Math.max(Math.floor(length / 5 / steps), 1), 50);
-  if (initialTrainSize < method.minLength) return TOO_SHORT;
+  if (initialTrainSize < model.minLength) return TOO_SHORT;
   try {
-    const [stage] = planFolds(timeline.index, { steps, initialTrainSize });
-    const plan = { method, tracks, timeline, seasonLength: undefined, levels: [], intervals: {} };
-    const pieces = fitStage(stage, plan)(stage.folds);
-    return pieces.length > 0 ? toFrame(pieces, tracks, []) : TOO_SHORT;
+    const [group] = planFolds(timeline.index, { steps, initialTrainSize });
+    const scored = toRows(evaluate(model, splitOf(group, tracks, timeline)));
+    return scored.length > 0 ? toFrame(scored, tracks, []) : TOO_SHORT;
   } catch (error) {
     if (!(error instanceof LagcastError)) throw error;
     return error.code === 'TOO_SHORT'

@@ -1,6 +1,6 @@
 // The rows of a backtest, series by series, beside the seasonal naive's forecasts of the same rows.
 import { LagcastError } from '../../core/errors.js';
-import { gather, mean, range, tabulate } from '../../core/numeric.js';
+import { gather, groupBy, mean, range, tabulate } from '../../core/numeric.js';
 import { show } from '../../core/text.js';
 import { Frame } from '../../series/frame.js';
 import type { Series } from '../../series/series.js';
@@ -22,11 +22,6 @@ export interface Scored {
 export interface Errors {
   readonly model: number;
   readonly naive: number;
-}
-
-/** The strongest season of the frequency that the series shows twice. */
-export function defaultSeason({ index, length }: Series): number {
-  return index.freq?.seasons.find((season) => length >= 2 * season + 2) ?? 1;
 }
 
 /** Undefined if no row can be compared. `candidates` are the rows of `predictions` that are for this series. */
@@ -82,11 +77,7 @@ export function rowsById(predictions: Frame): Map<string, number[]> {
 
 /** The positions of each distinct key, by ascending key. */
 export function groupRows(keys: Float64Array): Map<number, number[]> {
-  const groups = new Map<number, number[]>();
-  keys.forEach((key, row) => {
-    if (!groups.has(key)) groups.set(key, []);
-    groups.get(key)?.push(row);
-  });
+  const groups = groupBy(keys.keys(), (row) => keys[row]);
   return new Map([...groups].sort(([a], [b]) => a - b));
 }
 

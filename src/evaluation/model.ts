@@ -1,0 +1,160 @@
+// The contract that every kind of model implements. Backtests, intervals, tuning and reports know only this.
+import type { Origin, Track } from './track.js';
+
+/** What a model says of one origin. Steps count from 0. */
+export interface Forecast<Values = Float64Array> {
+  readonly values: Values;
+  /** From a model with its own distribution: the value that the outcome stays below with probability `p`. */
+  quantile?(step: number, p: number): number;
+  /** One simulated future. `shocks` holds a standard normal number for each step, and is all the randomness it may use. */
+  simulate?(shocks: Float64Array): Values;
+  /** @internal From a classifier: each label's probability at each step. */
+  readonly probabilities?: ReadonlyMap<number, Float64Array>;
+  /** @internal The mean, if `values` aims at something else and the model knows it. */
+  readonly mean?: Float64Array;
+  /** @internal What its quantiles and paths must stay within, as its values do. */
+  readonly limits?: Range;
+}
+
+/** @internal */
+export interface Range {
+  readonly min: number;
+  readonly max: number;
+}
+
+/** A way to forecast. It holds settings only. What it learns is a `Fit`, which is plain data and is never changed. */
+export interface ForecastModel<Fit = unknown> {
+  /** Values needed to learn from a series. Default 1. */
+  readonly minLength?: number;
+  /** Values needed before an origin. Default 1. */
+  readonly minHistory?: number;
+  /** Whether it reads `track.exog`. If not, it is given the target less a regression on the covariates. */
+  readonly usesExog?: boolean;
+  learn(tracks: readonly Track[]): Fit;
+  /** One forecast for each origin. */
+  forecast(fit: Fit, origins: readonly Origin[]): Forecast<ArrayLike<number>>[];
+  /** For a fit that holds state: the fit as of the end of a history that does not end where training did. */
+  update?(fit: Fit, history: Track): Fit;
+  /** How much each feature matters, by name. */
+  importances?(fit: Fit): ReadonlyMap<string, number>;
+  /** What it chose, in a few words. */
+  describe?(fit: Fit): string;
+  /** A copy with other settings, for `tune`. */
+  clone?(changes: object): ForecastModel<Fit>;
+}
+
+/** @internal The contract with its defaults filled in, and with the extras that built-in models use. */
+export interface Model<Fit = unknown> extends Omit<ForecastModel<Fit>, 'update' | 'clone'> {
+  readonly minLength: number;
+  readonly minHistory: number;
+  /** The longest horizon, if there is one. */
+  readonly maxSteps?: number | undefined;
+  /** Whether the values are class labels. */
+  readonly classifies?: boolean;
+  /** Whether `learn` spoils earlier fits, as it does if an estimator has no `clone`. */
+  readonly fitsInPlace?: boolean;
+  /** Whether it cleans the target, which lets later values into `fitted`. */
+  readonly cleans?: boolean;
+  /** Whether what it learns of one series does not depend on the others. */
+  readonly isLocal?: boolean;
+  /** A model that makes costly choices may keep those of `like`, a fit to more of the same data. */
+  learn(tracks: readonly Track[], like?: Fit): Fit;
+  forecast(fit: Fit, origins: readonly Origin[]): Forecast[];
+  /** The one-step forecast of each value of each track, NaN where there is none. */
+  fitted(fit: Fit, tracks: readonly Track[]): Float64Array[];
+  /** A track's values, with NaN for those that the model does not believe or gives no weight. */
+  trusted?(fit: Fit, track: Track): Float64Array;
+  /** With an id, what it chose for that series. */
+  describe?(fit: Fit, id?: string): string;
+  featureNames?(fit: Fit): string[];
+  /** Undefined where this fit cannot be taken apart. */
+  explain?(fit: Fit, origins: readonly Origin[]): Terms[] | undefined;
+  /** Present if the model feeds its forecasts back, so that residuals can be run through it. */
+  readonly recursion?: Recursion<Fit> | undefined;
+  /** Present if some of its series are sums of others. */
+  readonly coherence?: Coherence<Fit> | undefined;
+}
+
+/** @internal A forecast as a sum, step by step: `base` and the `parts` add up to it, on some scale. */
+export interface Terms {
+  readonly base: Float64Array;
+  readonly parts: ReadonlyMap<string, Float64Array>;
+  /** What they add up to, in words. */
+  readonly scale: string;
+  /** The same on the scale of the forecast, if that is another. */
+  inForecastUnits?(): Terms;
+}
+
+/** @internal A one-step forecast and what it missed by, on the scale that the model learns on. */
+export interface Residual {
+  readonly predicted: number;
+  readonly residual: number;
+}
+
+/** @internal */
+export interface Recursion<Fit> {
+  inSampleResiduals(fit: Fit, track: Track): Residual[];
+  /** The residual of a one-step forecast that was made elsewhere. */
+  residualOf(fit: Fit, origin: Origin, forecast: number): Residual;
+  /** `count` paths, each with the residual that `draw` gives added at every step. */
+  simulate(
+    fit: Fit,
+    origin: Origin,
+    count: number,
+    draw: (predicted: number, path: number, step: number) => number,
+  ): Float64Array[];
+}
+
+/** @internal How the forecasts of a model beneath are made to add up. */
+export interface Coherence<Fit> {
+  readonly base: Model;
+  baseFit(fit: Fit): unknown;
+  /** A function that makes one future of all the series add up. `forecasts` are those of the base model. */
+  reconciler(
+    fit: Fit,
+    origins: readonly Origin[],
+    forecasts: readonly Forecast[],
+  ): (future: readonly Float64Array[]) => Float64Array[];
+}
+
+/** @internal What a model needs and what it is like, for a wrapper that changes none of it. */
+export function traitsOf(model: Model): Traits {
+  const { minLength, minHistory, maxSteps, classifies, fitsInPlace, cleans, isLocal, usesExog } = model;
+  return { minLength, minHistory, maxSteps, classifies, fitsInPlace, cleans, isLocal, usesExog };
+}
+
+type Traits = Pick<
+  Model,
+  'minLength' | 'minHistory' | 'maxSteps' | 'classifies' | 'fitsInPlace' | 'cleans' | 'isLocal' | 'usesExog'
+>;
+
+/** @internal The traits of a model and what it says of a fit, for a wrapper whose own fit holds that of the model. */
+export function reading<Outer>(
+  model: Model,
+  innerOf: (fit: Outer) => unknown,
+): Traits & Pick<Model<Outer>, 'importances' | 'featureNames' | 'describe'> {
+  const { importances, featureNames, describe } = delegate(model);
+  return {
+    ...traitsOf(model),
+    importances: importances && ((fit) => importances(innerOf(fit))),
+    featureNames: featureNames && ((fit) => featureNames(innerOf(fit))),
+    describe: describe && ((fit, id) => describe(innerOf(fit), id)),
+  };
+}
+
+/** @internal A plain copy of a model, for a wrapper to spread and override. */
+export function delegate<Fit>(model: Model<Fit>): Model<Fit> {
+  return {
+    ...traitsOf(model),
+    recursion: model.recursion,
+    coherence: model.coherence,
+    learn: model.learn.bind(model),
+    forecast: model.forecast.bind(model),
+    fitted: model.fitted.bind(model),
+    trusted: model.trusted?.bind(model),
+    importances: model.importances?.bind(model),
+    featureNames: model.featureNames?.bind(model),
+    describe: model.describe?.bind(model),
+    explain: model.explain?.bind(model),
+  };
+}

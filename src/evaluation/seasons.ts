@@ -1,0 +1,99 @@
+// The one rule for seasons.
+import { dot, mean, observed, range, tabulate } from '../core/numeric.js';
+import type { Series } from '../series/series.js';
+import type { TimeIndex } from '../series/time-index.js';
+
+/** Only so many series are looked at, and so many of their last values. */
+const [MOST_SERIES, MOST_VALUES] = [60, 4000];
+const LONGEST_PERIOD = 400;
+
+/** The seasons of the frequency that `length` values show twice, the shortest first. */
+export function calendarSeasons({ freq }: TimeIndex, length: number): number[] {
+  return (freq?.seasons ?? []).filter((season) => length >= 2 * season);
+}
+
+/** The season that the naive repeats: the first of the calendar's, or else 1. */
+export function seasonOf(index: TimeIndex, length: number = index.length): number {
+  return calendarSeasons(index, length)[0] ?? 1;
+}
+
+/**
+ * At most two periods, the shorter first: the calendar's, unless autocorrelation shows an unrelated one. `length` is that
+ * of a typical series.
+ */
+export function findSeasons(all: readonly Series[], length: number): number[] {
+  const dated = calendarSeasons(all[0].index, length);
+  const stride = Math.ceil(all.length / MOST_SERIES);
+  const sample = all.filter((_, i) => i % stride === 0).map(({ values }) => values.subarray(-MOST_VALUES));
+  const longest = Math.min(Math.floor(length / 3), LONGEST_PERIOD);
+  const noise = 3 / Math.sqrt(Math.min(length, MOST_VALUES));
+  // Differences remove any trend, but drown a slow cycle in noise.
+  const first =
+    firstPeak(
+      sample.map((values) => differenced(values, 1)),
+      longest,
+      Math.max(0.3, noise),
+    ) ?? firstPeak(sample.map(detrended), longest, Math.max(0.5, noise));
+  const isCalendar = (period: number): boolean =>
+    dated.some(
+      (season) => season % period === 0 || period % season === 0 || Math.abs(period / season - 1) < 0.05,
+    );
+  if (first === undefined || isCalendar(first)) return dated.slice(0, 2);
+
+  const rest = sample.map((values) => differenced(values, first));
+  const multiples = range(Math.floor(longest / first) + 1)
+    .slice(3)
+    .map((k) => k * first);
+  const second = strongest(
+    multiples.map((lag) => [lag, autocorrelation(rest, lag)]),
+    Math.max(0.15, noise),
+  );
+  return second === undefined ? [first] : [first, second];
+}
+
+/** The period of the highest peak, if autocorrelation there is above `least` and has risen by as much. */
+function firstPeak(sample: readonly Float64Array[], longest: number, least: number): number | undefined {
+  const curve = tabulate(longest + 2, (lag) => autocorrelation(sample, lag));
+  const peaks = range(longest + 1).filter(
+    (lag) =>
+      lag >= 2 &&
+      curve[lag] > curve[lag - 1] &&
+      curve[lag] >= curve[lag + 1] &&
+      curve[lag] - Math.min(...curve.subarray(0, lag)) > least,
+  );
+  return strongest(
+    peaks.map((lag) => [lag, curve[lag]]),
+    least,
+  );
+}
+
+/** Every multiple of a period is a peak too, so the shortest that is nearly as high as the highest wins. */
+function strongest(peaks: readonly [number, number][], least: number): number | undefined {
+  const highest = Math.max(least, ...peaks.map(([, height]) => height));
+  return peaks.find(([, height]) => height > least && height >= 0.7 * highest)?.[0];
+}
+
+/** The mean over centred series. */
+function autocorrelation(sample: readonly Float64Array[], lag: number): number {
+  const each = sample.map(
+    (values) =>
+      dot(values.subarray(lag), values.subarray(0, Math.max(0, values.length - lag))) / dot(values, values),
+  );
+  return mean(observed(Float64Array.from(each))) || 0;
+}
+
+function differenced(values: Float64Array, lag: number): Float64Array {
+  return centred(values.subarray(lag).map((value, i) => value - values[i]));
+}
+
+function detrended(values: Float64Array): Float64Array {
+  const [level, time] = [centred(values), centred(values.map((value, i) => (Number.isNaN(value) ? NaN : i)))];
+  const slope = dot(level, time) / dot(time, time);
+  return level.map((value, i) => value - slope * time[i]);
+}
+
+/** A missing value becomes the mean, and so counts for nothing. */
+function centred(values: Float64Array): Float64Array {
+  const centre = mean(observed(values));
+  return values.map((value) => value - centre || 0);
+}

@@ -1,0 +1,205 @@
+import { LagcastError } from '../core/errors.js';
+import { groupBy } from '../core/numeric.js';
+import { callable, check, checkOptions, instanceOf, integer, listOf, record } from '../core/options.js';
+import { show } from '../core/text.js';
+import { warn } from '../core/warnings.js';
+import { type FoldGroup, type FoldOptions, foldRules, planFolds, splitOf } from '../evaluation/folds.js';
+import {
+  intervalMetrics,
+  type Metric,
+  metricRule,
+  resolveMetrics,
+  scalingSeason,
+} from '../evaluation/metrics.js';
+import { type ForecastRows, joined, knownRows, toFrame } from '../evaluation/scored-rows.js';
+import { train } from '../evaluation/scoring.js';
+import { isPanel, type Track } from '../evaluation/track.js';
+import { type Executor, executorRule, inline, runAll } from '../execution/executor.js';
+import { defineJob } from '../execution/job.js';
+import { type Timeline, timelineOf } from '../series/align.js';
+import type { DanfoObject } from '../series/foreign.js';
+import type { Frame } from '../series/frame.js';
+import type { Panel } from '../series/panel.js';
+import type { Series } from '../series/series.js';
+import type { TimeIndex } from '../series/time-index.js';
+import { Forecaster } from './forecaster.js';
+import {
+  checkMethodTakesOptions,
+  levelsRule,
+  type UncertaintyOptions,
+  uncertaintyRules,
+} from './intervals/options.js';
+import { type IntervalRequest, rowScorer } from './intervals/scored-intervals.js';
+import { type DataOptions, dataRules } from './tracks.js';
+
+export interface BacktestOptions extends FoldOptions, DataOptions {
+  /** Default `['mae']`, or `['accuracy']` for a classifier. */
+  readonly metrics?: readonly Metric[];
+  /** The season of the naive forecast that scales MASE and RMSSE. Default 1. */
+  readonly seasonLength?: number;
+  /** Interval levels in percent. They add `coverage80`, `width80` and so on, `pinball` and `crps` to the metrics. */
+  readonly levels?: readonly number[];
+  /** How the intervals are made. Default: as by `predictInterval`. */
+  readonly intervals?: UncertaintyOptions;
+  /** Called after each fit and its folds. */
+  readonly onProgress?: (progress: { readonly done: number; readonly total: number }) => void;
+  readonly signal?: AbortSignal;
+  /** Runs the fits side by side. It helps only with `refit`. */
+  readonly executor?: Executor;
+}
+
+export interface FoldResult {
+  /** From 0. */
+  readonly fold: number;
+  /** The times that its model was fitted on, and those that were scored. */
+  readonly train: TimeIndex;
+  readonly test: TimeIndex;
+  readonly refitted: boolean;
+  /** NaN where a metric has no rows to go by. */
+  readonly metrics: Record<string, number>;
+}
+
+export interface BacktestResult {
+  /** Over all scored rows. */
+  readonly metrics: Record<string, number>;
+  /**
+   * The columns `fold`, `step`, `actual` and `forecast`; `series` for a panel; `lo80`, `hi80` and so on with `levels`;
+   * and `p_<label>` for a classifier.
+   */
+  readonly predictions: Frame;
+  readonly folds: FoldResult[];
+  /** For a panel, the metrics of each series. */
+  readonly bySeries: Map<string, Record<string, number>> | undefined;
+  /** Rows that no metric could use, and rows that MAPE left out. */
+  readonly counts: { readonly rows: number; readonly missingActuals: number; readonly zeroActuals: number };
+}
+
+const RULES = {
+  ...foldRules,
+  ...dataRules,
+  metrics: listOf(metricRule, 1),
+  seasonLength: integer(1),
+  levels: levelsRule,
+  intervals: record,
+  onProgress: callable,
+  signal: instanceOf(AbortSignal),
+  executor: executorRule,
+};
+
+interface Shared extends IntervalRequest {
+  readonly forecaster: Forecaster;
+  readonly tracks: readonly Track[];
+  readonly timeline: Timeline;
+  readonly seasonLength: number | undefined;
+}
+
+const groupJob = defineJob('backtest', (shared: Shared, group: FoldGroup): ForecastRows[] => {
+  const { training, origins } = splitOf(group, shared.tracks, shared.timeline);
+  return rowScorer(train(shared.forecaster.setup.model, training), shared, {
+    training,
+    seasonLength: shared.seasonLength,
+  })(origins);
+});
+
+/** Scores a forecaster's settings on the past, from a moving origin. The forecaster itself is not changed. */
+export async function backtest<Data extends Series | Panel>(
+  forecaster: Forecaster<Data>,
+  data: Data | DanfoObject,
+  options: BacktestOptions,
+): Promise<BacktestResult> {
+  check('The first argument of backtest', forecaster, instanceOf(Forecaster));
+  const checked = checkOptions('backtest', options, RULES);
+  const { model } = forecaster.setup;
+  const { metrics = [model.classifies ? 'accuracy' : 'mae'], levels = [] } = checked;
+  const intervals = checkOptions('intervals', checked.intervals ?? {}, uncertaintyRules);
+  checkMethodTakesOptions(intervals);
+  if (checked.intervals && !metrics.includes('wql'))
+    check('With intervals, levels', checked.levels, levelsRule);
+  const measures = [...resolveMetrics(metrics, model.classifies), ...intervalMetrics(levels)];
+  const seasonLength = scalingSeason(metrics, checked.seasonLength);
+
+  const tracks = forecaster.tracksOf(data, checked);
+  const timeline = timelineOf(tracks.map(({ series }) => series));
+  const groups = planFolds(timeline.index, checked);
+  const total = groups.reduce((count, { folds }) => count + folds.length, 0);
+  let done = 0;
+  const shared = {
+    forecaster: forecaster.clone(),
+    tracks,
+    timeline,
+    seasonLength,
+    levels,
+    intervals,
+    quantileLoss: metrics.includes('wql'),
+  };
+  const results = await runAll(checked.executor ?? inline, groupJob, shared, groups, {
+    signal: checked.signal,
+    onResult(_, position) {
+      done += groups[position].folds.length;
+      checked.onProgress?.({ done, total });
+    },
+  });
+
+  const scored = results.flat();
+  const score = (group: readonly ForecastRows[] = []): Record<string, number> => {
+    const rows = knownRows(group);
+    return Object.fromEntries(
+      measures.map(([name, measure]) => [name, rows('actual').length > 0 ? measure(rows) : NaN]),
+    );
+  };
+  const counts = countRows(scored);
+  const overall = score(scored);
+  warnOfUndefined(overall);
+  const unscaled = seasonLength && scored.find(({ columns }) => !(columns.naiveAbsolute[0] > 0));
+  if (unscaled && !Number.isNaN(overall.mase ?? overall.rmsse)) {
+    warn(
+      'METRIC_UNDEFINED',
+      `mase and rmsse leave out the rows of ${show(unscaled.id)} in fold ${unscaled.fold}, and any others with nothing to scale by.`,
+    );
+  }
+  const byFold = groupBy(scored, ({ fold }) => fold);
+  const span = (from: number, to: number): TimeIndex => timeline.index.span(from, to - from);
+  return {
+    metrics: overall,
+    predictions: toFrame(scored, tracks, levels),
+    folds: groups.flatMap(({ trainFrom, trainTo, folds }) =>
+      folds.map(({ number, testFrom, testTo }, i) => ({
+        fold: number,
+        train: span(trainFrom, trainTo),
+        test: span(testFrom, testTo),
+        refitted: i === 0,
+        metrics: score(byFold.get(number)),
+      })),
+    ),
+    bySeries: isPanel(tracks)
+      ? new Map([...groupBy(scored, ({ id }) => id)].map(([id, group]) => [id, score(group)]))
+      : undefined,
+    counts,
+  };
+}
+
+function countRows(scored: readonly ForecastRows[]): BacktestResult['counts'] {
+  const actual = joined(scored, 'actual');
+  const missingActuals = actual.filter(Number.isNaN).length;
+  if (missingActuals === actual.length) {
+    throw new LagcastError('MISSING_VALUE', 'No fold has a known value to score. Lower initialTrainSize.');
+  }
+  return { rows: actual.length, missingActuals, zeroActuals: actual.filter((value) => value === 0).length };
+}
+
+function warnOfUndefined(metrics: Record<string, number>): void {
+  const zeros = 'every actual is 0';
+  const flat =
+    'a training set never differs from its value a season earlier, so there is nothing to scale by';
+  const causes: Partial<Record<string, string>> = {
+    mape: zeros,
+    wape: zeros,
+    wql: zeros,
+    mase: flat,
+    rmsse: flat,
+  };
+  for (const [name, value] of Object.entries(metrics)) {
+    if (Number.isNaN(value))
+      warn('METRIC_UNDEFINED', `${name} is NaN: ${causes[name] ?? 'its function returned NaN'}.`);
+  }
+}

@@ -1,0 +1,60 @@
+import { delegate, type Model } from '../../evaluation/model.js';
+import { mapGroups, type Origin, type Track } from '../../evaluation/track.js';
+import type { Covariate } from '../../features/covariate.js';
+import { joinRows, overlay } from '../../series/align.js';
+import { type Column, takeRows } from '../../series/column.js';
+import { Frame } from '../../series/frame.js';
+import type { TimeIndex } from '../../series/time-index.js';
+import { computeCovariates } from '../lags/covariates.js';
+
+/** A model that reads exog, with the columns of `covariates` added to that of each track. */
+export function withCovariateColumns(model: Model, covariates: readonly Covariate[]): Model {
+  const whole = (tracks: readonly Track[]): Track[] =>
+    tracks.map((track) => withColumns(track, covariates, track.series.length));
+  const ahead = (origins: readonly Origin[]): Origin[] =>
+    mapGroups(
+      origins,
+      ({ track }) => track,
+      (group, track) => {
+        const extended = withColumns(
+          track,
+          covariates,
+          group.reduce((last, { end, steps }) => Math.max(last, end + steps), 0),
+        );
+        return group.map((origin) => ({ ...origin, track: extended }));
+      },
+    );
+  return {
+    ...delegate(model),
+    recursion: undefined,
+    learn: (tracks, like) => model.learn(whole(tracks), like),
+    forecast: (fit, origins) => model.forecast(fit, ahead(origins)),
+    fitted: (fit, tracks) => model.fitted(fit, whole(tracks)),
+    explain: (fit, origins) => model.explain?.(fit, ahead(origins)),
+  };
+}
+
+function withColumns(track: Track, covariates: readonly Covariate[], length: number): Track {
+  const index = track.series.index.span(0, length);
+  const own = exogOver(track, index);
+  const taken = new Set(own.map(([name]) => name));
+  const added = computeCovariates(covariates, track, index).map((column): [string, Column] => [
+    taken.has(column.name) ? `${column.name}_covariate` : column.name,
+    column,
+  ]);
+  return { ...track, exog: new Frame(index, [...own, ...added]) };
+}
+
+/** The columns of a track's exog at the times of `index`. Rows that it lacks come from the exog of training, or are missing. */
+export function exogOver({ exog, trainingExog }: Track, index: TimeIndex): [string, Column][] {
+  const [now, before] = [exog, trainingExog].map(
+    (table) =>
+      table &&
+      new Frame(
+        index,
+        table.columns.map((name) => [name, takeRows(table.series(name), joinRows(table.index, index))]),
+      ),
+  );
+  const merged = now && before ? overlay(before, now) : (now ?? before);
+  return merged?.columns.map((name) => [name, merged.series(name)]) ?? [];
+}

@@ -1,0 +1,128 @@
+import { mean, observed } from '../../core/numeric.js';
+import { checkOptions } from '../../core/options.js';
+import { inline, runAll } from '../../execution/executor.js';
+import type { ForecasterRecursive } from '../../forecaster/lags/recursive.js';
+import { type CacheReason, ModelCache, settingsOf } from '../../persistence/cache.js';
+import { clean } from '../../preprocessing/cleaning/clean.js';
+import { Frame } from '../../series/frame.js';
+import { type PipelineOptions, pipelineRules } from './pipeline-options.js';
+import { setUp } from './pipeline-setup.js';
+import { type TestErrors, targetJob } from './target-job.js';
+
+/** Errors on the last part of the data, of a model that was fitted without it, beside the seasonal naive's. */
+export interface Scores {
+  readonly mae: number;
+  readonly rmse: number;
+  readonly naive: { readonly mae: number; readonly rmse: number };
+}
+
+export interface FeatureInfo {
+  /** The columns that the estimators see. */
+  readonly features: readonly string[];
+  /** For each kind of covariate that was left out, why. */
+  readonly omitted: Readonly<Record<string, string>>;
+  /** The times that were merged, added, empty or dropped to put the data on a grid. */
+  readonly grid: Readonly<Record<string, readonly string[]>>;
+  /** For each target, how many values were marked as outliers, and how many were filled in, those included. */
+  readonly cleaning: Readonly<Record<string, { readonly outliers: number; readonly imputed: number }>>;
+}
+
+export interface NToNResult {
+  /** One column for each target. */
+  readonly predictions: Frame;
+  readonly metrics: { readonly targets: Record<string, Scores> };
+  readonly featureInfo: FeatureInfo;
+  /** For each target, its model, and `cached` or why it was trained. */
+  readonly models: Record<
+    string,
+    { readonly forecaster: ForecasterRecursive; readonly reason: CacheReason; readonly path: string }
+  >;
+}
+
+/** Cleans each column of a table, builds its covariates, loads or trains its model, and forecasts it. */
+export async function nToNWithCovariates(options: PipelineOptions): Promise<NToNResult> {
+  return (await runPipeline(checkOptions('nToNWithCovariates', options, pipelineRules))).result;
+}
+
+/** `onTargets` gets the names of the targets before any is trained. */
+export async function runPipeline(
+  options: PipelineOptions,
+  onTargets?: (names: string[]) => void,
+): Promise<{ result: NToNResult; errors: TestErrors[] }> {
+  const { horizon = 24, trainRatio = 0.8, executor = inline, signal, onProgress } = options;
+  const { targets, exog, forecaster, cleaning, omitted, grid } = await setUp(options, horizon);
+  const names = targets.columns;
+  onTargets?.(names);
+  const tuning = options.tune === true ? {} : options.tune || undefined;
+  const cache = new ModelCache({ modelDir: options.modelDir });
+  // These three count as they were given: their defaults follow the length of the data, whose growth changes no setting.
+  const given = [options.lags, options.windowSize, options.estimator];
+  const others = forecaster.clone({ lags: 1, windowFeatures: [], estimator: undefined });
+  const settings = settingsOf(others, given, exog?.columns, horizon, trainRatio, tuning);
+
+  const ready = new Map<string, { forecaster: ForecasterRecursive; errors: TestErrors }>();
+  const reasons = new Map<string, CacheReason>();
+  const finish = (target: string, entry: { forecaster: ForecasterRecursive; errors: TestErrors }): void => {
+    ready.set(target, entry);
+    onProgress?.({
+      target,
+      reason: reasons.get(target) as CacheReason,
+      done: ready.size,
+      total: names.length,
+    });
+  };
+  for (const target of names) {
+    const [track] = forecaster.tracksOf(targets.series(target), { exog });
+    const found = await cache.lookUp<TestErrors>(target, settings, track, options);
+    reasons.set(target, found.reason);
+    if (found.reason === 'cached')
+      finish(target, { forecaster: found.forecaster as ForecasterRecursive, errors: found.extra });
+  }
+  const untrained = names.filter((target) => !ready.has(target));
+  if (untrained.length > 0) {
+    await runAll(executor, targetJob, { targets, exog, forecaster, horizon, trainRatio, tuning }, untrained, {
+      signal,
+      // Saved one by one, so that an interrupted run keeps what it finished.
+      async onResult(entry, position) {
+        await cache.store(untrained[position], entry.forecaster, settings, entry.errors);
+        finish(untrained[position], entry);
+      },
+    });
+  }
+
+  const entries = names.flatMap((target) => ready.get(target) ?? []);
+  const byTarget = <T>(value: (target: string, i: number) => T): Record<string, T> =>
+    Object.fromEntries(names.map((target, i) => [target, value(target, i)]));
+  const changesOf = (target: string): FeatureInfo['cleaning'][string] => {
+    const { changes } = clean(targets.series(target), cleaning);
+    const outliers = changes.filter(({ after }) => Number.isNaN(after)).length;
+    return { outliers, imputed: changes.length - outliers };
+  };
+  const result = {
+    predictions: new Frame(
+      targets.index.span(targets.length, horizon),
+      names.map((target, i) => [target, entries[i].forecaster.predict(horizon, { exog })]),
+    ),
+    metrics: { targets: byTarget((_, i) => scoresOf(entries[i].errors)) },
+    featureInfo: {
+      features: entries[0].forecaster.featureNames,
+      omitted,
+      grid,
+      cleaning: byTarget(changesOf),
+    },
+    models: byTarget((target, i) => ({
+      forecaster: entries[i].forecaster,
+      reason: reasons.get(target) as CacheReason,
+      path: cache.pathOf(target),
+    })),
+  };
+  return { result, errors: entries.map(({ errors }) => errors) };
+}
+
+export function scoresOf({ model, naive }: TestErrors): Scores {
+  const summary = (errors: Float64Array): Scores['naive'] => ({
+    mae: mean(observed(errors).map(Math.abs)),
+    rmse: Math.sqrt(mean(observed(errors).map((error) => error ** 2))),
+  });
+  return { ...summary(model), naive: summary(naive) };
+}

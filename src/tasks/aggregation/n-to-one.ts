@@ -1,0 +1,95 @@
+import { LagcastError } from '../../core/errors.js';
+import { sum, tabulate } from '../../core/numeric.js';
+import { checkOptions } from '../../core/options.js';
+import { findName, show, showList, suggest } from '../../core/text.js';
+import { frameOf } from '../../features/covariate.js';
+import type { Frame } from '../../series/frame.js';
+import { Series } from '../../series/series.js';
+import { type NToNResult, runPipeline, type Scores, scoresOf } from './n-to-n.js';
+import { type NToOneOptions, nToOneRules } from './pipeline-options.js';
+import { sumIntervals, weightedHistory } from './sum-intervals.js';
+import type { TestErrors } from './target-job.js';
+
+export interface NToOneResult extends NToNResult {
+  /** The weighted sum of the predictions. */
+  readonly combined: Series;
+  /** That sum as `forecast`, with `lo80`, `hi80` and so on. */
+  readonly intervals: Frame;
+  readonly weights: Record<string, number>;
+  readonly metrics: { readonly targets: Record<string, Scores>; readonly combined: Scores };
+}
+
+/**
+ * Forecasts each target as `nToNWithCovariates` does, and adds the forecasts up with weights. The intervals come from the
+ * weighted sums of the targets' errors at the same origins, so errors that move together add up, and others cancel.
+ */
+export async function nToOneWithCovariates(given: NToOneOptions): Promise<NToOneResult> {
+  const options = checkOptions('nToOneWithCovariates', given, nToOneRules);
+  let weights: number[] = [];
+  const { result, errors } = await runPipeline(options, (names) => {
+    weights = resolveWeights(options.weights, names);
+  });
+  const { index, columns, length } = result.predictions;
+  const parts = columns.map((name) => result.predictions.series(name).values);
+  const combined = new Series('combined', index, {
+    values: tabulate(length, (step) => sum(parts.map((part, k) => weights[k] * part[step]))),
+  });
+
+  const joint = combineErrors(errors, weights, length);
+  const histories = columns.map((name) => result.models[name].forecaster.fitted.current[0].series);
+  const history = weightedHistory(histories, weights, index);
+  const bounds = sumIntervals(history, joint, combined.values, options.levels ?? [80, 95]);
+  return {
+    ...result,
+    combined,
+    intervals: frameOf(index, [['forecast', combined.values], ...bounds]),
+    weights: Object.fromEntries(columns.map((name, k) => [name, weights[k]])),
+    metrics: { ...result.metrics, combined: scoresOf(joint) },
+  };
+}
+
+function resolveWeights(given: NToOneOptions['weights'], names: readonly string[]): number[] {
+  if (!given) return names.map(() => 1);
+  if (Array.isArray(given)) {
+    if (given.length === names.length) return given;
+    throw new LagcastError(
+      'SHAPE_MISMATCH',
+      `There are ${given.length} weights for the ${names.length} targets ${showList(names)}. Give one each.`,
+    );
+  }
+  const byName = new Map(
+    Object.entries(given).map(([name, weight]) => {
+      const found = findName(name, names);
+      if (found === undefined)
+        throw new LagcastError(
+          'UNKNOWN_COLUMN',
+          `weights names ${show(name)}, which is not a target. ${suggest(name, names)}`,
+        );
+      return [found, weight];
+    }),
+  );
+  return names.map((name) => byName.get(name) ?? 1);
+}
+
+/** The weighted sums of the errors, at the origins that all the targets with a weight have. */
+function combineErrors(all: readonly TestErrors[], weights: readonly number[], horizon: number): TestErrors {
+  const parts = all.flatMap((errors, k) =>
+    weights[k] === 0
+      ? []
+      : [{ errors, weight: weights[k], rows: new Map(Array.from(errors.times, (time, i) => [time, i])) }],
+  );
+  const times = (parts[0]?.errors ?? all[0]).times.filter((time) =>
+    parts.every(({ rows }) => rows.has(time)),
+  );
+  const weighted = (table: 'model' | 'naive'): Float64Array =>
+    tabulate(times.length * horizon, (at) => {
+      const time = times[Math.floor(at / horizon)];
+      return sum(
+        parts.map(
+          ({ errors, weight, rows }) =>
+            weight * errors[table][(rows.get(time) as number) * horizon + (at % horizon)],
+        ),
+      );
+    });
+  return { times, model: weighted('model'), naive: weighted('naive') };
+}

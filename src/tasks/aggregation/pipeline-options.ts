@@ -1,0 +1,125 @@
+import {
+  boolean,
+  callable,
+  either,
+  instanceOf,
+  integer,
+  listOf,
+  number,
+  oneOf,
+  type Rules,
+  record,
+  recordOf,
+  required,
+  text,
+} from '../../core/options.js';
+import { type Estimator, estimatorRule } from '../../estimators/estimator.js';
+import { type Executor, executorRule } from '../../execution/executor.js';
+import { type Lags, lagsRule } from '../../features/lags.js';
+import type { Location } from '../../features/solar.js';
+import type { FetchWeatherOptions } from '../../features/weather/open-meteo.js';
+import { levelsRule } from '../../forecaster/intervals/options.js';
+import { type CacheReason, type ReuseOptions, reuseRules } from '../../persistence/cache.js';
+import { AGGREGATE_NAMES, type Aggregate } from '../../preprocessing/cleaning/aggregate.js';
+import { type DanfoObject, danfoRule } from '../../series/foreign.js';
+import { Frame } from '../../series/frame.js';
+import { type FrequencyLike, frequencyRule } from '../../series/frequency.js';
+import type { TuneOptions } from '../../tuning/tune.js';
+
+export interface PipelineOptions extends ReuseOptions, Partial<Location> {
+  /** One column for each target. */
+  readonly data: Frame | DanfoObject;
+  /** Default: every numeric column. */
+  readonly targets?: readonly string[];
+  /** Your own covariates, which must reach through the horizon. */
+  readonly exog?: Frame | DanfoObject;
+  /** Default 24. */
+  readonly horizon?: number;
+  /** Resample to this first. Default: the data's own frequency. */
+  readonly freq?: FrequencyLike;
+  /** How resampling gathers values, and how rows of the same time merge. Default `mean`. */
+  readonly aggregate?: Aggregate;
+  /** Default `spikes`, which keeps real peaks. */
+  readonly outliers?: 'spikes' | 'isolationForest' | 'hampel' | 'none';
+  /** The share of values that may be outliers. Default 0.01. */
+  readonly contamination?: number;
+  /** Default: by frequency; for hourly data 24. */
+  readonly lags?: Lags;
+  /** Steps in the rolling mean. Default: three seasons; for hourly data 72. */
+  readonly windowSize?: number;
+  /** Default: boosted trees. */
+  readonly estimator?: Estimator;
+  /** Tune each target on the first `trainRatio` of its data. */
+  readonly tune?: boolean | Omit<TuneOptions, 'executor' | 'signal' | 'onProgress' | 'exog'>;
+  /** The share of the data before the part that `metrics` are measured on. Default 0.8. */
+  readonly trainRatio?: number;
+  /** The zone of the calendar. Default: the data's. */
+  readonly timeZone?: string;
+  readonly country?: string;
+  readonly state?: string;
+  /** A table of your own, or `true` or options to fetch it from Open-Meteo for the location. Default: no weather. */
+  readonly weather?: Frame | DanfoObject | boolean | Partial<FetchWeatherOptions>;
+  /** Add the weather's mean, minimum and maximum over a day and a week. Default false. */
+  readonly includeWeatherWindows?: boolean;
+  /** Default: whether `country` is given. */
+  readonly includeHolidayFeatures?: boolean;
+  /** Add the product of each pair of calendar, weather and holiday columns. Default false. */
+  readonly includePolyFeatures?: boolean;
+  /** Default: `models` in `LAGCAST_CACHE` or the platform's cache folder. */
+  readonly modelDir?: string;
+  /** Trains the targets side by side. */
+  readonly executor?: Executor;
+  readonly signal?: AbortSignal;
+  /** Called as each target is loaded or trained. */
+  readonly onProgress?: (progress: {
+    target: string;
+    reason: CacheReason;
+    done: number;
+    total: number;
+  }) => void;
+}
+
+export interface NToOneOptions extends PipelineOptions {
+  /** One for each target: a list in their order, or an object by name. They may be negative. Default: all 1. */
+  readonly weights?: readonly number[] | Readonly<Record<string, number>>;
+  /** Of the combination's intervals, in percent. Default `[80, 95]`. */
+  readonly levels?: readonly number[];
+}
+
+const table = either(instanceOf(Frame), danfoRule);
+
+export const pipelineRules: Rules<PipelineOptions> = {
+  ...reuseRules,
+  data: required(table),
+  targets: listOf(text, 1),
+  exog: table,
+  horizon: integer(1, 10_000),
+  freq: frequencyRule,
+  aggregate: oneOf(...AGGREGATE_NAMES),
+  outliers: oneOf('spikes', 'isolationForest', 'hampel', 'none'),
+  contamination: number({ min: 0, max: 0.5 }),
+  lags: lagsRule,
+  windowSize: integer(1),
+  estimator: estimatorRule,
+  tune: either(boolean, record),
+  trainRatio: number({ above: 0, below: 1 }),
+  latitude: number(),
+  longitude: number(),
+  timeZone: text,
+  country: text,
+  state: text,
+  weather: either(table, boolean, record),
+  includeWeatherWindows: boolean,
+  includeHolidayFeatures: boolean,
+  includePolyFeatures: boolean,
+  modelDir: text,
+  executor: executorRule,
+  signal: instanceOf(AbortSignal),
+  onProgress: callable,
+};
+
+export const nToOneRules: Rules<NToOneOptions> = {
+  ...pipelineRules,
+  weights: either(listOf(number()), recordOf(number())),
+  levels: levelsRule,
+};

@@ -1,0 +1,55 @@
+import { seasonOf } from '../../evaluation/seasons.js';
+import { SINGLE } from '../../evaluation/track.js';
+import { adaptiveDistribution, spreadOf } from '../../forecaster/intervals/adaptive.js';
+import { bounded, holderOf, intervalColumns } from '../../forecaster/intervals/distribution.js';
+import { profileOf } from '../../forecaster/intervals/error-profile.js';
+import { conditionsReach } from '../../forecaster/intervals/volatility.js';
+import { Series } from '../../series/series.js';
+import type { TimeIndex } from '../../series/time-index.js';
+import type { TestErrors } from './target-job.js';
+
+/** The weighted sum of the histories, up to the start of `future`. It is missing wherever a part with a weight is. */
+export function weightedHistory(
+  histories: readonly Series[],
+  weights: readonly number[],
+  future: TimeIndex,
+): Series {
+  const length = histories.reduce((most, series) => Math.max(most, series.length), 0);
+  const index = future.span(-length, length);
+  const values = new Float64Array(length);
+  for (const [k, series] of histories.entries()) {
+    const shift = series.index.floorPosition(index.at(0));
+    for (let i = 0; i < length && weights[k] !== 0; i++)
+      values[i] += weights[k] * (series.values[shift + i] ?? NaN);
+  }
+  return new Series('combined', index, { values });
+}
+
+/** The bounds of a sum's forecast, made from its past errors as those of any forecaster are. */
+export function sumIntervals(
+  history: Series,
+  { times, model }: TestErrors,
+  forecast: Float64Array,
+  levels: readonly number[],
+): [string, Float64Array][] {
+  const track = { id: SINGLE, series: history, exog: undefined, statics: undefined };
+  const { index, values, length } = history;
+  const origin = { track, end: length, steps: forecast.length };
+  const ends = Array.from(times, (time) => index.floorPosition(time));
+  const past = {
+    track,
+    ends,
+    ages: ends.map(() => 0),
+    errors: model.map((error) => -error),
+    steps: origin.steps,
+  };
+  const season = seasonOf(index);
+  const spread = spreadOf(past, profileOf(past, season), season);
+  const distribution = adaptiveDistribution(
+    spread,
+    origin,
+    values.subarray(-conditionsReach(season)),
+    forecast,
+  );
+  return intervalColumns(bounded(distribution, holderOf(origin, { values: forecast })), forecast, levels);
+}

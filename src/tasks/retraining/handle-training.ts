@@ -1,0 +1,83 @@
+import { boolean, checkOptions, record } from '../../core/options.js';
+import type { Track } from '../../evaluation/track.js';
+import type { Forecaster } from '../../forecaster/forecaster.js';
+import { ModelVersions, type Version } from '../../persistence/versions.js';
+import { type Duration, durationRule, toMilliseconds } from '../../series/duration.js';
+import type { Panel } from '../../series/panel.js';
+import type { Series } from '../../series/series.js';
+import { type DriftOptions, driftRules, findDrift } from './drift.js';
+import { type TrainOptions, tracksToTrain, trainRules, trainVersion } from './train-version.js';
+
+export interface HandleOptions<Data extends Series | Panel = Series | Panel> extends TrainOptions<Data> {
+  /** The age, by the time stored in it, past which the newest version is replaced: a duration or milliseconds. Default 7 days. */
+  readonly maxAge?: Duration;
+  readonly force?: boolean;
+  /** Also retrain when the data has moved away from the model. */
+  readonly drift?: DriftOptions;
+}
+
+/** Why a version was trained, or `fresh` if none was. */
+export type TrainingReason =
+  'fresh' | 'missing' | 'damaged' | 'forced' | 'stale' | 'errorDrift' | 'inputDrift';
+
+export interface TrainingResult<Data extends Series | Panel = Series | Panel> {
+  readonly trained: boolean;
+  readonly reason: TrainingReason;
+  /** These three are the current version: the one to forecast with. */
+  readonly iteration: number;
+  readonly path: string;
+  readonly forecaster: Forecaster<Data>;
+  /** The version that was trained now, which is not the current one if it was not promoted. */
+  readonly candidate: Version | undefined;
+}
+
+/** Trains the next numbered version of a model, whatever the state of the earlier ones. */
+export async function trainNewModel<Data extends Series | Panel>(
+  options: TrainOptions<Data>,
+): Promise<TrainingResult<Data>> {
+  return handleTraining({ ...checkOptions('trainNewModel', options, trainRules), force: true });
+}
+
+/** Trains a new version if one is due, and returns the current one. Of jobs that start together, only one trains. */
+export async function handleTraining<Data extends Series | Panel>(
+  given: HandleOptions<Data>,
+): Promise<TrainingResult<Data>> {
+  const rules = { ...trainRules, maxAge: durationRule, force: boolean, drift: record };
+  const options = checkOptions('handleTraining', given, rules) as unknown as HandleOptions;
+  if (options.drift) checkOptions('drift', options.drift, driftRules);
+  const tracks = tracksToTrain(options);
+  const versions = new ModelVersions({ modelName: options.modelName, modelDir: options.modelDir });
+  const act = async (): Promise<TrainingResult<Data>> => {
+    const current = await versions.current();
+    const reason = await reasonToTrain(versions, current, tracks, options);
+    const candidate =
+      reason === 'fresh' ? undefined : await trainVersion(versions, tracks, options, current, reason);
+    const { iteration, path, forecaster } = (candidate?.promoted ? candidate : current) as Version;
+    return {
+      trained: candidate !== undefined,
+      reason,
+      iteration,
+      path,
+      forecaster: forecaster as Forecaster<Data>,
+      candidate,
+    };
+  };
+  return versions.locked(toMilliseconds(options.lockTimeout ?? '6h'), act, options.signal);
+}
+
+async function reasonToTrain(
+  versions: ModelVersions,
+  current: Version | undefined,
+  tracks: readonly Track[],
+  options: HandleOptions,
+): Promise<TrainingReason> {
+  const { force, drift, maxAge = '7D', now = Date.now } = options;
+  const last = (await versions.iterations()).at(-1);
+  if (force) return 'forced';
+  if (last === undefined) return 'missing';
+  // The newest and not the current version sets the pace, so that a rollback or a lost comparison is not undone at once.
+  const newest = last === current?.iteration ? current : await versions.read(last);
+  if ('error' in newest || !current) return 'damaged';
+  if (Number(now()) - newest.trainedAt > toMilliseconds(maxAge)) return 'stale';
+  return (drift && findDrift(newest, tracks, drift)) || 'fresh';
+}
