@@ -11,8 +11,6 @@ import type { ArimaFit, Terms } from './types.js';
 
 /** Roots nearer to 0 than this make a model unfit for automatic choice (Hyndman and Khandakar 2008, section 3.2). */
 const ROOT_RADIUS = 1.01;
-/** The radius compounds over a season. Beyond this length it would rule out ordinary seasonal coefficients. */
-const LONGEST_COMPOUNDING = 12;
 
 /** The stationary process ar(B) w = ma(B) ε, with unit variance of ε. Its coefficients change in place. */
 export class Arma {
@@ -64,9 +62,12 @@ export class Arma {
     return { ar, ma, seasonalAr, seasonalMa };
   }
 
-  hasNearUnitRoot(seasonalToo: boolean): boolean {
-    const seasonalRadius = seasonalToo ? ROOT_RADIUS ** Math.min(this.seasonLength, LONGEST_COMPOUNDING) : 0;
-    return !this.factors.every((factor, k) => rootsBeyond(factor, k < 2 ? ROOT_RADIUS : seasonalRadius));
+  /**
+   * In the ordinary polynomials. Unlike Hyndman and Khandakar, this lets the seasonal ones come near: that is how a
+   * model holds a season that hardly changes, and ruling it out costs accuracy.
+   */
+  hasNearUnitRoot(): boolean {
+    return !(rootsBeyond(this.factors[0], ROOT_RADIUS) && rootsBeyond(this.factors[1], ROOT_RADIUS));
   }
 
   /** Writes the autocovariances at lags 0 to `last`: those of the autoregression, filtered by ma(B) ma(1/B). */

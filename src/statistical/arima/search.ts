@@ -8,6 +8,8 @@ import type { ArimaOptions, Sample, Terms } from './types.js';
 export const SPARE = 3;
 /** In log-likelihood. */
 export const FINAL_TOLERANCE = 1e-5;
+/** For the winner on a long series. It leaves the estimates within a fraction of their standard errors. */
+const LONG_TOLERANCE = 0.05;
 const MOST_MODELS = 100;
 /** Models are ranked on the latest values, and only the winner is fitted to all. */
 const RANKING_LENGTH = 2000;
@@ -63,11 +65,13 @@ export interface Choice {
 export function searchOrder(sample: Sample, options: ArimaOptions): Choice | undefined {
   const { window, method } = rankingSample(sample);
   const exact = fitterOf(sample, 'exact');
-  const ranking = window === sample && method === 'exact' ? exact : fitterOf(window, method);
-  const ranked = walk(ranking, window, options);
-  for (const { constant, estimate } of ranked) {
-    const choice = exact(estimate.terms, constant, estimate.reflections, FINAL_TOLERANCE);
-    if (isSound(choice.estimate, options)) return choice;
+  const ranksExactly = window === sample && method === 'exact';
+  const isLong = sample.values.length > EXACT_LENGTH;
+  const tolerance = isLong ? LONG_TOLERANCE : FINAL_TOLERANCE;
+  for (const { constant, estimate } of walk(ranksExactly ? exact : fitterOf(window, method), window, options)) {
+    const choice = exact(estimate.terms, constant, estimate.reflections, tolerance);
+    // Each fit to a long series is dear, and so many values support a root near 1.
+    if (isLong ? choice.estimate.converged : isSound(choice.estimate)) return choice;
   }
   return undefined;
 }
@@ -104,7 +108,7 @@ function walk(fit: Fitter, sample: Sample, options: ArimaOptions): Choice[] {
     if (seen.has(key) || seen.size >= MOST_MODELS) return false;
     seen.add(key);
     const choice = fit(terms, withConstant, warmStart(terms, from?.estimate), tolerance);
-    if (!(choice.estimate.aicc < Infinity) || !isSound(choice.estimate, options)) return false;
+    if (!(choice.estimate.aicc < Infinity) || !isSound(choice.estimate)) return false;
     sound.push(choice);
     if (best && best.estimate.aicc <= choice.estimate.aicc) return false;
     best = choice;
@@ -128,8 +132,8 @@ function walk(fit: Fitter, sample: Sample, options: ArimaOptions): Choice[] {
   return sound.sort((a, b) => a.estimate.aicc - b.estimate.aicc);
 }
 
-function isSound({ converged, arma }: Estimate, options: ArimaOptions): boolean {
-  return converged && !arma.hasNearUnitRoot(options.seasonalOrder === undefined);
+function isSound({ converged, arma }: Estimate): boolean {
+  return converged && !arma.hasNearUnitRoot();
 }
 
 /** Lags reach back a third of the series at most, and ordinary ones stop short of the season. */
@@ -161,13 +165,14 @@ function warmStart(terms: Terms, from?: Estimate): Float64Array {
 function rankingSample(sample: Sample): { window: Sample; method: Method } {
   const window = latest(sample, Math.max(RANKING_LENGTH, 10 * sample.seasonLength));
   const { values, differences, seasonalDifferences, seasonLength } = window;
-  if (!values.some(Number.isNaN))
-    return { window, method: values.length > EXACT_LENGTH ? 'conditional' : 'exact' };
-  // The Kalman filter is slow, so it ranks only where the gaps spoil most of the differences.
+  const hasGaps = values.some(Number.isNaN);
+  // Gaps need the Kalman filter, whose cost grows faster with the season.
+  if (values.length * (hasGaps ? seasonLength : 1) <= EXACT_LENGTH) return { window, method: 'exact' };
   const usable = observed(
     difference(values, differencing(differences, seasonalDifferences, seasonLength)),
   ).length;
-  if (2 * usable > observed(values).length) return { window, method: 'conditional' };
+  // It ranks a larger sample only where the gaps spoil most of the differences.
+  if (!hasGaps || 2 * usable > observed(values).length) return { window, method: 'conditional' };
   return { window: latest(sample, Math.max(EXACT_LENGTH, 4 * seasonLength)), method: 'exact' };
 }
 
