@@ -69,7 +69,7 @@ export function minimiseWithin(
       if (nextValue <= value - 1e-4 * length * expected) break;
       // The minimum of the parabola through what is known, but no less than a tenth of the step.
       const share = (0.5 * length * expected) / (nextValue - value + length * expected);
-      length *= share > 0.1 ? share : 0.1;
+      length *= Math.max(0.1, share || 0);
     }
     for (let i = 0; i < size; i++) {
       direction[i] = next[i] - point[i];

@@ -1,15 +1,20 @@
 import { modulo, observed } from '../core/numeric.js';
 import { hasSeason, seasonalIndices } from './classical.js';
 import { Estimator } from './ets/estimate.js';
+import { rotate } from './ets/recursion.js';
 import { bestInitialLevel } from './initial-level.js';
+import { constantNote, firstKnown, knownValues, shortSeasonNote } from './known-values.js';
 import { fitLine } from './line.js';
 import type { Moments, StateModel } from './state-model.js';
 import { stretch } from './stretch.js';
 import { estimateDynamic } from './theta-dynamic.js';
 
+/** The dynamic variant has three parameters, and would fit fewer values almost exactly. */
+const FEWEST_TO_COMPARE = 6;
+
 export interface ThetaOptions {
   readonly seasonLength: number;
-  /** Default `standard`. */
+  /** Default `auto`, which takes the one with the smaller variance of one-step errors. */
   readonly variant?: 'standard' | 'dynamic' | 'auto';
 }
 
@@ -49,43 +54,42 @@ export interface ThetaState {
  * values, with a drift of half their long-run slope (Hyndman and Billah 2003). The dynamic variant estimates that share,
  * and revises the slope at each value.
  */
-export function fitTheta(
-  values: Float64Array,
-  { seasonLength, variant = 'standard' }: ThetaOptions,
-): ThetaFit {
-  const known = observed(values);
+export function fitTheta(values: Float64Array, { seasonLength, variant = 'auto' }: ThetaOptions): ThetaFit {
+  const known = knownValues(values, 'Theta');
   const notes: string[] = [];
-  const constant = known.every((value) => value === known[0]);
-  const enough = known.length > 2 * seasonLength;
-  if (constant) {
-    const cause = known.length === 1 ? 'there is only one value' : 'all the values are the same';
-    notes.push(`The forecast is constant and its interval has no width, because ${cause}.`);
-  } else if (seasonLength > 1 && !enough)
-    notes.push(
-      `The season of ${seasonLength} is left out: it needs ${2 * seasonLength + 1} values, and there are ${known.length}.`,
-    );
+  const needed = 2 * seasonLength + 1;
+  if (known.every((value) => value === known[0])) notes.push(constantNote(known));
+  else if (seasonLength > 1 && known.length < needed)
+    notes.push(shortSeasonNote(seasonLength, needed, known.length));
+
+  const first = firstKnown(values);
+  const trimmed = values.subarray(first);
   const seasonalKind = known.every((value) => value > 0) ? 'multiplicative' : 'additive';
-  const season = seasonLength > 1 && enough && hasSeason(values, seasonLength) ? seasonalKind : 'none';
-  const seasonal =
+  const season =
+    seasonLength > 1 && known.length >= needed && hasSeason(trimmed, seasonLength) ? seasonalKind : 'none';
+  const indices =
     season === 'none'
       ? new Float64Array(1)
-      : seasonalIndices(values, seasonLength, season === 'multiplicative');
-  const adjusted = values.map((value, t) => adjust({ season, seasonal }, value, t));
+      : seasonalIndices(trimmed, seasonLength, season === 'multiplicative');
+  const seasonal = rotate(indices, -first);
+  const adjusted = trimmed.map((value, t) => adjust({ season, seasonal }, value, first + t));
 
-  const build = (variant: ThetaFit['variant']): ThetaFit => {
+  const fitVariant = (variant: ThetaFit['variant']): ThetaFit => {
     const { alpha, trendWeight, level, slope } = estimate(adjusted, variant);
     const initial = { level, slope, origin: adjusted[0], average: 0, count: 0, phase: 0, gap: 0 };
     const fit: ThetaFit = { variant, season, seasonal, alpha, trendWeight, sigma2: 0, initial, notes };
     let squares = 0;
-    run(fit, initial, values.length, (t, forecast) => {
+    run(fit, initial, adjusted.length, (t, forecast) => {
       squares += (adjusted[t] - forecast) ** 2 || 0;
       return adjusted[t];
     });
     return { ...fit, sigma2: squares / Math.max(1, known.length - (variant === 'dynamic' ? 3 : 2)) };
   };
-  if (variant !== 'auto') return build(variant);
-  const [a, b] = [build('standard'), build('dynamic')];
-  return a.sigma2 <= b.sigma2 ? a : b;
+  if (variant !== 'auto') return fitVariant(variant);
+  const standard = fitVariant('standard');
+  if (known.length < FEWEST_TO_COMPARE) return standard;
+  const dynamic = fitVariant('dynamic');
+  return dynamic.sigma2 < standard.sigma2 ? dynamic : standard;
 }
 
 export const theta: StateModel<ThetaFit, ThetaState> = {
@@ -129,7 +133,7 @@ function reseason({ season, seasonal }: Season, value: number, position: number)
 
 /**
  * Runs the model on seasonally adjusted values (Fiorucci et al. 2016). `valueAt` is told each one-step forecast and
- * returns the value. For NaN, the forecast stands in.
+ * returns the value. For NaN the forecast stands in, but the model does not begin before its first value.
  */
 function run(
   fit: ThetaFit,
@@ -147,6 +151,7 @@ function run(
     const drift = dynamic ? decay * intercept + ((1 - decay * (1 - alpha)) / alpha) * slope : 0;
     const forecast = level + trendWeight * drift;
     const given = valueAt(step, forecast);
+    if (count === 0 && Number.isNaN(given)) continue;
     const value = Number.isNaN(given) ? forecast : given;
     gap = Number.isNaN(given) ? gap + 1 : 0;
     level += alpha * (value - level) + (dynamic ? 0 : trendWeight * slope);
@@ -174,7 +179,7 @@ function advance(
 
 function restart(fit: ThetaFit, values: Float64Array, offset: number): ThetaState {
   const phase = modulo(offset, fit.seasonal.length);
-  const first = values.findIndex((value) => !Number.isNaN(value));
+  const first = firstKnown(values);
   if (first < 0) return { ...fit.initial, phase };
   const state = { ...fit.initial, phase, origin: adjust(fit, values[first], phase + first) };
   const fittedFrom = (level: number): Float64Array => advance(fit, { ...state, level }, values).fitted;
@@ -182,7 +187,11 @@ function restart(fit: ThetaFit, values: Float64Array, offset: number): ThetaStat
 }
 
 function forecast(fit: ThetaFit, state: ThetaState, steps: number): Moments {
-  const mean = advance(fit, state, new Float64Array(steps).fill(NaN)).fitted;
+  const mean = new Float64Array(steps);
+  run(fit, state, steps, (h, forecast) => {
+    mean[h] = reseason(fit, forecast, state.phase + h);
+    return forecast;
+  });
   const variance = varianceGrowth(fit, state, state.gap + steps)
     .slice(state.gap)
     .map((growth, h) => {

@@ -29,7 +29,7 @@ interface Guess {
   readonly seasonal: Float64Array;
 }
 
-/** Fits one form after another to the same values, by maximum likelihood. The values must not all be equal. */
+/** Fits one form after another to the same values, by maximum likelihood. The first must be known, and they must not all be equal. */
 export class Estimator {
   private readonly unit: number;
   private readonly scaled: Float64Array;
@@ -140,6 +140,7 @@ export class Estimator {
         slope: point[SLOPE] * unit,
         seasonal: seasonal.map((index) => (form.season === 'M' ? index : index * unit)),
         gap: 0,
+        started: false,
       },
     };
   }

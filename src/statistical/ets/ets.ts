@@ -1,4 +1,5 @@
 import { bestInitialLevel } from '../initial-level.js';
+import { firstKnown } from '../known-values.js';
 import type { StateModel } from '../state-model.js';
 import { stretch } from '../stretch.js';
 import { describeForm, type EtsFit, type EtsState } from './model.js';
@@ -52,8 +53,8 @@ function restart(fit: EtsFit, values: Float64Array, offset: number): EtsState {
   const [nearer, position] =
     offset < fit.length / 2 ? [fit.initial, 0] : [fit.final, fit.length - fit.final.gap];
   const seasonal = rotate(nearer.seasonal, offset - position);
-  const state = { level: nearer.level, slope: nearer.slope, seasonal, gap: 0 };
-  const first = values.findIndex((value) => !Number.isNaN(value));
+  const state = { level: nearer.level, slope: nearer.slope, seasonal, gap: 0, started: false };
+  const first = firstKnown(values);
   if (first < 0) return state;
   const index = seasonal[first % seasonal.length];
   const guess = fit.season === 'M' ? values[first] / index : values[first] - index;
@@ -74,6 +75,7 @@ function simulate(fit: EtsFit, state: EtsState, shocks: Float64Array): Float64Ar
     slope: state.slope * fit.phi ** state.gap,
     seasonal: rotate(state.seasonal, state.gap),
     gap: 0,
+    started: true,
   };
   return stretch(path, forecastMoments(fit, caughtUp, path.length), forecastMoments(fit, state, path.length));
 }

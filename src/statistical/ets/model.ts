@@ -26,6 +26,8 @@ export interface EtsState {
   readonly seasonal: Float64Array;
   /** How many values have been missing since. */
   readonly gap: number;
+  /** False before the first known value. Until then the level and the slope wait, and only the season moves on. */
+  readonly started: boolean;
 }
 
 export interface EtsEstimate extends EtsParameters {

@@ -1,5 +1,5 @@
 // The distribution of forecasts, after chapter 6 of Hyndman, Koehler, Ord and Snyder (2008).
-import { tabulate } from '../../core/numeric.js';
+import { range } from '../../core/numeric.js';
 import type { Moments } from '../state-model.js';
 import type { EtsEstimate, EtsState } from './model.js';
 import { dampedSum } from './recursion.js';
@@ -16,42 +16,74 @@ export function forecastMoments(fit: EtsEstimate, state: EtsState, steps: number
 
 function fromLastKnown(fit: EtsEstimate, state: EtsState, steps: number): Moments {
   if (fit.error === 'M' && fit.season === 'M') return productMoments(fit, state, steps);
-  const { alpha, beta, gamma, phi, sigma2, seasonLength } = fit;
-  const base = tabulate(steps, (h) => state.level + dampedSum(phi, h + 1) * state.slope);
-  const index = tabulate(steps, (h) => state.seasonal[h % seasonLength]);
-  // What an error adds to the level and the slope, and to the season, of the forecast j steps later.
-  const byTrend = tabulate(steps, (j) => alpha + beta * dampedSum(phi, j));
-  const bySeason = tabulate(steps, (j) => (j % seasonLength === 0 ? gamma : 0));
-  const mean = base.map((value, h) => (fit.season === 'M' ? value * index[h] : value + index[h]));
+  const { gamma, phi, sigma2, seasonLength } = fit;
+  const mean = new Float64Array(steps);
   const variance = new Float64Array(steps);
-
-  if (fit.season === 'M') {
-    // Additive errors with a multiplicative season have no exact formula. This one is right to first order.
-    for (let h = 0; h < steps; h++) {
-      let total = 1;
-      for (let j = 1; j <= h; j++) {
-        const growth = base[h - j] > 0 ? base[h] / base[h - j] : 0;
-        total += ((byTrend[j] * index[h]) / index[h - j] + bySeason[j] * growth) ** 2;
-      }
-      variance[h] = sigma2 * total;
-    }
-    return { mean, variance };
-  }
-  const squares = byTrend.map((share, j) => (share + bySeason[j]) ** 2);
-  if (fit.error === 'A') {
-    // Class 1: σ²(1 + Σ cⱼ²).
-    for (let h = 0; h < steps; h++) variance[h] = h === 0 ? sigma2 : variance[h - 1] + sigma2 * squares[h];
-    return { mean, variance };
-  }
-  // Class 2: (1 + σ²)θₕ - μₕ² with θₕ = μₕ² + σ² Σ cⱼ² θₕ₋ⱼ, arranged so that nothing cancels.
-  const theta = new Float64Array(steps);
+  const all = new PastErrors(fit, 1);
+  const byPhase = range(seasonLength).map(() => new PastErrors(fit, seasonLength));
+  const inverseSquares = new Float64Array(seasonLength);
   for (let h = 0; h < steps; h++) {
-    let total = 0;
-    for (let j = 1; j <= h; j++) total += squares[j] * theta[h - j];
-    theta[h] = mean[h] ** 2 + sigma2 * total;
-    variance[h] = sigma2 * (theta[h] + total);
+    const phase = h % seasonLength;
+    const base = state.level + dampedSum(phi, h + 1) * state.slope;
+    const index = state.seasonal[phase];
+    const own = byPhase[phase];
+    if (fit.season === 'M') {
+      // Additive errors with a multiplicative season have no exact formula. This one is right to first order.
+      mean[h] = base * index;
+      const bySeason = gamma * base * (2 * own.effects + gamma * base * inverseSquares[phase]);
+      variance[h] = sigma2 * (1 + index * index * all.squaredEffects + Math.max(0, bySeason));
+      const inverse = base > 0 ? 1 / base : 0;
+      all.add(1 / (index * index));
+      own.add(inverse);
+      inverseSquares[phase] += inverse * inverse;
+      continue;
+    }
+    // Classes 1 and 2: σ²(θₕ + Σ cⱼ² θₕ₋ⱼ), where θ is 1, or for relative errors the mean square of the one-step forecast.
+    mean[h] = base + index;
+    const carried = all.squaredEffects + gamma * (2 * own.effects + gamma * own.weights);
+    const theta = fit.error === 'A' ? 1 : mean[h] ** 2 + sigma2 * carried;
+    variance[h] = sigma2 * (theta + carried);
+    all.add(theta);
+    own.add(theta);
   }
   return { mean, variance };
+}
+
+/**
+ * Weighted sums over earlier errors, `stride` steps apart, of what each adds to the trend j steps later: α + βΦⱼ, where
+ * Φⱼ = φ + ... + φʲ. They are kept as running sums, so that a long gap or horizon takes linear time.
+ */
+class PastErrors {
+  weights = 0;
+  private damped = 0;
+  private dampedSquares = 0;
+  private readonly fit: EtsEstimate;
+  private readonly gain: number;
+  private readonly decay: number;
+
+  constructor(fit: EtsEstimate, stride: number) {
+    this.fit = fit;
+    this.gain = dampedSum(fit.phi, stride);
+    this.decay = fit.phi ** stride;
+  }
+
+  /** Takes in an error, and moves on by a stride, which turns each Φ into `gain + decay · Φ`. */
+  add(weight: number): void {
+    const { gain, decay } = this;
+    this.weights += weight;
+    this.dampedSquares =
+      gain * (gain * this.weights + 2 * decay * this.damped) + decay ** 2 * this.dampedSquares;
+    this.damped = gain * this.weights + decay * this.damped;
+  }
+
+  get effects(): number {
+    return this.fit.alpha * this.weights + this.fit.beta * this.damped;
+  }
+
+  get squaredEffects(): number {
+    const { alpha, beta } = this.fit;
+    return alpha * (alpha * this.weights + 2 * beta * this.damped) + beta ** 2 * this.dampedSquares;
+  }
 }
 
 /**

@@ -20,7 +20,7 @@ export function run(
   const { alpha, beta, gamma, phi } = model;
   const multiplicative = model.season === 'M';
   const seasonal = state.seasonal.slice();
-  let { level, slope, gap } = state;
+  let { level, slope, gap, started } = state;
   let phase = 0;
   for (let step = 0; step < steps; step++) {
     const at = (phase + gap) % seasonal.length;
@@ -29,7 +29,8 @@ export function run(
     const forecast = multiplicative ? base * index : base + index;
     const miss = valueAt(step, forecast) - forecast;
     if (Number.isNaN(miss)) {
-      gap++;
+      if (started) gap++;
+      else phase++;
       continue;
     }
     const adjusted = multiplicative ? miss / index : miss;
@@ -40,8 +41,9 @@ export function run(
       seasonal[at] *= 1 + gamma * Math.min(WIDEST_RATIO - 1, Math.max(1 / WIDEST_RATIO - 1, miss / forecast));
     phase = at + 1;
     gap = 0;
+    started = true;
   }
-  return { level, slope, seasonal: rotate(seasonal, phase), gap };
+  return { level, slope, seasonal: rotate(seasonal, phase), gap, started };
 }
 
 /** φ + φ² + ... + φ^steps. */

@@ -1,8 +1,9 @@
 import { LagcastError } from '../../core/errors.js';
-import { observed } from '../../core/numeric.js';
 import { show } from '../../core/text.js';
+import { constantCause, constantNote, firstKnown, knownValues, shortSeasonNote } from '../known-values.js';
 import { Estimator } from './estimate.js';
 import { describeForm, type EtsEstimate, type EtsForm, parameterCount } from './model.js';
+import { rotate } from './recursion.js';
 
 const CODE = /^([AMZ])(Ad|[NAZ])([NAMZ])$/;
 
@@ -16,7 +17,7 @@ export function searchEts(
   code: string,
   additiveOnly: boolean,
 ): EtsEstimate & { notes: string[] } {
-  const known = observed(values);
+  const known = knownValues(values, 'ETS');
   const notes: string[] = [];
   let forms = formsOf(code, seasonLength);
   /** Keeps the forms that pass. It is an error that none passes. */
@@ -42,9 +43,8 @@ export function searchEts(
       cannot('INVALID_VALUE', `M needs values above zero, and the least is ${least}. Use A or Z for each M.`),
   );
   if (known.every((value) => value === least)) {
-    const cause = known.length === 1 ? 'there is only one value' : 'all the values are the same';
-    narrow(isSimplest, () => cannot('INVALID_VALUE', `${cause}. Use "ANN" or "ZZZ".`));
-    notes.push(`The forecast is constant and its interval has no width, because ${cause}.`);
+    narrow(isSimplest, () => cannot('INVALID_VALUE', `${constantCause(known)}. Use "ANN" or "ZZZ".`));
+    notes.push(constantNote(known));
     return { ...constant(least), notes };
   }
   const tooShort = (needed: number): LagcastError =>
@@ -53,7 +53,7 @@ export function searchEts(
       `it needs ${needed} values, and there are ${known.length}. Use a simpler model, or "ZZZ".`,
     );
   const fewest = Math.min(...forms.map(valuesNeeded));
-  if (known.length < fewest && code === 'ZZZ') {
+  if (known.length < fewest && code.includes('Z') && forms.some(isSimplest)) {
     forms = forms.filter(isSimplest);
     notes.push(`${known.length} values are too few to compare models, so only the level is smoothed.`);
   } else {
@@ -63,21 +63,21 @@ export function searchEts(
       () => tooShort(fewest),
     );
     if (seasonal.length > 0 && forms.every((form) => form.season === 'N'))
-      notes.push(
-        `The season of ${seasonLength} is left out: it needs ${Math.min(...seasonal.map(valuesNeeded))} values, ` +
-          `and there are ${known.length}.`,
-      );
+      notes.push(shortSeasonNote(seasonLength, Math.min(...seasonal.map(valuesNeeded)), known.length));
   }
 
-  const estimator = new Estimator(values);
+  const estimator = new Estimator(values.subarray(firstKnown(values)));
   let best: EtsEstimate | undefined;
   for (const form of forms) {
     const estimate = estimator.estimate(form);
     // The margin gives a tie, as between exact fits, to the simpler model.
     if (estimate && (!best || estimate.aicc < best.aicc - 1e-6)) best = estimate;
   }
-  if (best) return { ...best, notes };
-  if (code !== 'ZZZ')
+  if (best) {
+    const seasonal = rotate(best.initial.seasonal, -firstKnown(values));
+    return { ...best, initial: { ...best.initial, seasonal }, notes };
+  }
+  if (!code.includes('Z') || !forms.some(isSimplest))
     throw cannot('INVALID_VALUE', `the search for ${describeForm(forms[0])} did not converge. Use "ZZZ".`);
   notes.push('No model converged, so the forecast is the last value.');
   return { ...constant(known[0]), notes };
@@ -124,6 +124,6 @@ function constant(level: number): EtsEstimate {
     sigma2: 0,
     logLikelihood: 0,
     aicc: Infinity,
-    initial: { level, slope: 0, seasonal: new Float64Array(1), gap: 0 },
+    initial: { level, slope: 0, seasonal: new Float64Array(1), gap: 0, started: false },
   };
 }
