@@ -35,10 +35,13 @@ export class Estimator {
   private readonly scaled: Float64Array;
   private readonly count: number;
   private readonly floor: number;
+  private readonly slopePenalty: number;
   private readonly likelihood: Likelihood;
   private readonly guesses = new Map<EtsForm['season'], Guess>();
 
-  constructor(values: Float64Array) {
+  /** `slopePenalty` times `beta / alpha` is taken from the log-likelihood while searching, though not from the result's. */
+  constructor(values: Float64Array, slopePenalty = 0) {
+    this.slopePenalty = slopePenalty;
     const known = observed(values);
     const unit = mean(known.map(Math.abs));
     this.unit = unit;
@@ -61,6 +64,12 @@ export class Estimator {
     }
     return best && this.toEstimate(form, best.point, guess);
   }
+
+  private readonly objective = (point: Float64Array, gradient: Float64Array): number => {
+    const value = this.likelihood.evaluate(point, gradient);
+    gradient[BETA_SHARE] += this.slopePenalty;
+    return value + this.slopePenalty * point[BETA_SHARE];
+  };
 
   private startingPoint(form: EtsForm, guess: Guess, [alpha, beta, gamma]: readonly number[]): Float64Array {
     const free = form.season !== 'N' && form.seasonLength <= LONGEST_FREE_SEASON;
@@ -89,7 +98,7 @@ export class Estimator {
     if (form.trend === 'Ad') [lower[PHI], upper[PHI]] = [0.8, 0.98];
     for (let from = start, round = 0; ; round++) {
       if (this.likelihood.forward(from) === Infinity) return undefined;
-      const found = minimiseWithin(this.likelihood.evaluate, from, {
+      const found = minimiseWithin(this.objective, from, {
         lower,
         upper,
         scales: this.standardErrors(form, from),

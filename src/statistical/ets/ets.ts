@@ -12,7 +12,7 @@ export { isEtsCode } from './search.js';
 
 export interface EtsOptions {
   readonly seasonLength: number;
-  /** A code such as `MAdM`, with Z for a letter to choose by AICc. Default `ZZZ`. */
+  /** A code such as `MAdM`, with Z for a letter to choose by AICc. A chosen trend is held steadier than a named one. Default `ZZZ`. */
   readonly model?: string;
   /** Leaves out the multiplicative models even if every value is above zero. */
   readonly additiveOnly?: boolean;

@@ -41,11 +41,11 @@ export class Likelihood {
     if (this.seasonal.length !== seasonal.length) this.seasonal = new Float64Array(seasonal.length);
   }
 
-  readonly evaluate = (point: Float64Array, gradient: Float64Array): number => {
+  evaluate(point: Float64Array, gradient: Float64Array): number {
     const value = this.forward(point);
     if (value < Infinity) this.backward(point, gradient);
     return value;
-  };
+  }
 
   /** The value alone. It is Infinity where a multiplicative model would forecast zero or less. */
   forward(point: Float64Array): number {

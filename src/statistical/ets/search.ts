@@ -7,6 +7,13 @@ import { rotate } from './recursion.js';
 
 const CODE = /^([AMZ])(Ad|[NAZ])([NAMZ])$/;
 
+/**
+ * On a short series the highest likelihood often belongs to a slope that chases the last few values, and forecasts badly.
+ * So where the trend is left to the search, `beta / alpha` has an exponential prior with a mean of 1/20, which the
+ * evidence of a longer series outweighs. A named trend is fitted by the likelihood alone.
+ */
+const SLOPE_PENALTY = 20;
+
 /** Whether `text` names a model, as `MAdM` or `ZZN` do: the error, the trend and the season, with Z for "choose". */
 export const isEtsCode = (text: unknown): boolean => typeof text === 'string' && CODE.test(text);
 
@@ -66,7 +73,7 @@ export function searchEts(
       notes.push(shortSeasonNote(seasonLength, Math.min(...seasonal.map(valuesNeeded)), known.length));
   }
 
-  const estimator = new Estimator(values.subarray(firstKnown(values)));
+  const estimator = new Estimator(values.subarray(firstKnown(values)), code[1] === 'Z' ? SLOPE_PENALTY : 0);
   let best: EtsEstimate | undefined;
   for (const form of forms) {
     const estimate = estimator.estimate(form);
