@@ -1,4 +1,5 @@
 import { LagcastError } from '../../core/errors.js';
+import { firstKnown } from '../known-values.js';
 import type { Moments, Regressors, StateModel } from '../state-model.js';
 import { Arma } from './arma.js';
 import { KalmanFilter } from './kalman.js';
@@ -29,7 +30,7 @@ function start(fit: ArimaFit): ArimaState {
 
 function restart(fit: ArimaFit, values: Float64Array, offset: number, regressors?: Regressors): ArimaState {
   const explained = baseline(fit, offset, values.length, regressors);
-  const first = values.findIndex((value, t) => !Number.isNaN(value - explained[t]));
+  const first = firstKnown(values.map((value, t) => value - explained[t]));
   return initialState(fit, offset, first < 0 ? fit.firstError : values[first] - explained[first]);
 }
 

@@ -11,6 +11,8 @@ import type { ArimaFit, Terms } from './types.js';
 
 /** Roots nearer to 0 than this make a model unfit for automatic choice (Hyndman and Khandakar 2008, section 3.2). */
 const ROOT_RADIUS = 1.01;
+/** The filters subtract this much variance down to 1. Beyond it too few digits are left, and they may diverge. */
+const LARGEST_VARIANCE = 1e8;
 
 /** The stationary process ar(B) w = ma(B) ε, with unit variance of ε. Its coefficients change in place. */
 export class Arma {
@@ -70,7 +72,10 @@ export class Arma {
     return !(rootsBeyond(this.factors[0], ROOT_RADIUS) && rootsBeyond(this.factors[1], ROOT_RADIUS));
   }
 
-  /** Writes the autocovariances at lags 0 to `last`: those of the autoregression, filtered by ma(B) ma(1/B). */
+  /**
+   * Writes the autocovariances at lags 0 to `last`: those of the autoregression, filtered by ma(B) ma(1/B). They are
+   * NaN where its roots are too near 1 for the arithmetic, which keeps the estimates away from there.
+   */
   autocovariancesInto(out: Float64Array, last: number): Float64Array {
     const { coefficients, lags } = this.ma;
     const needed = last + degreeOf(this.ma) + 1;
@@ -98,10 +103,10 @@ export class Arma {
     work.set(this.ar.coefficients);
     let variance = 1;
     for (let degree = order; degree > 0; degree--) {
-      variance /= 1 - work[degree] * work[degree];
+      variance /= Math.max(0, 1 - work[degree] * work[degree]);
       stepDown(work, degree);
     }
-    out[0] = variance;
+    out[0] = variance <= LARGEST_VARIANCE ? variance : NaN;
     for (let degree = 1; degree <= order; degree++) {
       stepUp(work, degree);
       let total = 0;

@@ -1,20 +1,23 @@
 import { LagcastError } from '../../core/errors.js';
 import { mean, observed, sum } from '../../core/numeric.js';
-import type { Regressors } from '../state-model.js';
+import { constantNote, shortSeasonNote } from '../known-values.js';
 import { chooseDifferences } from './differences.js';
+import { checkArimaOptions, knownStretch, longestSeason, NO_ORDER } from './input.js';
 import { estimatorOf } from './likelihood.js';
-import { baseline, checkRegressors, describe } from './model.js';
+import { baseline, describe } from './model.js';
 import { prepareRegression } from './regression.js';
-import { type Choice, FINAL_TOLERANCE, SPARE, searchOrder } from './search.js';
-import type { ArimaFit, ArimaOptions, Order, Sample, Terms } from './types.js';
+import { type Choice, finalTolerance, isLong, SPARE, searchOrder } from './search.js';
+import type { ArimaFit, ArimaOptions, Sample, Terms } from './types.js';
 
-const NO_ORDER: Order = [0, 0, 0];
-/** The variances of larger values would overflow. */
-const LARGEST = 1e140;
+/**
+ * Reflection coefficients shared by the AR and the MA polynomial, which then cancel. The further maxima of a mixed
+ * model lie beside such pairs of roots: near 1, near −1, and at a slow or a fast cycle.
+ */
+const CANCELLING = [[-0.9], [0.9], [-0.7, 0.85], [0, 0.85], [0.7, 0.85]];
 
 /** Fits the stated order, or searches for one. A time whose value or any regressor is NaN counts as a gap. */
 export function fitArima(values: Float64Array, options: ArimaOptions): ArimaFit {
-  checkOptions(options);
+  checkArimaOptions(options);
   const known = knownStretch(values, options.regressors ?? []);
   const fit = fitStretch(known.values, { ...options, regressors: known.regressors });
   // The drift counts time from the first value, known or not.
@@ -23,72 +26,26 @@ export function fitArima(values: Float64Array, options: ArimaOptions): ArimaFit 
     : fit;
 }
 
-/** Gaps at either end add nothing to the likelihood, and would rule out the fast recursions. */
-function knownStretch(
-  values: Float64Array,
-  regressors: Regressors,
-): { values: Float64Array; regressors: Regressors; from: number } {
-  checkRegressors(regressors, regressors.length, values.length);
-  for (const column of [values, ...regressors]) {
-    const huge = column.find((value) => Math.abs(value) > LARGEST);
-    if (huge === undefined) continue;
-    throw new LagcastError(
-      'INVALID_VALUE',
-      `ARIMA cannot be fitted to a value of ${huge}. Mark it as missing, or rescale the data to within ±${LARGEST}.`,
-    );
-  }
-  const usable = values.map((value, t) =>
-    regressors.some((column) => Number.isNaN(column[t])) ? NaN : value,
-  );
-  const isKnown = (value: number): boolean => !Number.isNaN(value);
-  const from = usable.findIndex(isKnown);
-  if (from < 0) {
-    throw new LagcastError(
-      'TOO_SHORT',
-      `ARIMA has no known value to be fitted to. Give at least one${regressors.length ? ', with all its regressors' : ''}.`,
-    );
-  }
-  const cut = (column: Float64Array): Float64Array =>
-    column.subarray(from, usable.findLastIndex(isKnown) + 1);
-  return { values: cut(usable), regressors: regressors.map(cut), from };
-}
-
 function fitStretch(values: Float64Array, options: ArimaOptions): ArimaFit {
   const { seasonLength, order, seasonalOrder = NO_ORDER, regressors = [] } = options;
+  const longest = longestSeason(values);
+  if (seasonLength > longest && (sum(seasonalOrder) > 0 || !(order || options.seasonalOrder))) {
+    const cause = `ARIMA takes a season of at most ${longest}${values.some(Number.isNaN) ? ' on a series with gaps' : ''}`;
+    if (options.seasonalOrder) {
+      throw new LagcastError(
+        'TOO_LARGE',
+        `${cause}, but seasonLength is ${seasonLength}. Use MSTL for so long a season.`,
+      );
+    }
+    const fit = fitStretch(values, { ...options, seasonLength: 1 });
+    return { ...fit, notes: [`The season of ${seasonLength} is left out: ${cause}.`, ...fit.notes] };
+  }
   if (!order) return fitAutomatic(chooseDifferences(values, options), options);
-  const sample = {
-    values,
-    regressors,
-    seasonLength,
-    differences: order[1],
-    seasonalDifferences: seasonalOrder[1],
-  };
-  const terms: Terms = [order[0], order[2], seasonalOrder[0], seasonalOrder[2]];
-  return assemble(
-    sample,
-    fitStated(sample, terms, options.constant ?? order[1] + seasonalOrder[1] === 0),
-    [],
-  );
-}
-
-function checkOptions({
-  seasonLength,
-  order = NO_ORDER,
-  seasonalOrder = NO_ORDER,
-  constant,
-}: ArimaOptions): void {
-  if (seasonLength < 2 && seasonalOrder.some(Boolean)) {
-    throw new LagcastError(
-      'INVALID_OPTION',
-      `seasonalOrder (${seasonalOrder}) needs a season, but seasonLength is ${seasonLength}. Give a seasonLength of 2 or more, or leave out seasonalOrder.`,
-    );
-  }
-  if (constant && order[1] + seasonalOrder[1] > 1) {
-    throw new LagcastError(
-      'INVALID_OPTION',
-      `A mean or drift vanishes under ${order[1] + seasonalOrder[1]} differences. Leave out constant, or difference once at most.`,
-    );
-  }
+  const [p, differences, q] = order;
+  const [seasonalP, seasonalDifferences, seasonalQ] = seasonalOrder;
+  const sample = { values, regressors, seasonLength, differences, seasonalDifferences };
+  const constant = options.constant ?? differences + seasonalDifferences === 0;
+  return assemble(sample, fitStated(sample, [p, q, seasonalP, seasonalQ], constant), []);
 }
 
 function fitAutomatic(sample: Sample, options: ArimaOptions): ArimaFit {
@@ -104,7 +61,13 @@ function fitAutomatic(sample: Sample, options: ArimaOptions): ArimaFit {
     ? ['There are too few values for all the regressors, so the last ones are left out.']
     : [];
   const found = isPerfect || count <= SPARE ? undefined : searchOrder(sample, options);
-  if (found) return assemble(sample, found, notes);
+  if (found) {
+    const { values, seasonLength, seasonalDifferences } = sample;
+    const needed = 2 * seasonLength + 1;
+    if (seasonLength > 1 && !options.seasonalOrder && seasonalDifferences === 0 && values.length < needed)
+      notes.push(shortSeasonNote(seasonLength, needed, values.length));
+    return assemble(sample, found, notes);
+  }
   if (seasonalP + seasonalQ > 0 || count === 0) {
     const constant = options.constant ?? differences === 0;
     choice = fitStated(sample, [0, 0, seasonalP, seasonalQ], constant);
@@ -113,8 +76,8 @@ function fitAutomatic(sample: Sample, options: ArimaOptions): ArimaFit {
     if (driftless.regression.isPerfect) choice = driftless;
   }
   const known = observed(sample.values);
-  if (known.length > 1 && known.every((value) => value === known[0])) {
-    notes.push('The series is constant, so the forecast is that value, with no uncertainty.');
+  if (isPerfect && known.every((value) => value === known[0])) {
+    notes.push(constantNote(known));
   } else if (isPerfect && count > 1) {
     notes.push('The series follows a pattern exactly, so the forecast continues it, with no uncertainty.');
   } else if (choice.estimate.aicc === Infinity) {
@@ -143,7 +106,7 @@ function fitStated(sample: Sample, terms: Terms, constant: boolean): Choice {
   }
   const estimate = estimatorOf(regression);
   const [best] = startsFor(sample, terms, constant)
-    .map((start) => estimate(terms, start, FINAL_TOLERANCE))
+    .map((start) => estimate(terms, start, finalTolerance(sample)))
     .filter(({ converged }) => converged)
     .sort((a, b) => b.logLikelihood - a.logLikelihood);
   if (best) return { regression, constant, estimate: best };
@@ -159,7 +122,16 @@ function startsFor(sample: Sample, terms: Terms, constant: boolean): Float64Arra
   const regression = prepareRegression(sample, constant, 'conditional');
   if (zeros.length === 0 || regression.isPerfect) return [zeros];
   const { reflections } = estimatorOf(regression)(terms, zeros, 0.01);
-  return [reflections.map((reflection) => Math.max(-0.95, Math.min(0.95, reflection))), zeros];
+  const [p, q] = terms;
+  const conditional = reflections.map((reflection) => Math.max(-0.95, Math.min(0.95, reflection)));
+  const pairs = isLong(sample) ? [] : CANCELLING.filter(({ length }) => length <= Math.min(p, q));
+  const cancelling = pairs.map((pair) => {
+    const start = conditional.slice().fill(0, 0, p + q);
+    start.set(pair);
+    start.set(pair, p);
+    return start;
+  });
+  return [conditional, zeros, ...cancelling];
 }
 
 function shapeOf(

@@ -57,8 +57,8 @@ export function prepareRegression(sample: Sample, constant: boolean, method: Met
   const whitened = outputs.map(observed);
   const count = whitened[0].length;
 
-  // Modified Gram-Schmidt. Each recipe holds a column as a combination of the original ones.
-  const recipes = sources.map((_, k) => tabulate(sources.length, (j) => Number(j === k)));
+  // Modified Gram-Schmidt. `combinations` holds each column in terms of the original ones.
+  const combinations = sources.map((_, k) => tabulate(sources.length, (j) => Number(j === k)));
   const last = sources.length - 1;
   const kept: number[] = [];
   const noise = ROUNDING * 2 ** (differences + seasonalDifferences) * Math.sqrt(count);
@@ -68,7 +68,7 @@ export function prepareRegression(sample: Sample, constant: boolean, method: Met
     const whole = Math.sqrt(dot(whitened[k], whitened[k]));
     for (const j of [...kept, ...kept]) {
       const load = dot(whitened[k], whitened[j]);
-      for (const table of [whitened, inputs, recipes]) addMultiple(table[k], table[j], -load);
+      for (const table of [whitened, inputs, combinations]) addMultiple(table[k], table[j], -load);
     }
     left = Math.sqrt(dot(whitened[k], whitened[k]));
     if (k < last) {
@@ -81,7 +81,7 @@ export function prepareRegression(sample: Sample, constant: boolean, method: Met
       kept.push(k);
     }
     const factor = left > 0 ? 1 / left : 1;
-    for (const table of k < last ? [whitened, inputs, recipes] : [inputs]) multiplyBy(table[k], factor);
+    for (const table of k < last ? [whitened, inputs, combinations] : [inputs]) multiplyBy(table[k], factor);
   }
 
   return {
@@ -93,8 +93,8 @@ export function prepareRegression(sample: Sample, constant: boolean, method: Met
     isPerfect: left <= noise,
     isCut,
     coefficients(loads) {
-      const weights = recipes[last].map((weight) => 0 - weight);
-      for (const [i, k] of kept.entries()) addMultiple(weights, recipes[k], loads[i] * left);
+      const weights = combinations[last].map((weight) => 0 - weight);
+      for (const [i, k] of kept.entries()) addMultiple(weights, combinations[k], loads[i] * left);
       const all = tabulate(last, (k) => weights[k] && (weights[k] * columns[last].unit) / columns[k].unit);
       const coefficients = all.slice(Number(constant));
       const origin = hasMean

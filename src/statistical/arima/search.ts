@@ -7,9 +7,9 @@ import type { ArimaOptions, Sample, Terms } from './types.js';
 /** The degrees of freedom that the regressors must leave for AICc to exist. */
 export const SPARE = 3;
 /** In log-likelihood. */
-export const FINAL_TOLERANCE = 1e-5;
-/** For the winner on a long series. It leaves the estimates within a fraction of their standard errors. */
-const LONG_TOLERANCE = 0.05;
+const FINAL_TOLERANCE = 1e-5;
+/** For a long series with gaps. It leaves the estimates within a fraction of their standard errors. */
+const GAPS_TOLERANCE = 0.05;
 const MOST_MODELS = 100;
 /** Models are ranked on the latest values, and only the winner is fitted to all. */
 const RANKING_LENGTH = 2000;
@@ -66,15 +66,22 @@ export function searchOrder(sample: Sample, options: ArimaOptions): Choice | und
   const { window, method } = rankingSample(sample);
   const exact = fitterOf(sample, 'exact');
   const ranksExactly = window === sample && method === 'exact';
-  const isLong = sample.values.length > EXACT_LENGTH;
-  const tolerance = isLong ? LONG_TOLERANCE : FINAL_TOLERANCE;
-  for (const { constant, estimate } of walk(ranksExactly ? exact : fitterOf(window, method), window, options)) {
-    const choice = exact(estimate.terms, constant, estimate.reflections, tolerance);
+  for (const { constant, estimate } of walk(
+    ranksExactly ? exact : fitterOf(window, method),
+    window,
+    options,
+  )) {
+    const choice = exact(estimate.terms, constant, estimate.reflections, finalTolerance(sample));
     // Each fit to a long series is dear, and so many values support a root near 1.
-    if (isLong ? choice.estimate.converged : isSound(choice.estimate)) return choice;
+    if (isLong(sample) ? choice.estimate.converged : isSound(choice.estimate)) return choice;
   }
   return undefined;
 }
+
+export const isLong = ({ values }: Sample): boolean => values.length > EXACT_LENGTH;
+
+export const finalTolerance = (sample: Sample): number =>
+  isLong(sample) && sample.values.some(Number.isNaN) ? GAPS_TOLERANCE : FINAL_TOLERANCE;
 
 type Fitter = (terms: Terms, constant: boolean, start: Float64Array, tolerance: number) => Choice;
 
