@@ -39,3 +39,9 @@ for (const { name, peer: wanted } of CASES.filter((one) => pattern.test(one.name
   const megabytes = peaks.filter(Boolean).map((peak) => `${Math.round(peak)} MB`);
   console.log(`| ${[name, duration(median(ours)), ...comparison, megabytes.join(', ')].join(' | ')} |`);
 }
+
+// R is their peer, so the statistical forecasters have a table of their own.
+if (pattern.test('statistical')) {
+  const script = fileURLToPath(new URL('statistical.js', import.meta.url));
+  execFileSync(process.execPath, [script, 'speed'], { stdio: 'inherit' });
+}

@@ -33,8 +33,8 @@ export function loess(values: Float64Array, options: LoessOptions, out: Float64A
     const t = known[i];
     if (t - fittedAt < jump && i + 1 < count && known[i + 1] - t <= jump) continue;
     while (first + span < count && known[first + span] - t < t - known[first]) first++;
-    const estimate = localFit(values, weights, known, first, span, widening, degree, t);
-    out[margin + t] = Number.isNaN(estimate) ? values[t] : estimate;
+    // Where no value has weight this is NaN, and is bridged. Taking the value itself would hide an outlier in the result.
+    out[margin + t] = localFit(values, weights, known, first, span, widening, degree, t);
     fittedAt = t;
   }
   for (let k = 1; k <= margin; k++) {
@@ -51,7 +51,8 @@ export function loess(values: Float64Array, options: LoessOptions, out: Float64A
       beyond,
     );
   }
-  return bridgeGaps(out);
+  bridgeGaps(out);
+  return weights && Number.isNaN(out[0]) ? loess(values, { ...options, weights: undefined }, out) : out;
 }
 
 /** Replaces NaN in place: by a straight line between known values, and by the nearest one at either end. */

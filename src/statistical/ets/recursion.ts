@@ -2,10 +2,10 @@ import { modulo } from '../../core/numeric.js';
 import type { EtsParameters, EtsState } from './model.js';
 
 /**
- * A value counts towards a multiplicative season as at most this many times its forecast, or this many times less.
- * Otherwise the first value after a run of zeros, when the level is all but nothing, would wreck its seasonal state.
+ * A value counts towards a multiplicative season as between these multiples of its forecast. Otherwise the first value
+ * after a run of zeros, when the level is all but nothing, would wreck its seasonal state.
  */
-const WIDEST_RATIO = 100;
+const [LEAST_RATIO, GREATEST_RATIO] = [0.01, 10];
 
 /**
  * Runs the model for `steps` steps (Hyndman et al. 2008, tables 2.2 and 2.3). `valueAt` is told each one-step forecast
@@ -38,7 +38,7 @@ export function run(
     slope = (gap === 0 ? phi : phi ** (gap + 1)) * slope + beta * adjusted;
     if (!multiplicative) seasonal[at] += gamma * miss;
     else if (forecast > 0)
-      seasonal[at] *= 1 + gamma * Math.min(WIDEST_RATIO - 1, Math.max(1 / WIDEST_RATIO - 1, miss / forecast));
+      seasonal[at] *= 1 + gamma * Math.min(GREATEST_RATIO - 1, Math.max(LEAST_RATIO - 1, miss / forecast));
     phase = at + 1;
     gap = 0;
     started = true;

@@ -1,4 +1,5 @@
 import { LagcastError } from '../../core/errors.js';
+import { variance } from '../../core/numeric.js';
 import { show } from '../../core/text.js';
 import { constantCause, constantNote, firstKnown, knownValues, shortSeasonNote } from '../known-values.js';
 import { Estimator } from './estimate.js';
@@ -74,11 +75,13 @@ export function searchEts(
   }
 
   const estimator = new Estimator(values.subarray(firstKnown(values)), code[1] === 'Z' ? SLOPE_PENALTY : 0);
+  const negligible = 1e-16 * variance(known);
   let best: EtsEstimate | undefined;
   for (const form of forms) {
     const estimate = estimator.estimate(form);
-    // The margin gives a tie, as between exact fits, to the simpler model.
-    if (estimate && (!best || estimate.aicc < best.aicc - 1e-6)) best = estimate;
+    if (estimate && (!best || estimate.aicc < best.aicc)) best = estimate;
+    // The simpler forms come first, and only rounding could put another ahead of an exact fit.
+    if (best?.error === 'A' && best.sigma2 < negligible) break;
   }
   if (best) {
     const seasonal = rotate(best.initial.seasonal, -firstKnown(values));
