@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { geometricMean, mase, published, readSet, SETS } from '../../bench/competitions.js';
+import { arima, fitArima } from '../../src/statistical/arima/arima.js';
 import { ets, fitEts } from '../../src/statistical/ets/ets.js';
 import { fitTheta, theta } from '../../src/statistical/theta.js';
 import { describeShared } from '../support/shared.js';
@@ -8,6 +9,8 @@ import { forecastAfter } from './support.js';
 describeShared('accuracy on the M3 and tourism sets', () => {
   test.each([
     ['auto_ets', ets, fitEts],
+    // The full search scores about the same, but takes too long for a test.
+    ['auto_arima', arima, (values, options) => fitArima(values, { ...options, search: 'quick' })],
     ['auto_theta', theta, fitTheta],
   ])("the MASE is at most 1.03 times that of statsforecast's %s", (peer, model, fitTo) => {
     const ratios = Object.entries(SETS)

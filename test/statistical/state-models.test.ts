@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { arima, fitArima } from '../../src/statistical/arima/arima.js';
 import { ets, fitEts } from '../../src/statistical/ets/ets.js';
 import { fitIntermittent, intermittent } from '../../src/statistical/intermittent.js';
 import { fitTheta, theta } from '../../src/statistical/theta.js';
@@ -7,6 +8,7 @@ import { expectClose, expectError, normals, times, viaState } from '../support/h
 import { forecastAfter, quarterly, relativeError, stateAfter } from './support.js';
 
 const SMOOTHERS = [
+  ['ARIMA', arima, (values, seasonLength = 4) => fitArima(values, { seasonLength })],
   ['ETS', ets, (values, seasonLength = 4) => fitEts(values, { seasonLength })],
   ...['standard', 'dynamic'].map((variant) => [
     `${variant} Theta`,
