@@ -2,6 +2,7 @@
 import { dot, mean, observed, range, tabulate } from '../core/numeric.js';
 import type { Series } from '../series/series.js';
 import type { TimeIndex } from '../series/time-index.js';
+import { firstKnown, historyLength, type Track } from './track.js';
 
 /** Only so many series are looked at, and so many of their last values. */
 const [MOST_SERIES, MOST_VALUES] = [60, 4000];
@@ -23,6 +24,8 @@ export function seasonOf(index: TimeIndex, length: number = index.length): numbe
  */
 export function findSeasons(all: readonly Series[], length: number): number[] {
   const dated = calendarSeasons(all[0].index, length);
+  // A few years of months show cycles by chance, and seldom any but the year's.
+  if (/^(business)?month/i.test(all[0].index.freq?.unit ?? '')) return dated;
   const stride = Math.ceil(all.length / MOST_SERIES);
   const sample = all.filter((_, i) => i % stride === 0).map(({ values }) => values.subarray(-MOST_VALUES));
   const longest = Math.min(Math.floor(length / 3), LONGEST_PERIOD);
@@ -49,6 +52,11 @@ export function findSeasons(all: readonly Series[], length: number): number[] {
     Math.max(0.15, noise),
   );
   return second === undefined ? [first] : [first, second];
+}
+
+/** The seasons of one track. */
+export function seasonsOf(track: Track): number[] {
+  return findSeasons([track.series.slice(firstKnown(track))], historyLength(track));
 }
 
 /** The period of the highest peak, if autocorrelation there is above `least` and has risen by as much. */
