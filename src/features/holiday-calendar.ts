@@ -2,10 +2,9 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type Holidays from 'date-holidays';
 import { LagcastError } from '../core/errors.js';
-import { range } from '../core/numeric.js';
 import { boolean, listOf, oneOf, type Rules, text } from '../core/options.js';
 import { show, showList } from '../core/text.js';
-import { DAY, monthNumber } from '../series/civil.js';
+import { DAY, HOUR, monthNumber, timeOfDay } from '../series/civil.js';
 import { toStamp } from '../series/time.js';
 
 const TYPES = ['public', 'bank', 'school', 'optional', 'observance'] as const;
@@ -16,6 +15,8 @@ export interface HolidaySource {
   readonly country?: string;
   /** A code such as `DC` or `BY`. */
   readonly state?: string;
+  /** A part of the state that has holidays of its own, such as `KATH` for Bavaria's Catholic districts. */
+  readonly region?: string;
   /** Default `['public']`. */
   readonly types?: readonly (typeof TYPES)[number][];
   /** Whether a weekday given off in place of a weekend holiday is a holiday too. Default true. */
@@ -27,40 +28,60 @@ export interface HolidaySource {
 export const holidaySourceRules: Rules<HolidaySource> = {
   country: text,
   state: text,
+  region: text,
   types: listOf(oneOf(...TYPES), 1),
   observed: boolean,
   dates: listOf(text),
 };
 
+interface Holiday {
+  readonly name: string;
+  readonly substitute: boolean;
+}
+
 /** Answers for one day at a time, loading each year once. A day is a count of days since 1970. */
 export class HolidayCalendar {
   readonly #source: HolidaySource;
   readonly #library: Holidays | undefined;
-  /** For each holiday, whether it is only a substitute. */
-  readonly #days = new Map<number, boolean>();
+  readonly #days = new Map<number, Holiday>();
+  /** The time of day from which an afternoon or evening is off. */
+  readonly #evenings = new Map<number, number>();
   readonly #years = new Set<number>();
 
   constructor(source: HolidaySource) {
-    if (source.country === undefined && (source.state !== undefined || !source.dates)) {
+    if (source.country === undefined && ((source.state ?? source.region) !== undefined || !source.dates)) {
       throw new LagcastError(
         'INVALID_OPTION',
         'Holidays need a country. Set country to a code such as "US".',
       );
     }
     this.#source = source;
-    this.#library = source.country === undefined ? undefined : openLibrary(source.country, source.state);
-    for (const date of source.dates ?? []) this.#days.set(Math.floor(toStamp(date).wall / DAY), false);
+    this.#library = source.country === undefined ? undefined : openLibrary(source.country, source);
+    for (const date of source.dates ?? [])
+      this.#days.set(Math.floor(toStamp(date).wall / DAY), { name: 'Own date', substitute: false });
   }
 
+  /** Whether more than half of the day is a holiday. */
   has(day: number): boolean {
     return this.#lookUp(day) !== undefined;
   }
 
-  isSubstitute(day: number): boolean {
-    return this.#lookUp(day) === true;
+  /** The English name of the day's holiday, where it has one. All of the user's own dates share the name `Own date`. */
+  nameOn(day: number): string | undefined {
+    return this.#lookUp(day)?.name;
   }
 
-  #lookUp(day: number): boolean | undefined {
+  isSubstitute(day: number): boolean {
+    return this.#lookUp(day)?.substitute === true;
+  }
+
+  /** Whether a wall time is in a holiday, which may be one that starts in the afternoon. */
+  covers(wall: number): boolean {
+    const day = Math.floor(wall / DAY);
+    return this.has(day) || timeOfDay(wall) >= (this.#evenings.get(day) ?? DAY);
+  }
+
+  #lookUp(day: number): Holiday | undefined {
     const year = Math.floor(monthNumber(day * DAY) / 12);
     // A holiday of several days, or a substitute, can cross New Year.
     for (let near = year - 1; near <= year + 1; near++) if (!this.#years.has(near)) this.#load(near);
@@ -70,28 +91,38 @@ export class HolidayCalendar {
   #load(year: number): void {
     const { types = ['public'], observed = true } = this.#source;
     this.#years.add(year);
-    for (const { date, start, end, type, substitute = false } of this.#library?.getHolidays(year) ?? []) {
+    for (const holiday of this.#library?.getHolidays(year, 'en') ?? []) {
+      const { date, start, end, type, name, substitute = false } = holiday;
       if (!types.includes(type) || (substitute && !observed)) continue;
-      // `date` is the local calendar's. `start` and `end` are instants, and some holidays begin the evening before.
-      const first = toStamp(date.slice(0, 10)).wall / DAY;
-      for (const k of range(Math.max(1, Math.round((end.getTime() - start.getTime()) / DAY)))) {
-        this.#days.set(first + k, substitute && this.#days.get(first + k) !== false);
+      // `date` is local. One such as "2024-04-10 00:00:00 -0600" begins six hours earlier, on the evening before.
+      const { wall, offset = 0 } = toStamp(date.replace(/ (?=[+-])/, ''));
+      const until = wall + offset + (end.getTime() - start.getTime());
+      for (let day = Math.floor(wall / DAY); day * DAY < until; day++) {
+        const covered = Math.min(until, (day + 1) * DAY) - Math.max(wall, day * DAY);
+        if (covered > 12 * HOUR) {
+          const known = this.#days.get(day);
+          if (!known || (known.substitute && !substitute)) this.#days.set(day, { name, substitute });
+        } else if (wall > day * DAY) this.#evenings.set(day, timeOfDay(wall));
       }
     }
   }
 }
 
 /** Loads the package here and synchronously: it takes longer than all of lagcast, and forecasting is synchronous. */
-function openLibrary(country: string, state: string | undefined): Holidays {
+function openLibrary(country: string, source: HolidaySource): Holidays {
   const require = createRequire(import.meta.url);
   const Library: typeof Holidays = require('date-holidays');
-  const code = pick('country', country, new Library().getCountries('en'));
-  const place = {
-    country: code,
-    ...(state !== undefined && {
-      state: pick(`state of ${code}`, state, new Library().getStates(code, 'en') ?? {}),
-    }),
-  };
+  const places = new Library();
+  const code = pick('country', country, places.getCountries('en'));
+  const state =
+    source.state === undefined ? undefined : pick('state', source.state, places.getStates(code, 'en'), code);
+  if (source.region !== undefined && state === undefined)
+    throw new LagcastError('INVALID_OPTION', 'A region is part of a state. Set state too.');
+  const region =
+    source.region === undefined || state === undefined
+      ? undefined
+      : pick('region', source.region, places.getRegions(code, state, 'en'), state);
+  const place = { country: code, state, region };
   try {
     const library = new Library(place);
     library.getHolidays(2000);
@@ -99,9 +130,13 @@ function openLibrary(country: string, state: string | undefined): Holidays {
   } catch (cause) {
     // Its CommonJS build fails for countries that use the Chinese calendar. Its ES module is slower to load, but works.
     if (!process.features.require_module) {
-      throw new LagcastError('UNSUPPORTED', `The holidays of ${code} need Node 20.19 or later. Upgrade it.`, {
-        cause,
-      });
+      throw new LagcastError(
+        'UNSUPPORTED',
+        `The holidays of ${code} need Node 22.12 or later, or a Node 20 from 20.19 on. This is ${process.version}. Upgrade it.`,
+        {
+          cause,
+        },
+      );
     }
     return new (require(join(require.resolve('date-holidays/package.json'), '../src/index.js')).default)(
       place,
@@ -110,12 +145,15 @@ function openLibrary(country: string, state: string | undefined): Holidays {
 }
 
 /** The code for a code or a name, in any letter case. */
-function pick(what: string, given: string, known: Record<string, string>): string {
+function pick(what: string, given: string, known: Record<string, string> = {}, within?: string): string {
   const match = Object.entries(known).find((entry) =>
     entry.some((name) => name?.toLowerCase() === given.toLowerCase()),
   );
   if (match) return match[0];
   const codes = Object.keys(known);
-  const remedy = codes.length > 0 ? `Choose from ${showList(codes, Infinity)}.` : 'Leave state out.';
-  throw new LagcastError('INVALID_OPTION', `${show(given)} is not a known ${what}. ${remedy}`);
+  const remedy = codes.length > 0 ? `Choose from ${showList(codes, Infinity)}.` : `Leave ${what} out.`;
+  throw new LagcastError(
+    'INVALID_OPTION',
+    `${show(given)} is not a known ${what}${within ? ` of ${within}` : ''}. ${remedy}`,
+  );
 }

@@ -33,7 +33,7 @@ export interface HolidayOptions extends HolidaySource {
   readonly features?: readonly HolidayFeature[];
 }
 
-/** Holidays, from local midnight to local midnight in the series' time zone. */
+/** Holidays, by the local clock of the series' time zone. */
 export function holidays(options: HolidayOptions): Covariate {
   const features = listOf(oneOf(...Object.keys(FEATURES)), 1);
   return new HolidayCovariate(checkOptions('holidays', options, { ...holidaySourceRules, features }));
@@ -55,7 +55,8 @@ class HolidayCovariate extends Configured<HolidayOptions> implements Covariate {
   readonly #days = new HolidayCalendar(this.options);
 
   compute(index: TimeIndex): Frame {
-    const days = wallTimes('holidays()', index).map((wall) => Math.floor(wall / DAY));
+    const walls = wallTimes('holidays()', index);
+    const days = walls.map((wall) => Math.floor(wall / DAY));
     const { freq } = index;
     const isLong = freq?.isCalendar && (freq.count > 1 || freq.unit.startsWith('month'));
     const { features = isLong ? (['holiday'] as const) : (Object.keys(FEATURES) as HolidayFeature[]) } =
@@ -63,6 +64,8 @@ class HolidayCovariate extends Configured<HolidayOptions> implements Covariate {
     const columns = features.map((feature): [string, Float64Array] => {
       const [name, value] = FEATURES[feature];
       if (isLong && feature === 'holiday') return [name, this.#counts(index)];
+      if (!freq?.isCalendar && feature === 'holiday')
+        return [name, walls.map((wall) => Number(this.#days.covers(wall)))];
       const values = new Float64Array(days.length);
       for (let i = 0; i < days.length; i++)
         values[i] = days[i] === days[i - 1] ? values[i - 1] : Number(value(this.#days, days[i]));
