@@ -1,6 +1,7 @@
 // The public API. Whatever is exported here has to keep working in every later release.
 
 export { type AutoOptions, autoForecaster } from './auto/auto-forecaster.js';
+export { type DefaultForecaster, type DefaultOptions, defaultForecaster } from './auto/default-forecaster.js';
 export { type ErrorCode, LagcastError } from './core/errors.js';
 export { register } from './core/state.js';
 export { type LagcastWarning, onWarning } from './core/warnings.js';

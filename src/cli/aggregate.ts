@@ -7,9 +7,11 @@ import { timelineOf } from '../series/align.js';
 import { Frame } from '../series/frame.js';
 import { type NToOneResult, nToOneWithCovariates } from '../tasks/aggregation/n-to-one.js';
 import type { NToOneOptions } from '../tasks/aggregation/pipeline-options.js';
+import { loadModelTargets } from './exclusions.js';
 import { addCommonFlags, type CommonFlags, modelDirOption, outputOption } from './flags.js';
-import { loadTargets, type Target } from './input.js';
+import type { Target } from './input.js';
 import { note } from './messages.js';
+import { limitsOf } from './model-flags.js';
 import { checkOutput, toJson } from './output.js';
 import { count, decimal, duration, weightList } from './parsers.js';
 import { checkReport, reportOption, saveReport } from './report.js';
@@ -47,7 +49,7 @@ interface AggregateFlags
 export function addAggregateCommand(program: Command): void {
   addCommonFlags(
     program.command('aggregate').description('forecast each series with a cached model, and add them up'),
-    ['season', 'differences'],
+    ['method', 'season', 'differences', 'point'],
   )
     .option('--weights <weights>', 'such as 1,1,-1 or north=1,south=-1 (default: all 1)', weightList)
     .option('--window-size <steps>', 'of the rolling mean (default: three seasons)', count(1))
@@ -79,10 +81,12 @@ async function run(file: string, flags: AggregateFlags): Promise<void> {
   await checkOutput(file, flags);
   await checkReport(flags, file);
   // The task fills gaps itself, and gives the rows around them no weight.
-  const targets = await loadTargets(file, { ...flags, fillGaps: flags.fillGaps ?? true });
+  const targets = await loadModelTargets(file, { ...flags, fillGaps: flags.fillGaps ?? true });
   const data = sideBySide(targets);
   const options: NToOneOptions = {
     ...Object.fromEntries(PASSED.map((name) => [name, flags[name]])),
+    ...limitsOf(flags),
+    repair: flags.repair === false ? false : undefined,
     data,
     targets: data.columns,
     exog: targets[0].exog,

@@ -1,17 +1,26 @@
 import type { Command } from 'commander';
-import { resolveMetrics } from '../evaluation/metrics.js';
-import { backtest } from '../forecaster/backtest.js';
+import { gather, groupBy } from '../core/numeric.js';
+import { show } from '../core/text.js';
+import { warn } from '../core/warnings.js';
+import type { FoldOptions } from '../evaluation/folds.js';
+import { type MetricName, resolveMetrics } from '../evaluation/metrics.js';
+import { frameOf } from '../features/covariate.js';
+import { type BacktestResult, backtest } from '../forecaster/backtest.js';
+import type { Forecaster } from '../forecaster/forecaster.js';
 import { ForecasterSeasonalNaive } from '../forecaster/seasonal-naive.js';
 import { writeFrame } from '../io/write.js';
 import type { Frame } from '../series/frame.js';
+import type { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
-import { forEachTarget } from './each-target.js';
+import { TimeIndex } from '../series/time-index.js';
+import { forEachBatch } from './each-target.js';
+import { loadModelTargets } from './exclusions.js';
 import { addCommonFlags, type CommonFlags, horizonOf } from './flags.js';
 import { addFoldFlags, type FoldFlags, foldsOf } from './folds.js';
 import { levelsFor } from './frames.js';
-import { loadTargets, type Target } from './input.js';
 import { note } from './messages.js';
-import { chooseModel } from './model.js';
+import { type Batch, batchesOf, chooseModel, summaryOf } from './model.js';
+import { seasonsFor } from './model-flags.js';
 import { checkOutput, printRecords } from './output.js';
 import { checkReport, reportOption, saveReport } from './report.js';
 import { defaultWorkers, withWorkers, workersOption } from './running.js';
@@ -34,8 +43,10 @@ export function addBacktestCommand(program: Command): void {
       horizonOf(flags);
       await checkOutput(file, flags);
       await checkReport(flags, file);
-      const targets = await loadTargets(file, flags);
-      const results = [...(await forEachTarget(targets, (target) => score(target, flags)))];
+      const targets = await loadModelTargets(file, flags);
+      // The folds of a series follow from its own times, so only series with the same times go together.
+      const batches = batchesOf(targets, flags, ({ index }) => String(index));
+      const results = [...(await forEachBatch(targets, batches, (batch) => score(batch, flags)))];
       const known = (value: number | undefined): number | null =>
         value === undefined || Number.isNaN(value) ? null : value;
       const records = results.flatMap(([series, { scores, baseline }]) =>
@@ -67,61 +78,91 @@ export function addBacktestCommand(program: Command): void {
     });
 }
 
-async function score(
-  { series, exog }: Target,
-  flags: BacktestFlags,
-): Promise<{
-  scores: Record<string, number>;
-  baseline: Record<string, number>;
-  table: Frame;
-  series: Series;
-  seasonLength: number;
-}> {
-  const { folds, fits, training } = foldsOf(series, flags);
-  const { forecaster, seasonLength, summary } = chooseModel(training, flags);
-  note(summary);
-  const naive = new ForecasterSeasonalNaive({ seasonLength });
-  const isText = series.categories !== undefined;
+interface Scores {
+  readonly scores: Record<string, number>;
+  readonly baseline: Record<string, number>;
+  readonly table: Frame;
+  readonly series: Series;
+  readonly seasonLength: number;
+}
+
+async function score(batch: Batch, flags: BacktestFlags): Promise<[string, Scores][]> {
+  const { data, exog, targets } = batch;
+  const [{ series: first }] = targets;
+  const { folds, fits, training } = foldsOf(first, flags);
+  const { forecaster, summary = flags.method ?? 'the default model, which chooses anew in each fit' } =
+    chooseModel(training, flags);
+  note(summaryOf(batch, summary, training));
+  const [seasonLength = 1] = seasonsFor(training, flags);
   const metrics =
-    flags.metric ?? (isText ? ['accuracy', 'balancedAccuracy', 'f1'] : ['mae', 'rmse', 'smape', 'mase']);
-  const options = { ...folds, metrics, seasonLength, levels: levelsFor(series, flags) };
-  const result = await withWorkers(flags.workers ?? defaultWorkers(fits, series.length), (executor) =>
-    backtest(forecaster, series, { ...options, exog, executor }),
+    flags.metric ??
+    (first.categories ? ['accuracy', 'balancedAccuracy', 'f1'] : ['mae', 'rmse', 'smape', 'mase']);
+  const options = { ...folds, metrics, seasonLength, levels: levelsFor(first, flags) };
+  const result = await withWorkers(
+    flags.workers ?? defaultWorkers(fits, first.length * targets.length),
+    (executor) => backtest(forecaster, data, { ...options, exog, executor }),
   );
   const { rows, missingActuals, zeroActuals } = result.counts;
   const zeros = metrics.includes('mape') && zeroActuals > 0 ? `; mape leaves out ${zeroActuals} zeros` : '';
   note(
     `${result.folds.length} fold(s), ${rows - missingActuals} values scored; the naive repeats the last ${seasonLength}${zeros}`,
   );
+  const naive = new ForecasterSeasonalNaive<Series | Panel>({ seasonLength });
+  const baseline = await (first.categories
+    ? naiveOnLabels(naive, first, folds, metrics)
+    : backtest(naive, data, options));
+  const tables = tablesById(result.predictions);
+  return targets.flatMap(({ series }): [string, Scores][] => {
+    const [scores, naiveScores] = [result, baseline].map(({ metrics, bySeries }) =>
+      bySeries ? bySeries.get(series.name) : metrics,
+    );
+    const table = tables.get(series.name) ?? result.predictions;
+    if (!scores)
+      warn('SERIES_SKIPPED', `${show(series.name)} is left out. It has no values before the last fold.`);
+    return scores
+      ? [[series.name, { scores, baseline: naiveScores ?? {}, table, series, seasonLength }]]
+      : [];
+  });
+}
 
-  // The naive repeats label codes as numbers. It has no probabilities, and so no log loss.
-  const labelMetrics = isText
-    ? [
-        ...resolveMetrics(
-          metrics.filter((name) => name !== 'logLoss'),
-          true,
+/** The naive repeats label codes as numbers. It has no probabilities, and so no log loss. */
+function naiveOnLabels(
+  naive: Forecaster,
+  { name, index, values }: Series,
+  folds: FoldOptions,
+  metrics: readonly MetricName[],
+): Promise<BacktestResult> {
+  const functions = Array.from(
+    resolveMetrics(
+      metrics.filter((metric) => metric !== 'logLoss'),
+      true,
+    ),
+    ([metric, measure]) =>
+      Object.defineProperty(
+        (actual: Float64Array, forecast: Float64Array) =>
+          measure((column) => (column === 'actual' ? actual : forecast)),
+        'name',
+        { value: metric },
+      ),
+  );
+  return backtest(naive, new Series(name, index, { values }), { ...folds, metrics: ['mae', ...functions] });
+}
+
+/** A panel's predictions as a table for each series. Empty for a single series. */
+function tablesById(predictions: Frame): Map<string, Frame> {
+  if (!predictions.columns.includes('series')) return new Map();
+  const { values, categories = [] } = predictions.series('series');
+  const times = predictions.index.toArray();
+  return new Map(
+    Array.from(
+      groupBy(values.keys(), (row) => categories[values[row]]),
+      ([id, rows]) => [
+        id,
+        frameOf(
+          TimeIndex.list(gather(times, rows), predictions.index.zone),
+          predictions.columns.slice(1).map((name) => [name, gather(predictions.series(name).values, rows)]),
         ),
-      ]
-    : [];
-  const asFunctions = labelMetrics.map(([name, measure]) =>
-    Object.defineProperty(
-      (actual: Float64Array, forecast: Float64Array) =>
-        measure((column) => (column === 'actual' ? actual : forecast)),
-      'name',
-      { value: name },
+      ],
     ),
   );
-  const codes = new Series(series.name, series.index, { values: series.values });
-  const baseline = await backtest(
-    naive,
-    codes,
-    isText ? { ...folds, metrics: ['mae', ...asFunctions] } : options,
-  );
-  return {
-    scores: result.metrics,
-    baseline: baseline.metrics,
-    table: result.predictions,
-    series,
-    seasonLength,
-  };
 }

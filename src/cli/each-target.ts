@@ -2,23 +2,48 @@ import { LagcastError } from '../core/errors.js';
 import { show } from '../core/text.js';
 import { warn } from '../core/warnings.js';
 import type { Target } from './input.js';
+import type { Batch } from './model.js';
 
 /** Results by series. One that is too short is left out with a warning, unless all of them are. */
-export async function forEachTarget<T>(
+export function forEachTarget<T>(
   targets: readonly Target[],
   action: (target: Target) => T | Promise<T>,
 ): Promise<Map<string, T>> {
+  return forEach(
+    targets,
+    ({ series }) => show(series.name),
+    async (target) => [[target.series.name, await action(target)]],
+  );
+}
+
+/** The same for batches, each of which gives results by series. They come in the order of `targets`. */
+export async function forEachBatch<T>(
+  targets: readonly Target[],
+  batches: readonly Batch[],
+  action: (batch: Batch) => Promise<Iterable<[string, T]>>,
+): Promise<Map<string, T>> {
+  const results = await forEach(batches, ({ name }) => name, action);
+  return new Map(
+    targets.flatMap(({ series: { name } }) => (results.has(name) ? [[name, results.get(name) as T]] : [])),
+  );
+}
+
+async function forEach<Item, T>(
+  items: readonly Item[],
+  nameOf: (item: Item) => string,
+  action: (item: Item) => Promise<Iterable<[string, T]>>,
+): Promise<Map<string, T>> {
   const results = new Map<string, T>();
-  const skipped = new Map<string, LagcastError>();
-  for (const target of targets) {
+  const skipped: [string, LagcastError][] = [];
+  for (const item of items) {
     try {
-      results.set(target.series.name, await action(target));
+      for (const [name, result] of await action(item)) results.set(name, result);
     } catch (error) {
       if (!(error instanceof LagcastError && error.code === 'TOO_SHORT')) throw error;
-      skipped.set(target.series.name, error);
+      skipped.push([nameOf(item), error]);
     }
   }
-  if (results.size === 0) throw skipped.values().next().value;
-  for (const [name, { message }] of skipped) warn('SERIES_SKIPPED', `${show(name)} is left out. ${message}`);
+  if (results.size === 0) throw skipped[0][1];
+  for (const [name, { message }] of skipped) warn('SERIES_SKIPPED', `${name} is left out. ${message}`);
   return results;
 }

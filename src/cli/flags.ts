@@ -2,12 +2,13 @@ import { Command, Option } from 'commander';
 import { LagcastError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { addFileFlags, type FileFlags } from './file-flags.js';
-import type { ModelFlags } from './model.js';
-import { count, decimal, jsonObject, lagList, repeated } from './parsers.js';
+import { addModelFlags, type ModelFlags } from './model-flags.js';
+import { count, decimal, repeated } from './parsers.js';
 
 /** What the commands that read a data file have in common. */
 export interface CommonFlags extends ModelFlags, FileFlags {
   readonly config?: string;
+  readonly level?: number[];
   readonly json?: boolean;
   readonly target?: string[];
   readonly exog?: readonly string[];
@@ -29,19 +30,8 @@ export function addCommonFlags(command: Command, without: readonly string[] = []
     .option('--level <percent>', 'add a prediction interval, such as 80; repeat for more', repeated(decimal))
     .optionsGroup('Model:')
     .option('--exog <column>', 'a column to use as a covariate; repeat for more', repeated(String))
-    .option('--exog-file <file>', 'a second file with values of the --exog columns')
-    .option('--lags <lags>', 'a count, or a list such as 1,2,24 (default: by frequency and length)', lagList)
-    .option('--season <steps>', 'steps in a season (default: by frequency)', count(1))
-    .option(
-      '--differences <steps>',
-      'model the change over so many steps, or 0 for none (default: by trend)',
-      count(0),
-    )
-    .option('--params <json>', 'options of the boosted trees, such as {"learningRate":0.05}', jsonObject)
-    .option('--country <code>', 'add the holidays of a country, such as US')
-    .option('--state <code>', 'and of one of its states')
-    .option('--latitude <degrees>', 'with --longitude, add sunrise, sunset and elevation', decimal)
-    .option('--longitude <degrees>', 'east is positive', decimal);
+    .option('--exog-file <file>', 'a second file with values of the --exog columns');
+  addModelFlags(all);
   addFileFlags(all);
   for (const option of all.options) if (!without.includes(option.attributeName())) command.addOption(option);
   return command.argument(

@@ -1,12 +1,12 @@
 // The flags that lay out a backtest.
 import { type Command, InvalidArgumentError } from 'commander';
+import { MIN_LENGTH } from '../auto/profile.js';
 import { LagcastError } from '../core/errors.js';
 import { show } from '../core/text.js';
 import { type FoldOptions, planFolds } from '../evaluation/folds.js';
 import { METRIC_NAMES, type MetricName } from '../evaluation/metrics.js';
 import type { Series } from '../series/series.js';
 import { type CommonFlags, horizonOf } from './flags.js';
-import { MIN_LENGTH } from './model.js';
 import { count, countOrDate, repeated } from './parsers.js';
 
 export interface FoldFlags extends Pick<FoldOptions, 'stride' | 'gap' | 'refit'> {

@@ -1,14 +1,24 @@
 import type { Command } from 'commander';
-import { type AutoFlags, forecastAutomatically, type Outcome } from './auto.js';
-import { forEachTarget } from './each-target.js';
+import { autoForecaster } from '../auto/auto-forecaster.js';
+import { LagcastError } from '../core/errors.js';
+import { showNumber } from '../core/text.js';
+import type { Forecaster } from '../forecaster/forecaster.js';
+import { forEachBatch } from './each-target.js';
+import { loadModelTargets } from './exclusions.js';
 import { addCommonFlags, type CommonFlags, horizonOf, outputOption } from './flags.js';
-import { forecastFrame, levelsFor } from './frames.js';
-import { loadTargets, type Target } from './input.js';
+import { forecastFrames, levelsFor } from './frames.js';
 import { note } from './messages.js';
-import { chooseModel } from './model.js';
+import { type Batch, batchesOf, chooseModel, summaryOf } from './model.js';
+import { selectionOptions } from './model-flags.js';
 import { checkOutput, printForecasts } from './output.js';
 import { count } from './parsers.js';
 import { checkReport, reportOption, saveReport } from './report.js';
+import { interruptible, withProgress } from './running.js';
+
+interface ForecastFlags extends CommonFlags {
+  readonly auto?: boolean;
+  readonly maxSeconds?: number;
+}
 
 export function addForecastCommand(program: Command): void {
   addCommonFlags(program.command('forecast').description('forecast the series of a file, as CSV'))
@@ -17,39 +27,73 @@ export function addForecastCommand(program: Command): void {
     .addOption(outputOption())
     .addOption(reportOption())
     .option('--json', 'print JSON, and not CSV')
-    .action(async (file: string, flags: AutoFlags) => {
-      const horizon = horizonOf(flags);
-      await checkOutput(file, flags);
-      await checkReport(flags, file);
-      const targets = await loadTargets(file, flags);
-      const { forecasts, fitted } = await (flags.auto ? forecastAutomatically : forecastEach)(targets, flags);
-      await printForecasts(forecasts, flags);
-      await saveReport(flags.report, ({ forecastSections, roomFor, seriesPage }) => {
-        const sections = fitted.flatMap(({ forecaster, seasonLength, exog }) =>
-          forecastSections(
-            forecaster,
-            { steps: horizon, levels: flags.level, seasonLength, exog },
-            roomFor(fitted.length),
-          ),
-        );
-        return seriesPage('Forecast', sections, targets[0].notes);
-      });
-    });
+    .action(run);
 }
 
-async function forecastEach(targets: readonly Target[], flags: CommonFlags): Promise<Outcome> {
-  const fitted: Outcome['fitted'] = [];
-  const forecasts = await forEachTarget(targets, ({ series, exog }) => {
-    const choice = chooseModel(series, flags);
-    note(choice.summary);
-    const frame = forecastFrame(
-      choice.forecaster.fit(series, { exog }),
-      horizonOf(flags),
-      levelsFor(series, flags),
-      { exog },
+/** After Ctrl-C, --auto still prints the forecast of the best models so far. */
+function run(file: string, flags: ForecastFlags): Promise<void> {
+  return flags.auto
+    ? interruptible((signal) => forecastFile(file, flags, signal))
+    : forecastFile(file, flags);
+}
+
+async function forecastFile(file: string, flags: ForecastFlags, signal?: AbortSignal): Promise<void> {
+  const horizon = horizonOf(flags);
+  const fixed = (['method', 'lags', 'differences', 'params'] as const).find(
+    (name) => flags[name] !== undefined,
+  );
+  if (flags.auto && fixed)
+    throw new LagcastError(
+      'INVALID_OPTION',
+      `--auto chooses what --${fixed} would set. Leave one of them out.`,
     );
-    if (flags.report !== undefined) fitted.push({ ...choice, exog });
-    return frame;
+  await checkOutput(file, flags);
+  await checkReport(flags, file);
+  const targets = await loadModelTargets(file, flags);
+  const fitted: { forecaster: Forecaster; batch: Batch }[] = [];
+  const forecasts = await forEachBatch(targets, batchesOf(targets, flags), async (batch) => {
+    const { forecaster, summary } = await fitBatch(batch, flags, signal);
+    note(summary);
+    const frames = forecastFrames(forecaster, horizon, levelsFor(batch.targets[0].series, flags), {
+      exog: batch.exog,
+    });
+    if (flags.report !== undefined) fitted.push({ forecaster, batch });
+    return frames;
   });
-  return { forecasts, fitted };
+  await printForecasts(forecasts, flags);
+  await saveReport(flags.report, ({ forecastSections, roomFor, seriesPage }) => {
+    const sections = fitted.flatMap(({ forecaster, batch: { exog } }) =>
+      forecastSections(
+        forecaster,
+        { steps: horizon, levels: flags.level, seasonLength: flags.season, exog },
+        roomFor(forecasts.size),
+      ),
+    );
+    return seriesPage('Forecast', sections, targets[0].notes);
+  });
+}
+
+async function fitBatch(
+  batch: Batch,
+  flags: ForecastFlags,
+  signal: AbortSignal | undefined,
+): Promise<{ forecaster: Forecaster; summary: string }> {
+  const { data, exog, targets } = batch;
+  if (flags.auto && !targets[0].series.categories) {
+    const forecaster = await withProgress('choosing', (advance) =>
+      autoForecaster(data, {
+        ...selectionOptions(flags),
+        ...{ horizon: horizonOf(flags), exog, maxSeconds: flags.maxSeconds, signal },
+        onProgress: ({ done, total }) => advance(done, total),
+      }),
+    );
+    return { forecaster, summary: forecaster.notes.join('\n') };
+  }
+  const { forecaster, summary } = chooseModel(targets[0].series, flags);
+  forecaster.fit(data, { exog });
+  const { relativeError = NaN } = forecaster as { relativeError?: number };
+  const gain = Number.isFinite(relativeError)
+    ? `; error on held-out values ${showNumber(relativeError, 2)} times the naive's`
+    : '';
+  return { forecaster, summary: summaryOf(batch, summary ?? `${forecaster.describe()}${gain}`) };
 }

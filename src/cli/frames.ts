@@ -6,43 +6,38 @@ import type { PredictOptions } from '../forecaster/origins.js';
 import type { Exog } from '../forecaster/tracks.js';
 import { Frame } from '../series/frame.js';
 import { Panel } from '../series/panel.js';
-import type { Series } from '../series/series.js';
+import { Series } from '../series/series.js';
 import type { CommonFlags } from './flags.js';
 import type { Target } from './input.js';
-
-export function forecastFrame(
-  forecaster: Forecaster<Series>,
-  horizon: number,
-  levels: number[] | undefined,
-  options: PredictOptions<Series>,
-): Frame {
-  if (levels) return forecaster.predictInterval(horizon, { ...options, levels });
-  const values = forecaster.predict(horizon, options);
-  return new Frame(values.index, [['forecast', values]]);
-}
 
 export function levelsFor({ name, categories }: Series, { level }: CommonFlags): number[] | undefined {
   if (level && categories) warn('INPUT_ADJUSTED', `${show(name)} is text, so --level gives it no interval.`);
   return categories ? undefined : level;
 }
 
+/** A frame for each series, by its name: `forecast`, and the bounds of any `levels`. */
 export function forecastFrames(
-  forecaster: Forecaster<Panel>,
+  forecaster: Forecaster,
   horizon: number,
   levels: number[] | undefined,
-  options: PredictOptions<Panel>,
+  options: PredictOptions,
 ): Map<string, Frame> {
-  if (levels) return new Map(forecaster.predictInterval(horizon, { ...options, levels }));
-  const panel = forecaster.predict(horizon, options);
-  return new Map(
-    panel.ids.map((id) => [id, new Frame(panel.series(id).index, [['forecast', panel.series(id)]])]),
-  );
+  if (levels) {
+    const frames = forecaster.predictInterval(horizon, { ...options, levels });
+    const { name } =
+      options.lastWindow instanceof Series ? options.lastWindow : forecaster.fitted.current[0].series;
+    return frames instanceof Frame ? new Map([[name, frames]]) : frames;
+  }
+  const data = forecaster.predict(horizon, options);
+  const all = data instanceof Series ? [data] : data.ids.map((id) => data.series(id));
+  return new Map(all.map((series) => [series.name, new Frame(series.index, [['forecast', series]])]));
 }
 
 export function asPanel(targets: readonly Target[]): { panel: Panel; exog: Exog | undefined } {
+  const shared = new Set(targets.map(({ exog }) => exog));
   const tables = targets.flatMap(({ series, exog }) => (exog ? [[series.name, exog] as const] : []));
   return {
     panel: Panel.from(Object.fromEntries(targets.map(({ series }) => [series.name, series]))),
-    exog: tables.length > 0 ? Object.fromEntries(tables) : undefined,
+    exog: shared.size > 1 ? Object.fromEntries(tables) : targets[0].exog,
   };
 }

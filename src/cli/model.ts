@@ -1,103 +1,97 @@
+// From the series of a file and the flags to the forecasters that serve them.
+import { defaultForecaster } from '../auto/default-forecaster.js';
 import { LagcastError } from '../core/errors.js';
-import { mean, observed, tabulate, variance } from '../core/numeric.js';
-import { show } from '../core/text.js';
-import { GradientBoostingClassifier } from '../estimators/boosting/classifier.js';
-import type { BoostingOptions } from '../estimators/boosting/options.js';
-import { GradientBoostingRegressor } from '../estimators/boosting/regressor.js';
-import { calendarSeasons } from '../evaluation/seasons.js';
-import { calendar } from '../features/calendar.js';
-import type { Covariate } from '../features/covariate.js';
-import { holidays } from '../features/holidays.js';
-import { defaultLags, describeLags, type Lags, resolveLags } from '../features/lags.js';
-import { type Location, solar } from '../features/solar.js';
+import { groupBy } from '../core/numeric.js';
+import { show, showList } from '../core/text.js';
+import { warn } from '../core/warnings.js';
 import type { Forecaster } from '../forecaster/forecaster.js';
-import { ForecasterRecursiveClassifier } from '../forecaster/lags/classifier.js';
-import { ForecasterRecursive } from '../forecaster/lags/recursive.js';
-import { Differences } from '../preprocessing/differences.js';
+import { ForecasterSeasonalNaive } from '../forecaster/seasonal-naive.js';
+import { ForecasterArima } from '../forecaster/statistical/arima.js';
+import { ForecasterEts } from '../forecaster/statistical/ets.js';
+import { ForecasterIntermittent } from '../forecaster/statistical/intermittent.js';
+import { ForecasterMstl } from '../forecaster/statistical/mstl.js';
+import { ForecasterTheta } from '../forecaster/statistical/theta.js';
+import type { Exog } from '../forecaster/tracks.js';
+import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
+import { asPanel } from './frames.js';
+import type { Target } from './input.js';
+import {
+  limitsOf,
+  type ModelFlags,
+  methodOf,
+  placeCovariates,
+  seasonsFor,
+  selectionOptions,
+} from './model-flags.js';
+import { treesFor } from './trees.js';
 
-export interface ModelFlags extends Partial<Location> {
-  readonly lags?: Lags;
-  readonly differences?: number;
-  readonly params?: BoostingOptions;
-  readonly horizon?: number;
-  readonly level?: number[];
-  readonly season?: number;
-  readonly country?: string;
-  readonly state?: string;
+/** Series that one forecaster takes together. */
+export interface Batch {
+  /** What messages call it. */
+  readonly name: string;
+  readonly targets: readonly Target[];
+  readonly data: Series | Panel;
+  readonly exog: Exog | undefined;
 }
 
 export interface Choice {
-  readonly forecaster: Forecaster<Series>;
-  /** That of the baseline. 1 where the series has no season, or is too short to show it. */
-  readonly seasonLength: number;
-  /** The flags that give this model. */
-  readonly settings: {
-    readonly lags: readonly number[];
-    readonly differences: number;
-    readonly params: BoostingOptions;
-  };
-  readonly summary: string;
+  readonly forecaster: Forecaster;
+  /** The model in a few words, if that is known before the fit. */
+  readonly summary?: string;
 }
 
-/** Fewer values than this leave a model nothing to learn from. */
-export const MIN_LENGTH = 8;
+/** Trees, the naive and labels are modelled series by series. Other series with the same `keyOf` form a panel. */
+export function batchesOf(
+  targets: readonly Target[],
+  flags: ModelFlags,
+  keyOf = (series: Series): string => String(series.index.freq),
+): Batch[] {
+  const method = methodOf(flags);
+  const isAlone = ({ series }: Target): boolean =>
+    method === 'trees' || method === 'naive' || series.categories !== undefined;
+  const isEmpty = ({ series }: Target): boolean => series.values.every(Number.isNaN);
+  const usable = targets.filter((target) => !isEmpty(target));
+  const empty = targets.filter(isEmpty).map(({ series }) => series.name);
+  if (empty.length > 0 && usable.length > 0)
+    warn('SERIES_SKIPPED', `${showList(empty, 5)} is left out. It has only missing values.`);
+  return Array.from(
+    groupBy(usable.length > 0 ? usable : targets, (target) =>
+      isAlone(target) ? target : keyOf(target.series),
+    ).values(),
+    (own) => {
+      const [{ series, exog }] = own;
+      if (own.length === 1) return { name: show(series.name), targets: own, data: series, exog };
+      const { panel, exog: tables } = asPanel(own);
+      return { name: `${own.length} series`, targets: own, data: panel, exog: tables };
+    },
+  );
+}
 
-/** Boosted trees with lags that suit the frequency and the length of `y`. docs/command.md describes the rules. */
+/** `y` is the series, or one of the panel, that the model is for. */
 export function chooseModel(y: Series, flags: ModelFlags): Choice {
-  if (y.length < MIN_LENGTH) {
+  const method = methodOf(flags);
+  if (y.categories && method && method !== 'trees')
     throw new LagcastError(
-      'TOO_SHORT',
-      `Series ${show(y.name)} has ${y.length} values to train on, but needs at least ${MIN_LENGTH}. Give more data.`,
+      'INVALID_OPTION',
+      `${show(y.name)} is text, which --method ${method} cannot forecast. Leave --method out, or name another --target.`,
     );
-  }
-  const seasons = flags.season ? [flags.season] : calendarSeasons(y.index, y.length - 2);
-  const [seasonLength = 1] = seasons;
-  const period = y.categories
-    ? 0
-    : (flags.differences ?? (hasTrend(y.values, seasonLength) ? seasonLength : 0));
-  const longest = Math.floor((y.length - period) / 3);
-  const lags = resolveLags(flags.lags ?? defaultLags(seasons, longest, y.index.freq?.toString() === 'D'));
-  const rows = y.length - period - lags[lags.length - 1];
-  // LightGBM's 20 rows to a leaf would leave a short series unsplit.
-  const settings = {
-    minChildSamples: Math.min(Math.max(Math.floor(rows / 10), 2), 20),
-    minDataInBin: rows < 100 ? 1 : 3,
-    ...flags.params,
+  if (y.categories || method === 'trees') return treesFor(y, flags);
+  if (!method) return { forecaster: defaultForecaster(selectionOptions(flags)) };
+  const { season: seasonLength } = flags;
+  const shared = { covariates: placeCovariates(flags), ...limitsOf(flags) };
+  const make = {
+    ets: () => new ForecasterEts({ ...shared, seasonLength }),
+    arima: () => new ForecasterArima({ ...shared, seasonLength }),
+    theta: () => new ForecasterTheta({ ...shared, seasonLength }),
+    mstl: () => new ForecasterMstl({ ...shared, seasons: selectionOptions(flags).seasons }),
+    intermittent: () => new ForecasterIntermittent(shared),
+    naive: () => new ForecasterSeasonalNaive({ ...shared, seasonLength: seasonsFor(y, flags)[0] ?? 1 }),
   };
-  const shared = {
-    lags,
-    covariates: [...(y.index.timeZone === undefined ? [] : [calendar()]), ...placeCovariates(flags)],
-  };
-  const forecaster = y.categories
-    ? new ForecasterRecursiveClassifier({ ...shared, estimator: new GradientBoostingClassifier(settings) })
-    : new ForecasterRecursive({
-        ...shared,
-        estimator: new GradientBoostingRegressor(settings),
-        targetTransforms: period > 0 ? [new Differences([period])] : [],
-      });
-  const summary = `${show(y.name)}: ${y.length} values, ${y.index}; lags ${describeLags(lags)}${period > 0 ? ` of the ${period}-step difference` : ''}`;
-  return { forecaster, seasonLength, settings: { lags, differences: period, params: settings }, summary };
+  return { forecaster: make[method]() as Forecaster };
 }
 
-/** Whether a straight line explains most of the variation between seasons. Trees cannot follow one past their data. */
-function hasTrend(values: Float64Array, seasonLength: number): boolean {
-  const seasons = Math.floor(values.length / seasonLength);
-  const levels = observed(
-    tabulate(seasons, (k) => mean(observed(values.subarray(k * seasonLength, (k + 1) * seasonLength)))),
-  );
-  const times = tabulate(levels.length, (k) => k - (levels.length - 1) / 2);
-  const covariance = mean(levels.map((level, k) => level * times[k]));
-  return (
-    covariance ** 2 > 0.6 * variance(levels) * variance(times) &&
-    variance(levels) > 0.05 * variance(observed(values))
-  );
-}
-
-export function placeCovariates({ country, state, latitude, longitude }: ModelFlags): Covariate[] {
-  const covariates: Covariate[] = [];
-  if (country !== undefined || state !== undefined) covariates.push(holidays({ country, state }));
-  if (latitude !== undefined || longitude !== undefined)
-    covariates.push(solar({ latitude, longitude } as Location));
-  return covariates;
+/** One line on the data of a batch, and on its model. */
+export function summaryOf({ name, targets }: Batch, model: string, values = targets[0].series): string {
+  return `${name}: ${targets.length === 1 ? `${values.length} values, ${values.index}` : `every ${values.index.freq}`}; ${model}`;
 }

@@ -7,9 +7,8 @@ import type { Forecaster } from '../forecaster/forecaster.js';
 import { loadModel } from '../persistence/model-file.js';
 import { ModelVersions } from '../persistence/versions.js';
 import type { Frame } from '../series/frame.js';
-import type { Panel } from '../series/panel.js';
-import type { Series } from '../series/series.js';
 import { forEachTarget } from './each-target.js';
+import { loadModelTargets } from './exclusions.js';
 import {
   addCommonFlags,
   type CommonFlags,
@@ -18,8 +17,9 @@ import {
   moduleOption,
   outputOption,
 } from './flags.js';
-import { asPanel, forecastFrame, forecastFrames, levelsFor } from './frames.js';
-import { loadTargets, type Target } from './input.js';
+import { asPanel, forecastFrames, levelsFor } from './frames.js';
+import type { Target } from './input.js';
+import { FIT_FLAGS } from './model-flags.js';
 import { checkOutput, printForecasts } from './output.js';
 
 interface PredictFlags extends CommonFlags {
@@ -33,7 +33,7 @@ export function addPredictCommand(program: Command): void {
   const command = program
     .command('predict')
     .description('forecast from the end of a file with a saved model');
-  addCommonFlags(command, ['lags', 'season', 'differences', 'params', 'latitude', 'longitude'])
+  addCommonFlags(command, FIT_FLAGS)
     .option(
       '--model <name or file>',
       "a name that train used, or a .lagcast file (default: each series' name)",
@@ -54,7 +54,7 @@ export function addPredictCommand(program: Command): void {
 }
 
 async function byOwnModels(file: string, flags: PredictFlags): Promise<Map<string, Frame>> {
-  const targets = await loadTargets(file, flags);
+  const targets = await loadModelTargets(file, flags);
   const names = new Set(await ModelVersions.names(flags.modelDir));
   const anyHasModel = targets.some(({ series }) => names.has(series.name));
   return forEachTarget(targets, async (target) => {
@@ -72,14 +72,14 @@ async function byOneModel(model: string, file: string, flags: PredictFlags): Pro
     ? ((await loadModel(model)) as Forecaster)
     : await currentOf(model, flags);
   const { training } = forecaster.fitted;
-  const targets = await loadTargets(
+  const targets = await loadModelTargets(
     file,
     { ...flags, exog: flags.exog ?? training[0].exog?.columns },
     isPanel(training) ? undefined : training[0].series.name,
   );
   if (isPanel(training)) {
     const { panel, exog } = asPanel(targets);
-    return forecastFrames(forecaster as Forecaster<Panel>, horizonOf(flags), flags.level, {
+    return forecastFrames(forecaster, horizonOf(flags), flags.level, {
       lastWindow: panel,
       exog,
     });
@@ -105,8 +105,9 @@ async function currentOf(modelName: string, { modelDir }: PredictFlags): Promise
 }
 
 function predictOne(forecaster: Forecaster, { series, exog }: Target, flags: PredictFlags): Frame {
-  return forecastFrame(forecaster as Forecaster<Series>, horizonOf(flags), levelsFor(series, flags), {
+  const [frame] = forecastFrames(forecaster, horizonOf(flags), levelsFor(series, flags), {
     lastWindow: series,
     exog,
-  });
+  }).values();
+  return frame;
 }

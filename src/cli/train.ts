@@ -5,9 +5,11 @@ import type { Executor } from '../execution/executor.js';
 import { type HandleOptions, handleTraining } from '../tasks/retraining/handle-training.js';
 import { windowOf } from '../tasks/retraining/training-window.js';
 import { forEachTarget } from './each-target.js';
+import { loadModelTargets } from './exclusions.js';
 import { addCommonFlags, type CommonFlags, modelDirOption } from './flags.js';
-import { loadTargets, type Target } from './input.js';
+import type { Target } from './input.js';
 import { chooseModel } from './model.js';
+import { methodOf } from './model-flags.js';
 import { printRecords } from './output.js';
 import { count, countOrDate, decimal, duration, durationOrCount } from './parsers.js';
 import { defaultWorkers, withProgress, withWorkers, workersOption } from './running.js';
@@ -55,7 +57,7 @@ export function addTrainCommand(program: Command): void {
     .addOption(workersOption())
     .option('--json', 'print JSON, and not CSV')
     .action(async (file: string, flags: TrainFlags) => {
-      const targets = await loadTargets(file, flags);
+      const targets = await loadModelTargets(file, flags);
       if (flags.model !== undefined && targets.length > 1) {
         const names = showList(targets.map(({ series }) => series.name));
         throw new LagcastError(
@@ -95,7 +97,11 @@ async function train(
     handleTraining({
       ...options,
       data: series,
-      forecaster: chooseModel(window.series, flags).forecaster,
+      // The default model has no settings to tune.
+      forecaster: chooseModel(
+        window.series,
+        trials === undefined ? flags : { ...flags, method: methodOf(flags) ?? 'trees' },
+      ).forecaster,
       tune: trials !== undefined && {
         ...steps,
         maxEvaluations: trials,

@@ -8,15 +8,16 @@ import { Differences } from '../preprocessing/differences.js';
 import type { Series } from '../series/series.js';
 import { defaultSpace } from '../tuning/configure.js';
 import { type TuneResult, tune } from '../tuning/tune.js';
+import { loadModelTargets } from './exclusions.js';
 import { addCommonFlags, type CommonFlags, horizonOf } from './flags.js';
 import { addFoldFlags, type FoldFlags, foldsOf } from './folds.js';
-import { loadTargets } from './input.js';
 import { note } from './messages.js';
-import { type Choice, chooseModel } from './model.js';
+import { seasonsFor } from './model-flags.js';
 import { checkOutput, toJson } from './output.js';
 import { count } from './parsers.js';
 import { checkReport, reportOption, saveReport } from './report.js';
 import { defaultWorkers, interruptible, withProgress, withWorkers, workersOption } from './running.js';
+import { type Trees, treesFor } from './trees.js';
 
 interface TuneFlags extends CommonFlags, FoldFlags {
   readonly trials: number;
@@ -26,6 +27,8 @@ interface TuneFlags extends CommonFlags, FoldFlags {
   readonly workers?: number;
 }
 
+type Choice = Trees & { readonly seasonLength: number };
+
 /** Flags that are about this run, and not about the model or the file. */
 const NOT_WRITTEN = ['config', 'output', 'report', 'workers', 'trials', 'batchSize', 'maxSeconds', 'seed'];
 
@@ -33,6 +36,7 @@ export function addTuneCommand(program: Command): void {
   addFoldFlags(
     addCommonFlags(
       program.command('tune').description('search for better settings, and write them for --config'),
+      ['method', 'point', 'repair'],
     ),
   )
     .option('--trials <count>', 'settings to try', count(1), 30)
@@ -55,7 +59,7 @@ async function run(file: string, flags: TuneFlags, command: Command): Promise<vo
   horizonOf(flags);
   await checkOutput(file, flags);
   await checkReport(flags, file);
-  const targets = await loadTargets(file, flags);
+  const targets = await loadModelTargets(file, flags);
   if (targets.length > 1) {
     const names = showList(targets.map(({ series }) => series.name));
     throw new LagcastError(
@@ -65,8 +69,8 @@ async function run(file: string, flags: TuneFlags, command: Command): Promise<vo
   }
   const [{ series, exog }] = targets;
   const { folds, training } = foldsOf(series, flags);
-  const choice = chooseModel(training, flags);
-  note(choice.summary);
+  const choice = { ...treesFor(training, flags), seasonLength: seasonsFor(training, flags)[0] ?? 1 };
+  note(`${show(series.name)}: ${training.length} values, ${training.index}; ${choice.summary}`);
   const [metric = series.categories ? 'accuracy' : 'mae'] = flags.metric ?? [];
   const search = {
     ...folds,

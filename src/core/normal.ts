@@ -23,8 +23,16 @@ export function normalDensity(z: number): number {
 
 /** The inverse of `normalCdf`: Abramowitz and Stegun's 26.2.23, refined by Halley's method. */
 export function normalQuantile(p: number): number {
-  if (p === 0.5) return 0;
-  if (p > 0.5) return -normalQuantile(1 - p);
+  // An interval asks for the same few probabilities at every step of every series.
+  if (known.size > 1000) known.clear();
+  const z = known.get(p) ?? (p === 0.5 ? 0 : p < 0.5 ? lowerQuantile(p) : -lowerQuantile(1 - p));
+  known.set(p, z);
+  return z;
+}
+
+const known = new Map<number, number>();
+
+function lowerQuantile(p: number): number {
   const t = Math.sqrt(-2 * Math.log(p));
   let z =
     (2.515517 + t * (0.802853 + t * 0.010328)) / (1 + t * (1.432788 + t * (0.189269 + t * 0.001308))) - t;

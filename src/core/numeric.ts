@@ -115,8 +115,13 @@ export function dot(a: Float64Array, b: Float64Array): number {
 
 /** The median of the values other than NaN. NaN if there are none. */
 export function median(values: Float64Array): number {
+  return quantileOf(values, 0.5);
+}
+
+/** The `p` quantile of the values other than NaN. NaN if there are none. */
+export function quantileOf(values: Float64Array, p: number): number {
   const known = observed(values);
-  return known.length > 0 ? quantileOfSorted(known.sort(), 0.5) : NaN;
+  return known.length > 0 ? quantileOfSorted(known.sort(), p) : NaN;
 }
 
 export function clamp(value: number, min: number, max: number): number {
@@ -140,4 +145,10 @@ export function inBatches<Item, Result>(
   action: (batch: Item[]) => Result[],
 ): Result[] {
   return range(Math.ceil(items.length / size)).flatMap((k) => action(items.slice(k * size, (k + 1) * size)));
+}
+
+/** At most `most` of the items, evenly spaced. */
+export function spreadOver<Item>(items: readonly Item[], most: number): Item[] {
+  const stride = Math.ceil(items.length / most);
+  return items.filter((_, i) => i % stride === 0);
 }

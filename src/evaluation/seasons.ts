@@ -1,5 +1,6 @@
 // The one rule for seasons.
-import { dot, mean, observed, range, tabulate } from '../core/numeric.js';
+import { concat, dot, mean, observed, range, spreadOver, tabulate } from '../core/numeric.js';
+import { DAY } from '../series/civil.js';
 import type { Series } from '../series/series.js';
 import type { TimeIndex } from '../series/time-index.js';
 import { firstKnown, historyLength, type Track } from './track.js';
@@ -26,8 +27,7 @@ export function findSeasons(all: readonly Series[], length: number): number[] {
   const dated = calendarSeasons(all[0].index, length);
   // A few years of months show cycles by chance, and seldom any but the year's.
   if (/^(business)?month/i.test(all[0].index.freq?.unit ?? '')) return dated;
-  const stride = Math.ceil(all.length / MOST_SERIES);
-  const sample = all.filter((_, i) => i % stride === 0).map(({ values }) => values.subarray(-MOST_VALUES));
+  const sample = spreadOver(all, MOST_SERIES).map(({ values }) => values.subarray(-MOST_VALUES));
   const longest = Math.min(Math.floor(length / 3), LONGEST_PERIOD);
   const noise = 3 / Math.sqrt(Math.min(length, MOST_VALUES));
   // Differences remove any trend, but drown a slow cycle in noise.
@@ -41,7 +41,8 @@ export function findSeasons(all: readonly Series[], length: number): number[] {
     dated.some(
       (season) => season % period === 0 || period % season === 0 || Math.abs(period / season - 1) < 0.05,
     );
-  if (first === undefined || isCalendar(first)) return dated.slice(0, 2);
+  // Months differ in length, so what recurs with them is no season of so many days.
+  if (first === undefined || isCalendar(first) || isMonths(all[0].index, first)) return dated.slice(0, 2);
 
   const rest = sample.map((values) => differenced(values, first));
   const multiples = range(Math.floor(longest / first) + 1)
@@ -57,6 +58,11 @@ export function findSeasons(all: readonly Series[], length: number): number[] {
 /** The seasons of one track. */
 export function seasonsOf(track: Track): number[] {
   return findSeasons([track.series.slice(firstKnown(track))], historyLength(track));
+}
+
+function isMonths(index: TimeIndex, period: number): boolean {
+  const months = index.zone ? (index.timeAt(12 * period) - index.timeAt(0)) / (365.25 * DAY) : 0;
+  return months > 0.9 && Math.abs(months - Math.round(months)) < 0.03;
 }
 
 /** The period of the highest peak, if autocorrelation there is above `least` and has risen by as much. */
@@ -104,4 +110,23 @@ function detrended(values: Float64Array): Float64Array {
 function centred(values: Float64Array): Float64Array {
   const centre = mean(observed(values));
   return values.map((value) => value - centre || 0);
+}
+
+/**
+ * Whether a series is demand that is often zero. Zeros before the first demand do not count, and nor do those at a point
+ * of the season that always has them, such as a shop's nights.
+ */
+export function isSparse(values: Float64Array, seasons: readonly number[]): boolean {
+  if (values.some((value) => value < 0)) return false;
+  const start = values.findIndex((value) => value > 0);
+  const since = values.subarray(Math.max(start, 0));
+  const period = seasons.findLast((season) => since.length >= 4 * season) ?? 1;
+  const zeros = (some: Float64Array): number => mean(observed(some).map((value) => Number(value === 0)));
+  const phases = range(period).map((phase) =>
+    tabulate(Math.ceil((since.length - phase) / period), (k) => since[phase + k * period]),
+  );
+  const isBusy = phases.some((phase) => zeros(phase) < 0.1);
+  const open = isBusy && period > 1 ? phases.filter((phase) => zeros(phase) < 0.9) : phases;
+  // A first demand near the end is more likely a rare one than a launch.
+  return zeros(since.length < 6 ? values : concat(open)) >= 0.3;
 }

@@ -99,7 +99,7 @@ class Calendar extends Configured<CalendarOptions> implements Covariate {
 
 register('Calendar', Calendar);
 
-function defaultFields(freq: Frequency | undefined): CalendarField[] {
+export function defaultFields(freq: Frequency | undefined): CalendarField[] {
   if (!freq?.isCalendar) return ['hour', 'weekday', 'month'];
   if (freq.unit === 'day' || freq.unit === 'businessDay') {
     return freq.count < 7 ? ['weekday', 'day', 'month', 'dayOfYear'] : ['week', 'month'];

@@ -51,7 +51,7 @@ export function businessDays(options: HolidaySource): Frequency {
   );
 }
 
-class HolidayCovariate extends Configured<HolidayOptions> implements Covariate {
+export class HolidayCovariate extends Configured<HolidayOptions> implements Covariate {
   readonly #days = new HolidayCalendar(this.options);
 
   compute(index: TimeIndex): Frame {

@@ -44,6 +44,7 @@ import {
   toData,
   toEach,
   toTracks,
+  withoutEmpty,
 } from './tracks.js';
 
 /** One result for a Series, and a Map of them by id for a Panel. */
@@ -207,7 +208,10 @@ export abstract class Forecaster<
   update(newValues: Data | DanfoObject): this {
     const { fitted } = this;
     const more = toTracks('The new values', newValues, isPanel(fitted.current) ? 'panel' : 'series');
-    this.#fitted = { ...fitted, current: extend(fitted.current, this.completed(more)) };
+    this.#fitted = {
+      ...fitted,
+      current: extend(fitted.current, this.setup.skipsEmpty ? more : this.completed(more)),
+    };
     return this;
   }
 
@@ -301,7 +305,7 @@ export abstract class Forecaster<
 
   /** @internal The tracks that the model works on, given those of the data. A hierarchy adds its sums here. */
   protected completed(tracks: Track[]): Track[] {
-    return tracks;
+    return this.setup.skipsEmpty ? withoutEmpty(tracks) : tracks;
   }
 
   #spread(): Uncertainty {

@@ -7,6 +7,8 @@ export interface Setup<Options> {
   readonly options: Options;
   readonly model: Model;
   readonly accepts: Accepts;
+  /** Whether a series of a panel that has no values is left out with a warning, and not refused. */
+  readonly skipsEmpty?: boolean | undefined;
   /** What `tune` searches if it is given no space. Default: that of the part. */
   readonly space?: Space | undefined;
   readonly part?: Part;

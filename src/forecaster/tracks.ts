@@ -3,7 +3,16 @@ import { LagcastError } from '../core/errors.js';
 import { concat } from '../core/numeric.js';
 import { check, either, instanceOf, number, type Rule, recordOf, rule, text } from '../core/options.js';
 import { show, sortNames, suggest } from '../core/text.js';
-import { describeTrack, isPanel, SINGLE, type StaticValues, type Track } from '../evaluation/track.js';
+import { warn } from '../core/warnings.js';
+import {
+  describeTrack,
+  describeTracks,
+  historyLength,
+  isPanel,
+  SINGLE,
+  type StaticValues,
+  type Track,
+} from '../evaluation/track.js';
 import { toPanel } from '../io/convert.js';
 import { gridOffset } from '../series/align.js';
 import { type DanfoObject, fromDanfo, isDanfo } from '../series/foreign.js';
@@ -162,6 +171,14 @@ export function snapshot(tracks: readonly Track[]): Track[] {
     exog: tables.get(exog),
     statics: statics && { ...statics },
   }));
+}
+
+/** The tracks that have a value, with a warning of the others. If none has, they all stay, for the model to refuse. */
+export function withoutEmpty(tracks: Track[]): Track[] {
+  const empty = tracks.filter((track) => historyLength(track) === 0);
+  if (empty.length === 0 || empty.length === tracks.length) return tracks;
+  warn('SERIES_SKIPPED', `${describeTracks(empty)} has no values, and is left out.`);
+  return tracks.filter((track) => historyLength(track) > 0);
 }
 
 export function refuseText(tracks: readonly Track[]): void {

@@ -1,6 +1,7 @@
 import { LagcastError } from '../../core/errors.js';
 import {
   arrayLike,
+  boolean,
   checkOptions,
   instanceOf,
   listOf,
@@ -12,13 +13,18 @@ import {
 import { register } from '../../core/state.js';
 import { show } from '../../core/text.js';
 import { checkWeights } from '../../estimators/inputs.js';
+import type { Model } from '../../evaluation/model.js';
+import type { Covariate } from '../../features/covariate.js';
 import type { Panel } from '../../series/panel.js';
 import type { Series } from '../../series/series.js';
 import { Forecaster } from '../forecaster.js';
+import { withRepairs } from '../repair/with-repairs.js';
 import type { Setup } from '../setup.js';
+import { withRegression } from '../wrappers/regression.js';
 import { type ModelOptions, modelRules, wrapModel } from '../wrappers/wrap.js';
 import { COMBINERS } from './combine.js';
-import { ensembleModel } from './ensemble-model.js';
+import { ensembleModel, type Weights } from './ensemble-model.js';
+import { robustModel } from './robust-model.js';
 
 export interface EnsembleOptions<Data extends Series | Panel = Series | Panel> extends ModelOptions {
   /** Only their settings are used: the ensemble fits models of its own. */
@@ -29,11 +35,26 @@ export interface EnsembleOptions<Data extends Series | Panel = Series | Panel> e
   readonly combine?: 'mean' | 'median';
   /** By id, weights that take the place of `weights` for that series. */
   readonly seriesWeights?: Readonly<Record<string, readonly number[]>>;
+  /**
+   * Whether it guards against its members: one that cannot forecast a series is left out there, a wild value is drawn in,
+   * and a series with no values is skipped. The next five options need it. Default false.
+   */
+  readonly robust?: boolean;
+  /** Whether one-off spikes, slumps and shifts of level are taken out of the history. Default false. */
+  readonly repair?: boolean;
+  /** Covariates whose effects are found by regression, taken out before any member sees the target, and added back. */
+  readonly events?: readonly Covariate[];
+  /** Whether intervals come from the combination's past `errors` (the default), or from the `members`' own distributions. */
+  readonly spread?: 'errors' | 'members';
+  /** With `median`, a forecast that has its own distribution is that distribution's median. */
+  readonly point?: 'mean' | 'median';
+  /** What `describe` calls each forecaster. */
+  readonly names?: readonly string[];
   /** Text to keep with the model, such as why these forecasters were chosen. */
   readonly notes?: readonly string[];
 }
 
-/** The weighted mean or median of several forecasters. Its intervals come from the errors of the combination. */
+/** The weighted mean or median of several forecasters. */
 export class ForecasterEnsemble<Data extends Series | Panel = Series> extends Forecaster<
   Data,
   EnsembleOptions<Data>
@@ -57,6 +78,12 @@ function configure<Data extends Series | Panel>(given: EnsembleOptions<Data>): S
     weights: arrayLike,
     combine: oneOf('mean', 'median'),
     seriesWeights: recordOf(arrayLike),
+    robust: boolean,
+    repair: boolean,
+    events: modelRules.covariates,
+    spread: oneOf('errors', 'members'),
+    point: oneOf('mean', 'median'),
+    names: listOf(text),
     notes: listOf(text),
   };
   const options = checkOptions(NAME, given, rules);
@@ -85,14 +112,44 @@ function configure<Data extends Series | Panel>(given: EnsembleOptions<Data>): S
       ]),
     ),
   };
-  const model = ensembleModel(
-    setups.map((setup) => setup.model),
-    all,
-    COMBINERS[options.combine ?? 'mean'],
+  const model = wrapModel(
+    combined(
+      setups.map((setup) => setup.model),
+      all,
+      options,
+    ),
+    options,
   );
   return {
     options: { ...options, forecasters },
     accepts: [...kinds][0] ?? 'either',
-    model: wrapModel(model, options),
+    model,
+    skipsEmpty: options.robust,
   };
+}
+
+function combined(
+  members: readonly Model[],
+  weights: Weights,
+  options: Omit<EnsembleOptions, 'forecasters'>,
+): Model {
+  const { robust, repair, spread, point = 'mean', names = [], events = [] } = options;
+  const combine = COMBINERS[options.combine ?? 'mean'];
+  if (robust) {
+    const model = robustModel(members, weights, {
+      combine,
+      usesMemberSpread: spread === 'members',
+      point,
+      names,
+    });
+    const repaired = repair ? withRepairs(model) : model;
+    return events.length > 0 ? withRegression(repaired, events, true) : repaired;
+  }
+  const stray = (['repair', 'events', 'spread', 'point', 'names'] as const).find((name) => name in options);
+  if (stray)
+    throw new LagcastError(
+      'INVALID_OPTION',
+      `${NAME}: ${stray} needs robust: true. Set that, or leave it out.`,
+    );
+  return ensembleModel(members, weights, combine);
 }

@@ -1,5 +1,5 @@
 // The past errors of each series of a fitted model, measured on first use.
-import { clamp, modulo } from '../../core/numeric.js';
+import { clamp, modulo, spreadOver } from '../../core/numeric.js';
 import { RecentCache } from '../../core/recent-cache.js';
 import type { Trained } from '../../evaluation/scoring.js';
 import { seasonOf } from '../../evaluation/seasons.js';
@@ -125,12 +125,10 @@ export class ErrorSource {
   #pool(steps: number): Pool | undefined {
     const { training } = this.#trained;
     if (!isPanel(training)) return undefined;
-    const stride = Math.ceil(training.length / MOST_POOLED);
     const profile = (track: Track): ErrorProfile =>
       profileOf(this.#errors(track, steps, {}), seasonOf(track.series.index, historyLength(track)));
     const pools = this.#pools;
-    if (!pools.has(steps))
-      pools.set(steps, poolOf(training.filter((_, i) => i % stride === 0).map(profile), steps));
+    if (!pools.has(steps)) pools.set(steps, poolOf(spreadOver(training, MOST_POOLED).map(profile), steps));
     return pools.get(steps);
   }
 }

@@ -74,7 +74,11 @@ export function refuseStrayExog({ inputs }: FittedInputs, origins: readonly Orig
   const isUsed = (name: string): boolean => inputs.some((input) => input.name === name);
   if (inputs.some(({ source }) => source === 'exog')) return;
   if (origins.every(({ track: { exog }, isTest }) => !exog || isTest || exog.columns.some(isUsed))) return;
-  throw new LagcastError(
+  throw strayExog();
+}
+
+export function strayExog(): LagcastError {
+  return new LagcastError(
     'INVALID_OPTION',
     'The forecaster was fitted without exog. Leave it out, or fit with it.',
   );

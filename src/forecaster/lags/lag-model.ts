@@ -19,7 +19,7 @@ import type { Hooks, LagFit } from './lag-fit.js';
 import { PathBatch } from './path-batch.js';
 import { PreparedOrigin } from './prepared-origin.js';
 import { lagRecursion } from './recursion.js';
-import { paramsOf, type SeriesParams } from './series-params.js';
+import { paramsOf } from './series-params.js';
 import { TrainingGrid } from './training-grid.js';
 
 /** Paths advanced together. More would gain nothing, and memory stays flat however many there are. */
@@ -116,7 +116,7 @@ export class LagModel implements Model<LagFit> {
     const chain = new TransformChain(transforms);
     const { segments, predictions } = this.inSample(fit, tracks);
     return segments.map(({ track, first, from, to }) => {
-      const params = fit.design.params.get(track.id) as SeriesParams;
+      const params = paramsOf(fit.design, track, track.series.length);
       const { values, index } = track.series.slice(first);
       const cleaned = applyCleaners(cleaners, params.cleaners, values);
       const layers = chain.layers(bridged(cleaned, index, params.bridge), params.transforms);

@@ -10,7 +10,7 @@ import { combineWeights } from '../../preprocessing/weights.js';
 import { bridged } from './closures.js';
 import { type Design, featureLevels, featureNames, type LagSettings, warmUpOf } from './design.js';
 import { encodeInputs, inputFeatures, trainingSpan } from './inputs.js';
-import type { SeriesParams } from './series-params.js';
+import { paramsOf } from './series-params.js';
 
 /** Where one track lies on the grid. */
 export interface Segment {
@@ -118,7 +118,7 @@ export class TrainingGrid {
 
   #lay({ track, first, from, to }: Segment): void {
     const { cleaners, transforms, windows } = this.#design;
-    const params = this.#design.params.get(track.id) as SeriesParams;
+    const params = paramsOf(this.#design, track, track.series.length);
     const chain = new TransformChain(transforms);
     const distrusted: number[] = [];
     const cleaned = applyCleaners(

@@ -1,4 +1,4 @@
-import { delegate, type Model } from '../../evaluation/model.js';
+import { type Model, reading } from '../../evaluation/model.js';
 import { mapGroups, type Origin, type Track } from '../../evaluation/track.js';
 import type { Covariate } from '../../features/covariate.js';
 import { joinRows, overlay } from '../../series/align.js';
@@ -6,16 +6,23 @@ import { type Column, takeRows } from '../../series/column.js';
 import { Frame } from '../../series/frame.js';
 import type { TimeIndex } from '../../series/time-index.js';
 import { computeCovariates } from '../lags/covariates.js';
+import { strayExog } from '../lags/inputs.js';
+
+interface ColumnsFit {
+  readonly hadExog: boolean;
+  readonly inner: unknown;
+}
 
 /** A model that reads exog, with the columns of `covariates` added to that of each track. */
-export function withCovariateColumns(model: Model, covariates: readonly Covariate[]): Model {
+export function withCovariateColumns(model: Model, covariates: readonly Covariate[]): Model<ColumnsFit> {
   const whole = (tracks: readonly Track[]): Track[] =>
     tracks.map((track) => withColumns(track, covariates, track.series.length));
-  const ahead = (origins: readonly Origin[]): Origin[] =>
+  const ahead = ({ hadExog }: ColumnsFit, origins: readonly Origin[]): Origin[] =>
     mapGroups(
       origins,
       ({ track }) => track,
       (group, track) => {
+        if (track.exog && !hadExog && !group[0].isTest) throw strayExog();
         const extended = withColumns(
           track,
           covariates,
@@ -25,16 +32,21 @@ export function withCovariateColumns(model: Model, covariates: readonly Covariat
       },
     );
   return {
-    ...delegate(model),
-    recursion: undefined,
-    learn: (tracks, like) => model.learn(whole(tracks), like),
-    forecast: (fit, origins) => model.forecast(fit, ahead(origins)),
-    fitted: (fit, tracks) => model.fitted(fit, whole(tracks)),
-    explain: (fit, origins) => model.explain?.(fit, ahead(origins)),
+    ...reading(model, ({ inner }: ColumnsFit) => inner),
+    learn: (tracks, like) => ({
+      hadExog: tracks.some(({ exog }) => exog),
+      inner: model.learn(whole(tracks), like?.inner),
+    }),
+    forecast: (fit, origins) => model.forecast(fit.inner, ahead(fit, origins)),
+    fitted: ({ inner }, tracks) => model.fitted(inner, whole(tracks)),
+    explain: (fit, origins) => model.explain?.(fit.inner, ahead(fit, origins)),
+    trusted:
+      model.trusted && (({ inner }, track) => model.trusted?.(inner, whole([track])[0]) as Float64Array),
   };
 }
 
-function withColumns(track: Track, covariates: readonly Covariate[], length: number): Track {
+/** The track with the covariates among its exog, for `length` times from its start. */
+export function withColumns(track: Track, covariates: readonly Covariate[], length: number): Track {
   const index = track.series.index.span(0, length);
   const own = exogOver(track, index);
   const taken = new Set(own.map(([name]) => name));
@@ -42,7 +54,7 @@ function withColumns(track: Track, covariates: readonly Covariate[], length: num
     taken.has(column.name) ? `${column.name}_covariate` : column.name,
     column,
   ]);
-  return { ...track, exog: new Frame(index, [...own, ...added]) };
+  return { ...track, exog: new Frame(index, [...own, ...added]), trainingExog: undefined };
 }
 
 /** The columns of a track's exog at the times of `index`. Rows that it lacks come from the exog of training, or are missing. */

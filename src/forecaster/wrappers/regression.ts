@@ -42,12 +42,7 @@ export function withRegression(
 ): Model<RegressionFit> {
   const seen = (track: Track): Track =>
     ignoresExog && track.exog ? { ...track, exog: undefined, trainingExog: undefined } : track;
-  const estimate = (track: Track): Effects => {
-    const regressors = fitRegressors(track, covariates);
-    const { values, index, length } = track.series;
-    const columns = regressorsOf(regressors, { track, end: length, steps: 0 });
-    return { regressors, coefficients: partialEffects(values, columns, seasonOf(index)) };
-  };
+  const estimate = (track: Track): Effects => effectsOn(track, covariates);
   const adjust = ({ effects }: Pick<RegressionFit, 'effects'>, origins: readonly Origin[]): Adjusted[] =>
     mapGroups(
       origins,
@@ -61,11 +56,8 @@ export function withRegression(
         const [columns] = regressorsAt(() => regressors, own);
         const names = inputFeatures(regressors.inputs).map(({ name }) => name);
         const used = range(columns.length).filter((j) => coefficients[j] !== 0);
-        if (used.length === 0) return own.map((origin) => ({ origin, parts: [] }));
-        const rest = track.series.values.slice(0, columns[0].length);
-        for (const j of used)
-          for (let i = 0; i < rest.length; i++) rest[i] -= coefficients[j] * columns[j][i];
-        const adjusted = withValues(track, rest);
+        if (used.length === 0) return group.map((origin) => ({ origin, parts: [] }));
+        const adjusted = less(whole, coefficients, columns);
         return own.map(({ end, steps, isTest }) => ({
           origin: { track: adjusted, end, steps, isTest },
           parts: used.map((j) => [
@@ -90,7 +82,13 @@ export function withRegression(
   ];
   return {
     ...inner,
-    usesExog: !ignoresExog,
+    usesExog: model.usesExog || !ignoresExog,
+    trusted:
+      model.trusted &&
+      ((fit, track) => {
+        const kept = model.trusted?.(fit.inner, adjustAll(fit, [track])[0]) ?? [];
+        return track.series.values.map((value, i) => (Number.isNaN(kept[i]) ? NaN : value));
+      }),
     featureNames: (fit) => [...(inner.featureNames?.(fit) ?? []), ...namesOf(fit)],
     learn(tracks, like) {
       for (const track of tracks) checkLength(track, track.series.length, model.minLength, 'training');
@@ -139,14 +137,41 @@ export function withRegression(
   };
 }
 
+/** A track less the effects of `covariates`. */
+export function lessEffects(track: Track, covariates: readonly Covariate[]): Track {
+  const plain = { ...track, exog: undefined };
+  const { regressors, coefficients } = effectsOn(plain, covariates);
+  return less(
+    track,
+    coefficients,
+    regressorsOf(regressors, { track: plain, end: track.series.length, steps: 0 }),
+  );
+}
+
+function effectsOn(track: Track, covariates: readonly Covariate[]): Effects {
+  const regressors = fitRegressors(track, covariates);
+  const { values, index, length } = track.series;
+  const columns = regressorsOf(regressors, { track, end: length, steps: 0 });
+  return { regressors, coefficients: partialEffects(values, columns, seasonOf(index)) };
+}
+
+/** As far as the columns go. */
+function less(track: Track, coefficients: Float64Array, columns: readonly Float64Array[]): Track {
+  const rest = track.series.values.slice(0, columns[0]?.length);
+  for (const [j, column] of columns.entries())
+    for (let i = 0; i < rest.length && coefficients[j] !== 0; i++) rest[i] -= coefficients[j] * column[i];
+  return withValues(track, rest);
+}
+
 /** A forecast and its distribution, moved by the sum of `parts` at each step. */
 export function shifted(forecast: Forecast, parts: readonly Float64Array[]): Forecast {
   if (parts.length === 0) return forecast;
-  const { values, quantile, simulate } = forecast;
+  const { values, mean, quantile, simulate } = forecast;
   const moves = values.map((_, step) => sum(parts.map((part) => part[step])));
   const move = (path: Float64Array): Float64Array => path.map((value, step) => value + moves[step]);
   return {
     values: move(values),
+    mean: mean && move(mean),
     quantile: quantile && ((step, p) => quantile(step, p) + moves[step]),
     simulate: simulate && ((shocks) => move(simulate(shocks))),
   };

@@ -1,5 +1,6 @@
 import { mean } from '../../core/numeric.js';
-import type { ForecasterRecursive } from '../../forecaster/lags/recursive.js';
+import type { Forecaster } from '../../forecaster/forecaster.js';
+import type { ModelOptions } from '../../forecaster/wrappers/wrap.js';
 import { applyCleaners, fitCleaners, weightsAround } from '../../preprocessing/cleaning/cleaner.js';
 import { impute } from '../../preprocessing/cleaning/impute.js';
 import { WeightFunction } from '../../preprocessing/weights.js';
@@ -9,8 +10,8 @@ import { Series } from '../../series/series.js';
  * The pipeline gives no weight to a row whose window holds a filled value, and so a few scattered gaps can cost every row.
  * If that would take over half of the rows before `cut`, only the rows whose own value is missing get weight 0.
  */
-export function suitedToGaps(forecaster: ForecasterRecursive, y: Series, cut: number): ForecasterRecursive {
-  const { cleaning = [] } = forecaster.options;
+export function suitedToGaps(forecaster: Forecaster<Series>, y: Series, cut: number): Forecaster<Series> {
+  const { cleaning = [] } = forecaster.options as ModelOptions;
   if (!cleaning.some(({ zeroWeight }) => zeroWeight)) return forecaster;
   const values = y.values.subarray(
     y.values.findIndex((value) => !Number.isNaN(value)),

@@ -1,10 +1,15 @@
+import { warnOfEnded } from '../../auto/findings.js';
 import { mean, observed } from '../../core/numeric.js';
 import { checkOptions } from '../../core/options.js';
 import { inline, runAll } from '../../execution/executor.js';
+import type { Forecaster } from '../../forecaster/forecaster.js';
 import type { ForecasterRecursive } from '../../forecaster/lags/recursive.js';
+import type { ModelOptions } from '../../forecaster/wrappers/wrap.js';
 import { type CacheReason, ModelCache, settingsOf } from '../../persistence/cache.js';
 import { clean } from '../../preprocessing/cleaning/clean.js';
 import { Frame } from '../../series/frame.js';
+import type { Series } from '../../series/series.js';
+import { selectsLags } from './pipeline-model.js';
 import { type PipelineOptions, pipelineRules } from './pipeline-options.js';
 import { setUp } from './pipeline-setup.js';
 import { type TestErrors, targetJob } from './target-job.js';
@@ -17,7 +22,7 @@ export interface Scores {
 }
 
 export interface FeatureInfo {
-  /** The columns that the estimators see. */
+  /** The columns that the models see. */
   readonly features: readonly string[];
   /** For each kind of covariate that was left out, why. */
   readonly omitted: Readonly<Record<string, string>>;
@@ -27,6 +32,9 @@ export interface FeatureInfo {
   readonly cleaning: Readonly<Record<string, { readonly outliers: number; readonly imputed: number }>>;
 }
 
+/** The default model or, if an option selected one, a model over lags, which alone has the methods of `ForecasterRecursive`. */
+export type TaskForecaster = ForecasterRecursive;
+
 export interface NToNResult {
   /** One column for each target. */
   readonly predictions: Frame;
@@ -35,7 +43,7 @@ export interface NToNResult {
   /** For each target, its model, and `cached` or why it was trained. */
   readonly models: Record<
     string,
-    { readonly forecaster: ForecasterRecursive; readonly reason: CacheReason; readonly path: string }
+    { readonly forecaster: TaskForecaster; readonly reason: CacheReason; readonly path: string }
   >;
 }
 
@@ -53,16 +61,23 @@ export async function runPipeline(
   const { targets, exog, forecaster, cleaning, omitted, grid } = await setUp(options, horizon);
   const names = targets.columns;
   onTargets?.(names);
+  warnOfEnded(
+    names.map((name) => ({ id: name, series: targets.series(name), exog, statics: undefined })),
+    horizon,
+  );
   const tuning = options.tune === true ? {} : options.tune || undefined;
   const cache = new ModelCache({ modelDir: options.modelDir });
   // These three count as they were given: their defaults follow the length of the data, whose growth changes no setting.
   const given = [options.lags, options.windowSize, options.estimator];
-  const others = forecaster.clone({ lags: 1, windowFeatures: [], estimator: undefined });
+  // A limit that nobody asked for is no setting either.
+  const others = selectsLags(options)
+    ? forecaster.clone({ lags: 1, windowFeatures: [], estimator: undefined, limits: options.limits })
+    : forecaster;
   const settings = settingsOf(others, given, exog?.columns, horizon, trainRatio, tuning);
 
-  const ready = new Map<string, { forecaster: ForecasterRecursive; errors: TestErrors }>();
+  const ready = new Map<string, { forecaster: Forecaster<Series>; errors: TestErrors }>();
   const reasons = new Map<string, CacheReason>();
-  const finish = (target: string, entry: { forecaster: ForecasterRecursive; errors: TestErrors }): void => {
+  const finish = (target: string, entry: { forecaster: Forecaster<Series>; errors: TestErrors }): void => {
     ready.set(target, entry);
     onProgress?.({
       target,
@@ -76,7 +91,7 @@ export async function runPipeline(
     const found = await cache.lookUp<TestErrors>(target, settings, track, options);
     reasons.set(target, found.reason);
     if (found.reason === 'cached')
-      finish(target, { forecaster: found.forecaster as ForecasterRecursive, errors: found.extra });
+      finish(target, { forecaster: withLimitsOf(forecaster, found.forecaster), errors: found.extra });
   }
   const untrained = names.filter((target) => !ready.has(target));
   if (untrained.length > 0) {
@@ -105,18 +120,26 @@ export async function runPipeline(
     ),
     metrics: { targets: byTarget((_, i) => scoresOf(entries[i].errors)) },
     featureInfo: {
-      features: entries[0].forecaster.featureNames,
+      features: [...new Set(entries.flatMap(({ forecaster }) => forecaster.featureNames))],
       omitted,
       grid,
       cleaning: byTarget(changesOf),
     },
     models: byTarget((target, i) => ({
-      forecaster: entries[i].forecaster,
+      forecaster: entries[i].forecaster as TaskForecaster,
       reason: reasons.get(target) as CacheReason,
       path: cache.pathOf(target),
     })),
   };
   return { result, errors: entries.map(({ errors }) => errors) };
+}
+
+/** A cached model over lags may have been stored without the limits that the pipeline sets. They play no part in its fit. */
+function withLimitsOf({ options }: Forecaster<Series>, cached: Forecaster<Series>): Forecaster<Series> {
+  const { fit, training, calibrations, current } = cached.fitted;
+  return cached
+    .clone({ limits: (options as ModelOptions).limits })
+    .withFit(fit, training, calibrations, current);
 }
 
 export function scoresOf({ model, naive }: TestErrors): Scores {

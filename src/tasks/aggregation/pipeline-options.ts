@@ -19,6 +19,7 @@ import { type Lags, lagsRule } from '../../features/lags.js';
 import type { Location } from '../../features/solar.js';
 import type { FetchWeatherOptions } from '../../features/weather/open-meteo.js';
 import { levelsRule } from '../../forecaster/intervals/options.js';
+import { type Limits, limitsRule } from '../../forecaster/wrappers/limits.js';
 import { type CacheReason, type ReuseOptions, reuseRules } from '../../persistence/cache.js';
 import { AGGREGATE_NAMES, type Aggregate } from '../../preprocessing/cleaning/aggregate.js';
 import { type DanfoObject, danfoRule } from '../../series/foreign.js';
@@ -43,7 +44,11 @@ export interface PipelineOptions extends ReuseOptions, Partial<Location> {
   readonly outliers?: 'spikes' | 'isolationForest' | 'hampel' | 'none';
   /** The share of values that may be outliers. Default 0.01. */
   readonly contamination?: number;
-  /** Default: by frequency; for hourly data 24. */
+  /** What each target can be. Default: no less than 0, unless it has been. */
+  readonly limits?: Limits;
+  /** For the default model: whether one-off events are taken out of the history. Default true. */
+  readonly repair?: boolean;
+  /** Any of `lags`, `windowSize`, `estimator`, `tune` and `includePolyFeatures` selects a model over lags. Default: by frequency; for hourly data 24. */
   readonly lags?: Lags;
   /** Steps in the rolling mean. Default: three seasons; for hourly data 72. */
   readonly windowSize?: number;
@@ -98,6 +103,8 @@ export const pipelineRules: Rules<PipelineOptions> = {
   aggregate: oneOf(...AGGREGATE_NAMES),
   outliers: oneOf('spikes', 'isolationForest', 'hampel', 'none'),
   contamination: number({ min: 0, max: 0.5 }),
+  limits: limitsRule,
+  repair: boolean,
   lags: lagsRule,
   windowSize: integer(1),
   estimator: estimatorRule,

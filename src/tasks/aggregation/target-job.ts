@@ -7,8 +7,9 @@ import { errorTable } from '../../evaluation/scored-rows.js';
 import { evaluate, sampleEnds, testOrigins } from '../../evaluation/scoring.js';
 import { historyLength, sliceTrack } from '../../evaluation/track.js';
 import { defineJob } from '../../execution/job.js';
-import type { ForecasterRecursive } from '../../forecaster/lags/recursive.js';
+import type { Forecaster } from '../../forecaster/forecaster.js';
 import type { Frame } from '../../series/frame.js';
+import type { Series } from '../../series/series.js';
 import { type TuneOptions, tune } from '../../tuning/tune.js';
 import { suitedToGaps } from './gap-weights.js';
 
@@ -23,7 +24,7 @@ export interface TestErrors {
 interface Shared {
   readonly targets: Frame;
   readonly exog: Frame | undefined;
-  readonly forecaster: ForecasterRecursive;
+  readonly forecaster: Forecaster<Series>;
   readonly horizon: number;
   readonly trainRatio: number;
   readonly tuning: TuneOptions | undefined;
@@ -39,7 +40,7 @@ export const targetJob = defineJob(
     shared: Shared,
     target: string,
     signal,
-  ): Promise<{ forecaster: ForecasterRecursive; errors: TestErrors }> => {
+  ): Promise<{ forecaster: Forecaster<Series>; errors: TestErrors }> => {
     const { exog, horizon, tuning } = shared;
     const y = shared.targets.series(target);
     const cut = Math.floor(shared.trainRatio * y.length);

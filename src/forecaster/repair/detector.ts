@@ -1,0 +1,114 @@
+// What is ordinary for a series: its season, its slope, and how far a value usually lies from those just before it.
+import {
+  median,
+  modulo,
+  observed,
+  quantileOf,
+  quantileOfSorted,
+  tabulate,
+  variance,
+} from '../../core/numeric.js';
+import { isSparse, seasonsOf } from '../../evaluation/seasons.js';
+import { ordinalOf, type Track } from '../../evaluation/track.js';
+import { stl } from '../../statistical/stl.js';
+
+export interface Detector {
+  /** Whether the series is judged by its logarithm, because its swings grow with its level. */
+  readonly isLog: boolean;
+  /** The season's part, by `ordinalOf` modulo its length. */
+  readonly seasonal: Float64Array;
+  readonly slope: number;
+  /** A robust standard deviation of the surprises. */
+  readonly noise: number;
+}
+
+/** A value is compared with the median of so many before it. */
+export const WINDOW = 5;
+const MIN_LENGTH = 12;
+
+/** Undefined for a series that is too short or too flat to judge. */
+export function fitDetector(track: Track): Detector | undefined {
+  const { values } = track.series;
+  const known = observed(values);
+  if (known.length < MIN_LENGTH || !(variance(known) > 0)) return undefined;
+  const seasons = seasonsOf(track);
+  if (isSparse(values, seasons)) {
+    // Any demand is a surprise here, so only one far above the others counts.
+    const demands = known.filter((value) => value > 0);
+    const noise = 1.5 * quantileOf(demands, 0.8);
+    return demands.length >= 8 ? { isLog: false, seasonal: Float64Array.of(0), slope: 0, noise } : undefined;
+  }
+  const season = seasons.findLast((length) => known.length >= 3 * length) ?? 1;
+  const scales = known.every((value) => value > 0) ? [false, true] : [false];
+  const fits = scales.map((isLog) => fitOnScale(track, season, isLog));
+  return fits.reduce((best, next) => (next.unevenness < best.unevenness - 0.2 ? next : best)).detector;
+}
+
+/** The values on the detector's scale, without the season. */
+export function adjustedValues(
+  track: Track,
+  { isLog, seasonal }: Pick<Detector, 'isLog' | 'seasonal'>,
+): Float64Array {
+  const first = ordinalOf(track, 0);
+  const onScale = (value: number): number => (isLog ? Math.log(Math.max(value, Number.MIN_VALUE)) : value);
+  return track.series.values.map((value, i) => onScale(value) - seasonal[modulo(first + i, seasonal.length)]);
+}
+
+/** How far each adjusted value lies from what those before it suggest. NaN where it is missing, or too few come before. */
+export function surprisesOf(adjusted: Float64Array, slope: number): Float64Array {
+  const recent: number[] = [];
+  const sorted = new Float64Array(WINDOW);
+  return adjusted.map((value, i) => {
+    if (Number.isNaN(value)) return NaN;
+    const level = value - slope * i;
+    const isFull = recent.length === WINDOW;
+    if (isFull) sorted.set(recent);
+    if (recent.push(level) > WINDOW) recent.shift();
+    return isFull ? level - sorted.sort()[WINDOW >> 1] : NaN;
+  });
+}
+
+/** `unevenness` is how much the surprises differ in size between the high values and the low, as a log ratio. */
+function fitOnScale(
+  track: Track,
+  season: number,
+  isLog: boolean,
+): { detector: Detector; unevenness: number } {
+  const plain = adjustedValues(track, { isLog, seasonal: Float64Array.of(0) });
+  const seasonal = seasonalMedians(plain, season, ordinalOf(track, 0));
+  const adjusted = adjustedValues(track, { isLog, seasonal });
+  const lag = Math.min(Math.max(season, WINDOW), adjusted.length >> 2);
+  const slope = median(adjusted.map((value, i) => value - adjusted[i - lag])) / lag || 0;
+  const sizes = surprisesOf(adjusted, slope).map(Math.abs);
+  const sorted = observed(sizes).sort();
+  // Quantiles of the half-normal distribution. A long series also shows how heavy its tails are.
+  const tail = sorted.length >= 200 ? quantileOfSorted(sorted, 0.95) / 1.96 : 0;
+  const least = 1e-3 * Math.sqrt(variance(observed(plain)));
+  const noise = Math.max(
+    quantileOfSorted(sorted, 0.5) / 0.674,
+    quantileOfSorted(sorted, 0.7) / 1.036,
+    tail,
+    least,
+  );
+  const middle = median(plain);
+  const [low, high] = [true, false].map((isLow) =>
+    median(sizes.filter((_, i) => plain[i] < middle === isLow)),
+  );
+  return { detector: { isLog, seasonal, slope, noise }, unevenness: Math.abs(Math.log(high / low)) || 0 };
+}
+
+function seasonalMedians(values: Float64Array, season: number, first: number): Float64Array {
+  if (season === 1) return Float64Array.of(0);
+  const { trend } = stl(values, season, { seasonalWindow: 'periodic' });
+  return tabulate(season, (phase) => {
+    const from = modulo(phase - first, season);
+    return (
+      median(
+        tabulate(
+          Math.ceil((values.length - from) / season),
+          (k) => values[from + k * season] - trend[from + k * season],
+        ),
+      ) || 0
+    );
+  });
+}
