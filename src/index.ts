@@ -10,6 +10,9 @@ export type { Capabilities, Classifier, Estimator, EstimatorFitOptions } from '.
 export { FeatureMatrix } from './estimators/feature-matrix.js';
 export { LogisticRegression } from './estimators/linear/logistic-regression.js';
 export { Ridge } from './estimators/linear/ridge.js';
+export { mapLearningRate } from './estimators/neural/learning-rate.js';
+export type { NeuralOptions } from './estimators/neural/options.js';
+export { NeuralRegressor } from './estimators/neural/regressor.js';
 export { fromRowModel, type RowModel } from './estimators/row-model.js';
 export { type BacktestOptions, type BacktestResult, backtest } from './evaluation/backtest.js';
 export { BoostingCV } from './evaluation/boosting-cv.js';

@@ -14,6 +14,7 @@ export type ErrorCode =
   | 'TOO_LARGE'
   | 'MISSING_EXOG'
   | 'MISSING_VALUE'
+  | 'DIVERGED'
   | 'NOT_FITTED'
   | 'NOT_SAVEABLE'
   | 'NOT_REGISTERED'

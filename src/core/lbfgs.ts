@@ -3,13 +3,22 @@ import { dot } from './numeric.js';
 /** Returns the value at `point`, and writes the gradient there to `gradient`. */
 export type Differentiable = (point: Float64Array, gradient: Float64Array) => number;
 
+interface MinimiseOptions {
+  readonly tolerance: number;
+  readonly maxEvaluations: number;
+  /** The multiple of the quasi-Newton step that each line search tries first. Default 1. */
+  readonly firstLength?: number;
+  /** Called after each step. False ends the search. */
+  readonly goesOn?: (point: Float64Array, value: number) => boolean;
+}
+
 const MEMORY = 20;
 
 /** Finds a local minimum of a smooth function by limited-memory BFGS (Nocedal and Wright, algorithm 7.5). */
 export function minimise(
   evaluate: Differentiable,
   start: Float64Array,
-  { tolerance, maxEvaluations }: { tolerance: number; maxEvaluations: number },
+  { tolerance, maxEvaluations, firstLength = 1, goesOn }: MinimiseOptions,
 ): { point: Float64Array; value: number; converged: boolean } {
   const size = start.length;
   let point = start;
@@ -21,7 +30,7 @@ export function minimise(
     const direction = descent(gradient, history);
     const slope = dot(direction, gradient);
     const nextGradient = new Float64Array(size);
-    for (let length = 1; evaluations++ < maxEvaluations; length /= 3) {
+    for (let length = firstLength; evaluations++ < maxEvaluations; length /= 3) {
       // No step lowers the value any more: this is the minimum, to the precision of the arithmetic.
       if (length < 1e-12) return { point, value, converged: true };
       const next = point.map((coordinate, i) => coordinate + length * direction[i]);
@@ -32,6 +41,7 @@ export function minimise(
       const curvature = dot(step, change);
       if (curvature > 0 && history.push({ step, change, curvature }) > MEMORY) history.shift();
       [point, gradient, value] = [next, nextGradient, nextValue];
+      if (goesOn?.(point, value) === false) return { point, value, converged: false };
       break;
     }
   }

@@ -31,14 +31,21 @@ export function sampleInto(out: Int32Array, size: number, random: Random): Int32
   return out;
 }
 
-/** A copy in random order (Fisher and Yates). */
+/** A copy in random order. */
 export function shuffled<T>(items: readonly T[], random: Random): T[] {
   const result = [...items];
-  for (let i = result.length - 1; i > 0; i--) {
-    const k = Math.floor(random() * (i + 1));
-    [result[i], result[k]] = [result[k], result[i]];
-  }
+  shuffle(result, random);
   return result;
+}
+
+/** Puts `items` in random order (Fisher and Yates). */
+export function shuffle(items: unknown[] | Int32Array, random: Random): void {
+  for (let i = items.length - 1; i > 0; i--) {
+    const k = Math.floor(random() * (i + 1));
+    const item = items[i];
+    items[i] = items[k];
+    items[k] = item;
+  }
 }
 
 /** A standard normal number (Box and Muller). */

@@ -9,6 +9,8 @@ export interface Capabilities {
   readonly missing?: boolean;
   /** `categoricalFeatures`. */
   readonly categories?: boolean;
+  /** `times`. */
+  readonly times?: boolean;
 }
 
 export interface EstimatorFitOptions {
@@ -16,6 +18,16 @@ export interface EstimatorFitOptions {
   readonly sampleWeight?: ArrayLike<number>;
   /** The columns, by position or name, that hold category codes: whole numbers from 0. */
   readonly categoricalFeatures?: readonly (number | string)[];
+  /** For each row, a number that is larger the later it is. The rows of a panel come series by series, not by time. */
+  readonly times?: ArrayLike<number>;
+}
+
+/** The options of `fitSteps`. `times` are those of the origins. */
+export interface StepsFitOptions extends Omit<EstimatorFitOptions, 'sampleWeight'> {
+  /** For each step, one for each row. A target that is unknown has weight 0. */
+  readonly sampleWeight?: readonly ArrayLike<number>[];
+  /** The columns, by position or name, that differ from step to step. The others are the same in every matrix. */
+  readonly stepFeatures?: readonly (number | string)[];
 }
 
 /** Anything that learns a number from a row of features. */
@@ -26,6 +38,10 @@ export interface Estimator {
   fit(X: FeatureMatrix, y: Float64Array, options?: EstimatorFitOptions): unknown;
   /** One value for each row. */
   predict(X: FeatureMatrix): ArrayLike<number>;
+  /** Learns all the steps of a direct forecast at once, from a matrix and targets for each. Row i is one origin in all. */
+  fitSteps?(X: readonly FeatureMatrix[], y: readonly Float64Array[], options?: StepsFitOptions): unknown;
+  /** After `fitSteps`: one value for each row of the matrix of `step`, which counts from 0. */
+  predictStep?(X: FeatureMatrix, step: number): ArrayLike<number>;
   /** An unfitted copy, with `changes` to its options. Needed wherever two fitted copies must exist at once. */
   clone?(changes?: object): Estimator;
   /** One value for each feature: the larger its magnitude, the more the feature matters. */

@@ -33,6 +33,7 @@ export const matrixRule: Rule = rule(
 export const fitRules: Rules<EstimatorFitOptions> = {
   sampleWeight: arrayLike,
   categoricalFeatures: listOf(either(integer(0), text)),
+  times: arrayLike,
 };
 
 export function checkTrainingSet(
@@ -150,7 +151,7 @@ export function weighClasses(
   return checkWeights('classWeight', combined, codes.length);
 }
 
-function checkVector(name: string, input: ArrayLike<number>, length: number): Float64Array {
+export function checkVector(name: string, input: ArrayLike<number>, length: number): Float64Array {
   check(name, input, arrayLike);
   if (input.length !== length) {
     throw new LagcastError(

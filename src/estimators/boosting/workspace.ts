@@ -1,5 +1,6 @@
 import { LagcastError } from '../../core/errors.js';
-import { type Kernels, MEMORY_LIMIT, Runtime } from './runtime.js';
+import { MEMORY_LIMIT } from '../wasm.js';
+import { type Kernels, Runtime } from './runtime.js';
 
 /** The kernels' own records lie below this address. */
 const BASE = 1024;
