@@ -21,7 +21,8 @@ export const KERNELS = {
   },
 };
 
-export type KernelName = keyof typeof KERNELS;
+/** `additive` is the mean of a Gaussian kernel on each coordinate alone (Durrande, Ginsbourger and Roustant, 2012). */
+export type KernelName = keyof typeof KERNELS | 'additive';
 
 export interface Hyperparameters {
   readonly kernel: KernelName;
@@ -42,10 +43,11 @@ export class GaussianProcess {
   /** Less the constants. Infinity if the correlations were too close to singular to factor. */
   readonly negativeLogLikelihood: number = Infinity;
   readonly #sample: Sample;
+  readonly #kernel: (typeof KERNELS)['gaussian'] | undefined;
   readonly #weights: Float64Array;
   /** The rows of L, the Cholesky factor of the correlations R. */
   readonly #factor: Float64Array[] = [];
-  /** The kernel's slope for each pair of points, row by row below the diagonal. */
+  /** The kernel's slope for each pair of points, row by row below the diagonal. For `additive`, its constant factor. */
   readonly #slopes: Float64Array;
   readonly #ones: Float64Array;
   readonly #residuals: Float64Array;
@@ -62,14 +64,15 @@ export class GaussianProcess {
     this.#residuals = values.slice();
 
     this.#slopes = new Float64Array(n * n);
-    const { value: correlate, slope } = KERNELS[hyperparameters.kernel];
+    const { kernel } = hyperparameters;
+    this.#kernel = kernel === 'additive' ? undefined : KERNELS[kernel];
     const correlations = new Matrix(n, n);
     for (let i = 0; i < n; i++) {
       correlations.set(i, i, 1 + hyperparameters.nugget);
       for (let k = 0; k < i; k++) {
         const distance = this.#distance(points[i], points[k]);
-        const value = correlate(distance);
-        this.#slopes[i * n + k] = slope(distance, value);
+        const value = this.#kernel?.value(distance) ?? this.#additive(points[i], points[k]);
+        this.#slopes[i * n + k] = this.#kernel?.slope(distance, value) ?? -0.5 / this.#weights.length;
         correlations.set(i, k, value);
         correlations.set(k, i, value);
       }
@@ -96,7 +99,7 @@ export class GaussianProcess {
   /** The mean and the standard deviation of the noiseless function at each point. */
   predict(targets: readonly (readonly number[])[]): { mean: Float64Array; std: Float64Array } {
     const { points } = this.#sample;
-    const { value: correlate } = KERNELS[this.hyperparameters.kernel];
+    const correlate = this.#kernel?.value;
     const [mean, std] = [new Float64Array(targets.length), new Float64Array(targets.length)];
     const block = range(BLOCK).map(() => new Float64Array(points.length));
     const precision = dot(this.#ones, this.#ones);
@@ -104,7 +107,7 @@ export class GaussianProcess {
       const count = Math.min(BLOCK, targets.length - first);
       for (let b = 0; b < count; b++) {
         const [target, vector] = [targets[first + b], block[b]];
-        for (let i = 0; i < points.length; i++) vector[i] = correlate(this.#distance(target, points[i]));
+        for (let i = 0; i < points.length; i++) vector[i] = correlate ? correlate(this.#distance(target, points[i])) : this.#additive(target, points[i]);
       }
       solveBlock(this.#factor, block);
       for (let b = 0; b < count; b++) {
@@ -137,11 +140,23 @@ export class GaussianProcess {
         const pull = -2 * weight * this.#slopes[i * n + k];
         for (let j = 0; j < width; j++) {
           const gap = points[i][j] - points[k][j];
-          gradient[j] += pull * this.#weights[j] * (isCategorical[j] ? Number(gap !== 0) : gap * gap);
+          const term = this.#weights[j] * (isCategorical[j] ? Number(gap !== 0) : gap * gap);
+          gradient[j] += this.#kernel ? pull * term : pull * term * Math.exp(-term / 2);
         }
       }
     }
     return gradient;
+  }
+
+  #additive(a: readonly number[], b: readonly number[]): number {
+    const { isCategorical } = this.#sample;
+    const weights = this.#weights;
+    let total = 0;
+    for (let j = 0; j < weights.length; j++) {
+      const gap = a[j] - b[j];
+      total += Math.exp((-weights[j] * (isCategorical[j] ? Number(gap !== 0) : gap * gap)) / 2);
+    }
+    return total / weights.length;
   }
 
   #distance(a: readonly number[], b: readonly number[]): number {

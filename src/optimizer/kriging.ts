@@ -8,7 +8,10 @@ import { GaussianProcess, type Hyperparameters, type KernelName, type Sample } f
 import type { Surrogate, SurrogateFitOptions } from './surrogate.js';
 
 export interface KrigingOptions {
-  /** `matern` is the Matérn 5/2 kernel, for rougher functions. The default, `auto`, takes the likelier of the two. */
+  /**
+   * `matern` is the Matérn 5/2 kernel, for rougher functions than `gaussian`. The default, `auto`, takes the likelier of
+   * the two. `additive` models a sum of functions of one variable each.
+   */
   readonly kernel?: KernelName | 'auto';
   /** Whether all variables share one length scale. Default false. */
   readonly isotropic?: boolean;
@@ -43,7 +46,7 @@ export class Kriging extends Configured<Required<KrigingOptions>> implements Sur
   constructor(options: KrigingOptions = {}) {
     const positive = number({ above: 0 });
     const rules = {
-      kernel: oneOf('auto', 'gaussian', 'matern'),
+      kernel: oneOf('auto', 'gaussian', 'matern', 'additive'),
       isotropic: boolean,
       minLengthScale: positive,
       maxLengthScale: positive,

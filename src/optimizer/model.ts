@@ -3,7 +3,7 @@ import { Kriging } from './kriging.js';
 import type { Settings } from './settings.js';
 import { type Axis, type Point, squaredDistance } from './space.js';
 import type { Surrogate } from './surrogate.js';
-import type { Attempt } from './trial.js';
+import { type Attempt, bestOf } from './trial.js';
 
 /** A fitted surrogate, and the trials that it was fitted on, best first. */
 export interface Model {
@@ -11,6 +11,8 @@ export interface Model {
   readonly points: readonly Point[];
   /** On the surrogate's scale. */
   readonly values: readonly number[];
+  /** Of the values on the objective's own scale, up to a constant. NaN if the surrogate has none. */
+  readonly logLikelihood: number;
   /** From the surrogate's scale back to the objective's. */
   restore(value: number): number;
 }
@@ -44,8 +46,7 @@ export function fitModel(
     surrogate.fit(points, values, { categorical: choicePositions(axes) });
     return surrogate.logLikelihood ?? NaN;
   };
-  const plain: Model = { surrogate, points, values: raw, restore: (value) => value };
-  const plainLikelihood = fit(raw);
+  const plain: Model = { surrogate, points, values: raw, logLikelihood: fit(raw), restore: (value) => value };
 
   // Values that dwarf the rest can flatten everything else. Logarithms are taken if they make the data likelier.
   const [least] = known;
@@ -53,15 +54,24 @@ export function fitModel(
     quantileOfSorted(known, 0.25) - least,
     0.003 * (quantileOfSorted(known, 0.75) - least),
   );
-  if (!(unit > 0 && raw[raw.length - 1] - least > SKEW * unit) || Number.isNaN(plainLikelihood)) return plain;
+  if (!(unit > 0 && raw[raw.length - 1] - least > SKEW * unit) || Number.isNaN(plain.logLikelihood)) return plain;
   const logs = raw.map((value) => Math.log1p((value - least) / unit));
   const other = settings.surrogate ? surrogate : new Kriging();
   other.fit(points, logs, { categorical: choicePositions(axes) });
-  if ((other.logLikelihood as number) - sum(logs) - logs.length * Math.log(unit) > plainLikelihood) {
-    return { surrogate: other, points, values: logs, restore: (value) => least + unit * Math.expm1(value) };
+  const logLikelihood = (other.logLikelihood as number) - sum(logs) - logs.length * Math.log(unit);
+  if (logLikelihood > plain.logLikelihood) {
+    const restore = (value: number): number => least + unit * Math.expm1(value);
+    return { surrogate: other, points, values: logs, logLikelihood, restore };
   }
   if (other === surrogate) fit(raw);
   return plain;
+}
+
+/** The complete trial at which the surrogate's mean is lowest, with that mean as its value. */
+export function bestByMean({ surrogate, restore }: Model, trials: readonly Attempt[]): (Attempt & { value: number }) | undefined {
+  const complete = trials.filter(({ status }) => status === 'complete');
+  const { mean } = surrogate.predict(complete.map(({ point }) => point));
+  return bestOf(complete.map((trial, i) => ({ ...trial, value: restore(mean[i]) })));
 }
 
 function valuesOf(trials: readonly Attempt[]): number[] {

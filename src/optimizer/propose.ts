@@ -1,9 +1,10 @@
 import { LagcastError } from '../core/errors.js';
-import { range, variance } from '../core/numeric.js';
+import { quantileOfSorted, range, variance } from '../core/numeric.js';
 import { normal, type Random, seededRandom, shuffled } from '../core/random.js';
 import { worth } from './acquisition.js';
 import type { SpaceConstraints } from './constraints/space-constraints.js';
 import { gridOf, latinHypercube, randomPoint } from './designs.js';
+import { Kriging } from './kriging.js';
 import { bestValley, choicePositions, fitModel, type Model } from './model.js';
 import type { Settings } from './settings.js';
 import { type Axis, encodeParams, type Point, squaredDistance } from './space.js';
@@ -15,6 +16,12 @@ const MAX_GRID = 1_000_000;
 const RANDOM_CANDIDATES = 400;
 /** Step sizes around the best trials, where each number runs from 0 to 1. */
 const SCALES = [0.2, 0.05, 0.01, 0.002];
+
+/**
+ * The likeliest improvement is a tiny step beside the best trial, so `pi` asks for one of some size (Jones, 2001). These
+ * take turns, as shares of the best trial's lead over the median one.
+ */
+const MARGINS = [0.5, 0.1, 0.01];
 
 /** An expected improvement this small, in standard deviations of the values, means that a valley is worked out. */
 const NEGLIGIBLE = 0.01;
@@ -77,7 +84,7 @@ export class Proposer {
     if (!model) return spread().find(isNew);
     const running = trials.filter((trial) => !finished.includes(trial));
     const bestBy = (one: Model, allowed?: (point: Point) => boolean): Scored | undefined => {
-      const score = this.#scorer(one, running, allowed);
+      const score = this.#scorer(one, running, trials.length, allowed);
       const ranked = this.#everyPoint
         ? score(spread())
         : this.#climb(score, spread(), one.points.slice(0, 5), random);
@@ -94,6 +101,9 @@ export class Proposer {
       maxEvaluations >= TRIALS_FOR_TWO_VALLEYS * this.#axes.length && trials.length < 0.85 * maxEvaluations;
     const mayLeave = acquisition === 'ei' && !this.#everyPoint && affordable && trials.length % 6 !== 0;
     if (!mayLeave || pays(best, model)) return best?.point;
+    const additive = this.#additiveModel(finished, model);
+    const combined = additive && bestBy(additive);
+    if (additive && pays(combined, additive)) return combined?.point;
     const valley = bestValley(this.#axes, model);
     const outside = finished.filter(({ point }) => model.points.includes(point) && !valley.includes(point));
     const other = fitModel(this.#axes, outside, this.#settings);
@@ -102,6 +112,17 @@ export class Proposer {
     const elsewhere =
       other && bestBy(other, (point) => nearest(point, valley) > nearest(point, other.points));
     return (other && pays(elsewhere, other) ? elsewhere : best)?.point;
+  }
+
+  /**
+   * A model that is a sum over the variables, if the trials are likelier under it than under `model`. It can tell that
+   * the best values of several variables make a valley together, though no trial has been near it.
+   */
+  #additiveModel(finished: readonly Attempt[], model: Model): Model | undefined {
+    if (this.#settings.surrogate || this.#axes.length < 2) return undefined;
+    const surrogate = new Kriging({ kernel: 'additive' });
+    const additive = fitModel(this.#axes, finished, { ...this.#settings, surrogate });
+    return additive && additive.logLikelihood > model.logLikelihood ? additive : undefined;
   }
 
   /** Takes each running trial to turn out as predicted, but no better than the best, so that it is not proposed again. */
@@ -121,12 +142,15 @@ export class Proposer {
   #scorer(
     model: Model,
     running: readonly Attempt[],
+    turn: number,
     allowed = (_point: Point): boolean => true,
   ): (candidates: Point[]) => Scored[] {
     const { surrogate } = model;
     this.#assume(model, running);
     // With noise, the lowest value seen is partly luck. The lowest that the model believes is the one to beat.
-    const toBeat = Math.min(...Array.from(surrogate.predict(model.points).mean));
+    const believed = Math.min(...Array.from(surrogate.predict(model.points).mean));
+    const lead = quantileOfSorted(model.values, 0.5) - model.values[0];
+    const toBeat = believed - (this.#settings.acquisition === 'pi' ? MARGINS[turn % MARGINS.length] * lead : 0);
     return (candidates) => {
       const { mean, std } = surrogate.predict(candidates);
       const scored = candidates.map((point, i) => ({

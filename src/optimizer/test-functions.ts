@@ -39,6 +39,10 @@ export const testFunctions = {
     problem(cube(dimensions, -2, 2), 0, (x) =>
       sum(x.slice(1).map((next, i) => 100 * (next - x[i] ** 2) ** 2 + (1 - x[i]) ** 2)),
     ),
+  styblinskiTang: (dimensions = 4): TestFunction =>
+    problem(cube(dimensions, -5, 5), -39.16616570377141 * dimensions, (x) =>
+      sum(x.map((v) => (v ** 4 - 16 * v * v + 5 * v) / 2)),
+    ),
   branin: (): TestFunction =>
     problem({ x1: [-5, 10], x2: [0, 15] }, 5 / (4 * Math.PI), ([a, b]) => {
       const valley = b - (5.1 * a * a) / (4 * Math.PI ** 2) + (5 * a) / Math.PI - 6;
