@@ -3,7 +3,8 @@ import type { Command } from 'commander';
 import { LagcastError } from '../core/errors.js';
 import { show } from '../core/text.js';
 import { loadModules } from '../execution/modules.js';
-import type { Objective } from '../optimizer/optimizer.js';
+import type { BatchObjective, Objective } from '../optimizer/evaluate.js';
+import type { Study } from '../optimizer/study.js';
 import { loadExperiment, saveExperiment } from '../persistence/experiment.js';
 import { note } from './messages.js';
 import { toJson } from './output.js';
@@ -11,8 +12,12 @@ import { count } from './parsers.js';
 import { checkReport, reportOption, saveReport } from './report.js';
 import { interruptible, withProgress, withWorkers } from './running.js';
 
+/** The wait between reports, as a multiple of the time that one takes, so that they slow the search by at most a tenth. */
+const REPORT_PAUSE = 10;
+
 interface OptimizeFlags {
   readonly objective: string;
+  readonly batch?: boolean;
   readonly workers?: number;
   readonly maxEvaluations?: number;
   readonly maxSeconds?: number;
@@ -29,6 +34,7 @@ export function addOptimizeCommand(program: Command): void {
       '--objective <module>',
       'a JavaScript file whose default export is the function to minimise',
     )
+    .option('--batch', 'the function takes a list of up to batchSize points, and returns a list of values')
     .option(
       '--workers <count>',
       "threads to work on (default: the experiment's batchSize, at most every core)",
@@ -44,7 +50,7 @@ export function addOptimizeCommand(program: Command): void {
 async function run(path: string, flags: OptimizeFlags): Promise<void> {
   await checkReport(flags, path, flags.objective);
   const { settings } = (await loadExperiment(path)).study;
-  const objective = (await loadModules([flags.objective])) as Objective | undefined;
+  const objective = (await loadModules([flags.objective])) as (Objective & BatchObjective) | undefined;
   if (!objective)
     throw new LagcastError(
       'INVALID_FILE',
@@ -58,7 +64,7 @@ async function run(path: string, flags: OptimizeFlags): Promise<void> {
   if (workers > settings.batchSize)
     note(`batchSize is raised from ${settings.batchSize} to ${workers}, so that every worker has a trial`);
   const optimizer = await loadExperiment(path, {
-    objective,
+    ...(flags.batch ? { batchObjective: objective } : { objective }),
     maxEvaluations,
     batchSize: Math.max(settings.batchSize, workers),
   });
@@ -70,6 +76,7 @@ async function run(path: string, flags: OptimizeFlags): Promise<void> {
     return saved;
   };
   await checkpoint();
+  const refreshReport = liveReport(flags.report, optimizer.study);
   await interruptible(async (signal) => {
     const search = withWorkers(
       workers,
@@ -77,9 +84,10 @@ async function run(path: string, flags: OptimizeFlags): Promise<void> {
         withProgress('optimizing', (advance) =>
           optimizer.optimize({
             ...{ executor, signal, maxSeconds },
-            onProgress({ done, total, best }) {
+            async onProgress({ done, total, best }) {
               advance(done, total, best && `best ${best.value}`);
-              return checkpoint();
+              await checkpoint();
+              await refreshReport();
             },
           }),
         ),
@@ -92,4 +100,17 @@ async function run(path: string, flags: OptimizeFlags): Promise<void> {
     process.stdout.write(toJson(flags.json ? result : result.best));
     await saveReport(flags.report, ({ optimizerPage }) => optimizerPage(optimizer.study));
   });
+}
+
+/** Returns a function that rewrites the report of a running search, unless it has just done so. */
+function liveReport(path: string | undefined, study: Study): () => Promise<void> {
+  let due = 0;
+  return async () => {
+    if (path === undefined || performance.now() < due) return;
+    const { optimizerPage, writePage } = await import('../report/pages.js');
+    const start = performance.now();
+    // The search matters more than its report, which is tried again at the end.
+    await writePage(optimizerPage(study), path).catch((error) => note(`warning: ${error.message}`));
+    due = start + (1 + REPORT_PAUSE) * (performance.now() - start);
+  };
 }

@@ -107,7 +107,10 @@ export class GaussianProcess {
       const count = Math.min(BLOCK, targets.length - first);
       for (let b = 0; b < count; b++) {
         const [target, vector] = [targets[first + b], block[b]];
-        for (let i = 0; i < points.length; i++) vector[i] = correlate ? correlate(this.#distance(target, points[i])) : this.#additive(target, points[i]);
+        for (let i = 0; i < points.length; i++)
+          vector[i] = correlate
+            ? correlate(this.#distance(target, points[i]))
+            : this.#additive(target, points[i]);
       }
       solveBlock(this.#factor, block);
       for (let b = 0; b < count; b++) {

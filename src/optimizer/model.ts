@@ -54,7 +54,8 @@ export function fitModel(
     quantileOfSorted(known, 0.25) - least,
     0.003 * (quantileOfSorted(known, 0.75) - least),
   );
-  if (!(unit > 0 && raw[raw.length - 1] - least > SKEW * unit) || Number.isNaN(plain.logLikelihood)) return plain;
+  if (!(unit > 0 && raw[raw.length - 1] - least > SKEW * unit) || Number.isNaN(plain.logLikelihood))
+    return plain;
   const logs = raw.map((value) => Math.log1p((value - least) / unit));
   const other = settings.surrogate ? surrogate : new Kriging();
   other.fit(points, logs, { categorical: choicePositions(axes) });
@@ -68,7 +69,10 @@ export function fitModel(
 }
 
 /** The complete trial at which the surrogate's mean is lowest, with that mean as its value. */
-export function bestByMean({ surrogate, restore }: Model, trials: readonly Attempt[]): (Attempt & { value: number }) | undefined {
+export function bestByMean(
+  { surrogate, restore }: Model,
+  trials: readonly Attempt[],
+): (Attempt & { value: number }) | undefined {
   const complete = trials.filter(({ status }) => status === 'complete');
   const { mean } = surrogate.predict(complete.map(({ point }) => point));
   return bestOf(complete.map((trial, i) => ({ ...trial, value: restore(mean[i]) })));

@@ -1,19 +1,13 @@
 import { LagcastError } from '../core/errors.js';
 import { callable, check, checkOptions, instanceOf, integer, number, type Rules } from '../core/options.js';
 import { type Executor, executorRule, inline } from '../execution/executor.js';
-import { defineJob } from '../execution/job.js';
 import { importanceOf, type Slice, sliceOf } from './analysis.js';
 import { feasiblePoint } from './constraints/feasibility.js';
+import { type BatchObjective, batchEvaluator, evaluator, type Objective } from './evaluate.js';
 import { type ProblemOptions, problemRules, withDefaults } from './settings.js';
 import type { Params, Space } from './space.js';
-import { type StopReason, Study, type Verdict, verdictOf } from './study.js';
-import { type Attempt, bestOf, type Trial } from './trial.js';
-
-/** The function to minimise. One that throws, or returns anything but a finite number, fails that trial only. */
-export type Objective<S extends Space = Space> = (
-  params: Params<S>,
-  context: { readonly signal?: AbortSignal | undefined },
-) => number | Promise<number>;
+import { type StopReason, Study, verdictOf } from './study.js';
+import { type Attempt, startTiming, type Timing, type Trial } from './trial.js';
 
 export interface Progress<T> {
   readonly trial: T;
@@ -37,6 +31,8 @@ export interface RunOptions<T> {
 export interface OptimizerOptions<S extends Space = Space> extends ProblemOptions<S>, RunOptions<Trial<S>> {
   /** Needed by `optimize`, but not by `ask` and `tell`. For an executor it must be registered. */
   readonly objective?: Objective<S>;
+  /** In place of `objective`: a function that evaluates up to `batchSize` points in one call. */
+  readonly batchObjective?: BatchObjective<S>;
 }
 
 export interface OptimizeResult<S extends Space = Space> {
@@ -52,37 +48,34 @@ export const runRules: Rules<RunOptions<unknown>> = {
   executor: executorRule,
 };
 
-const evaluation = defineJob(
-  'objective',
-  async (objective: Objective, params: Params, signal): Promise<Verdict> => {
-    try {
-      return verdictOf(await objective(params, { signal }));
-    } catch (error) {
-      signal?.throwIfAborted();
-      return verdictOf(error instanceof Error ? error : new Error(String(error)));
-    }
-  },
-);
-
 /** Minimises an expensive function, choosing each next point by a model of the points so far. */
 export class SurrogateOptimizer<const S extends Space = Space> {
   /** @internal */
   readonly study: Study;
   readonly #objective: Objective | undefined;
+  readonly #batchObjective: BatchObjective | undefined;
+  /** By id, the clocks of the trials from `ask`. */
+  readonly #clocks = new Map<number, () => Timing>();
   readonly #run: RunOptions<Trial<S>>;
   #running = false;
 
   constructor(options: OptimizerOptions<S>) {
-    const rules = { ...problemRules, ...runRules, objective: callable };
-    const { objective, maxSeconds, signal, onProgress, executor, ...problem } = checkOptions(
+    const rules = { ...problemRules, ...runRules, objective: callable, batchObjective: callable };
+    const { objective, batchObjective, maxSeconds, signal, onProgress, executor, ...problem } = checkOptions(
       'SurrogateOptimizer',
       options,
       rules,
     );
+    if (objective && batchObjective)
+      throw new LagcastError(
+        'INVALID_OPTION',
+        'SurrogateOptimizer got objective and batchObjective. Give only one.',
+      );
     this.study = new Study(
       withDefaults({ batchSize: executor && 2 * executor.concurrency, ...(problem as ProblemOptions) }),
     );
     this.#objective = objective as Objective | undefined;
+    this.#batchObjective = batchObjective as BatchObjective | undefined;
     this.#run = { maxSeconds, signal, onProgress, executor };
   }
 
@@ -90,9 +83,9 @@ export class SurrogateOptimizer<const S extends Space = Space> {
     return this.study.trials.map(published<S>);
   }
 
-  /** The best finished trial so far. */
+  /** The best finished trial so far. With `noisy`, it is chosen by the surrogate's mean, and has that as its value. */
   get best(): Trial<S> | undefined {
-    const best = bestOf(this.study.trials);
+    const best = this.study.leader;
     return best && published<S>(best);
   }
 
@@ -103,7 +96,8 @@ export class SurrogateOptimizer<const S extends Space = Space> {
       onProgress,
       ...limits
     } = { ...this.#run, ...checkOptions('optimize', options, runRules) };
-    if (!this.#objective)
+    const [single, batch] = [this.#objective, this.#batchObjective];
+    if (!single && !batch)
       throw new LagcastError(
         'INVALID_OPTION',
         'optimize() needs an objective. Give one, or use ask() and tell().',
@@ -111,7 +105,7 @@ export class SurrogateOptimizer<const S extends Space = Space> {
     if (this.#running)
       throw new LagcastError('INVALID_OPTION', 'optimize() is already running. Await it first.');
     const { study } = this;
-    const session = executor.open(evaluation, this.#objective);
+    const evaluate = batch ? batchEvaluator(batch, executor) : evaluator(single as Objective, executor);
     const report = (trial: Attempt): unknown =>
       onProgress?.({
         trial: published<S>(trial),
@@ -122,11 +116,10 @@ export class SurrogateOptimizer<const S extends Space = Space> {
     this.#running = true;
     try {
       if (study.constraints.region.constraints.length > 0) await feasiblePoint(study.constraints.region);
-      const stopped = await study.run(
-        ({ params }, _, signal) => session.run({ ...params }, signal),
-        report,
-        limits,
-      );
+      const stopped = await study.run(({ params }, _, signal) => evaluate({ ...params }, signal), report, {
+        ...limits,
+        inBatches: batch !== undefined,
+      });
       const { params, value } = study.best(limits.signal);
       return { best: { params: params as Params<S>, value }, trials: this.trials, stopped };
     } finally {
@@ -137,12 +130,19 @@ export class SurrogateOptimizer<const S extends Space = Space> {
   /** The next point to evaluate, which differs from all others asked for. Undefined when the budget or the space is used up. */
   ask(): Trial<S> | undefined {
     const trial = this.study.propose(this.study.finished);
+    if (trial) this.#clocks.set(trial.id, startTiming());
     return trial && published<S>(trial);
   }
 
   /** Records the value of a trial from `ask`. NaN or an Error marks it as failed. */
   tell(trial: Pick<Trial, 'id'> | number, value: number | Error): void {
-    this.study.record(typeof trial === 'number' ? trial : trial?.id, verdictOf(value));
+    const id = typeof trial === 'number' ? trial : trial?.id;
+    this.study.record(id, { ...verdictOf(value), timing: this.#clocks.get(id)?.() });
+  }
+
+  /** When each finished trial started, and how long its objective took, or the time from `ask` to `tell`. */
+  timings(): ({ id: number } & Timing)[] {
+    return Array.from(this.study.timings, ([id, timing]) => ({ id, ...timing })).sort((a, b) => a.id - b.id);
   }
 
   /** For each finished trial, its value and the best up to it. */

@@ -150,7 +150,8 @@ export class Proposer {
     // With noise, the lowest value seen is partly luck. The lowest that the model believes is the one to beat.
     const believed = Math.min(...Array.from(surrogate.predict(model.points).mean));
     const lead = quantileOfSorted(model.values, 0.5) - model.values[0];
-    const toBeat = believed - (this.#settings.acquisition === 'pi' ? MARGINS[turn % MARGINS.length] * lead : 0);
+    const toBeat =
+      believed - (this.#settings.acquisition === 'pi' ? MARGINS[turn % MARGINS.length] * lead : 0);
     return (candidates) => {
       const { mean, std } = surrogate.predict(candidates);
       const scored = candidates.map((point, i) => ({

@@ -1,4 +1,5 @@
 import {
+  boolean,
   checkOptions,
   integer,
   listOf,
@@ -45,6 +46,8 @@ export interface ProblemOptions<S extends Space = Space> extends SearchOptions {
   readonly startPoints?: readonly Params<S>[];
   /** A point that breaks a hard one is never tried. The penalty of a soft one is added to the trial's value. */
   readonly linearConstraints?: readonly LinearConstraint[];
+  /** Whether the same point can give different values. The best trial is then chosen by the surrogate's mean. Default false. */
+  readonly noisy?: boolean;
 }
 
 export const searchRules: Rules<SearchOptions> = {
@@ -66,10 +69,11 @@ export const problemRules: Rules<ProblemOptions> = {
   space: required(record),
   startPoints: listOf(record),
   linearConstraints: listOf(record),
+  noisy: boolean,
 };
 
-export type Settings = Required<Omit<ProblemOptions, 'surrogate' | 'linearConstraints'>> &
-  Pick<ProblemOptions, 'surrogate' | 'linearConstraints'>;
+export type Settings = Required<Omit<ProblemOptions, 'surrogate' | 'linearConstraints' | 'noisy'>> &
+  Pick<ProblemOptions, 'surrogate' | 'linearConstraints' | 'noisy'>;
 
 export function withDefaults(options: ProblemOptions): Settings {
   const { maxEvaluations = 50 } = checkOptions('SurrogateOptimizer', options, problemRules);

@@ -2,21 +2,29 @@ import { LagcastError } from '../core/errors.js';
 import { show } from '../core/text.js';
 import { noPointFound } from './constraints/feasibility.js';
 import { SpaceConstraints } from './constraints/space-constraints.js';
+import { bestByMean, fitModel } from './model.js';
 import { Proposer } from './propose.js';
 import type { Settings } from './settings.js';
 import { type Axis, decodePoint, toAxes } from './space.js';
-import { type Attempt, bestOf, type Trial } from './trial.js';
+import { type Attempt, bestOf, type Timing, type Trial } from './trial.js';
 
 /** How a trial ended. */
-export type Verdict = Pick<Trial, 'value' | 'error'> & { readonly status: 'complete' | 'pruned' | 'failed' };
+export type Verdict = Pick<Trial, 'value' | 'error'> & {
+  readonly status: 'complete' | 'pruned' | 'failed';
+  readonly timing?: Timing | undefined;
+};
 
 export interface RunLimits {
   /** No trial is started after this long. */
   readonly maxSeconds?: number | undefined;
   readonly signal?: AbortSignal | undefined;
+  /** Whether trials start in whole batches, each chosen from all the results before it. */
+  readonly inBatches?: boolean;
 }
 
 export type StopReason = 'maxEvaluations' | 'maxSeconds' | 'exhausted' | 'aborted';
+
+type Best = Attempt & { value: number };
 
 /** The trials of one search, and the loop that adds to them. */
 export class Study {
@@ -24,7 +32,12 @@ export class Study {
   readonly axes: readonly Axis[];
   readonly constraints: SpaceConstraints;
   readonly trials: Attempt[];
+  /** By id. */
+  readonly timings = new Map<number, Timing>();
+  /** Whether `run` is under way. */
+  isRunning = false;
   readonly #proposer: Proposer;
+  #believed: { finished: number; best: Best | undefined } | undefined;
 
   constructor(settings: Settings, trials: readonly Attempt[] = []) {
     this.settings = settings;
@@ -37,6 +50,20 @@ export class Study {
 
   get finished(): Attempt[] {
     return this.trials.filter(({ status }) => status !== 'running');
+  }
+
+  /** The complete trial with the lowest value. In a noisy search, a trial's value here is the surrogate's mean. */
+  get leader(): Best | undefined {
+    const { finished, settings } = this;
+    if (!settings.noisy) return bestOf(finished);
+    if (this.#believed?.finished !== finished.length) {
+      const model = fitModel(this.axes, finished, settings);
+      this.#believed = {
+        finished: finished.length,
+        best: model ? bestByMean(model, finished) : bestOf(finished),
+      };
+    }
+    return this.#believed.best;
   }
 
   /** Adds a running trial, chosen in the light of `known`. Undefined if the budget or the space is used up. */
@@ -53,7 +80,7 @@ export class Study {
     return this.trials[id];
   }
 
-  record(id: number, verdict: Verdict): Attempt {
+  record(id: number, { timing, ...verdict }: Verdict): Attempt {
     if (this.trials[id]?.status !== 'running') {
       throw new LagcastError(
         'INVALID_OPTION',
@@ -63,6 +90,7 @@ export class Study {
     const penalty = this.constraints.penalty(this.trials[id].params);
     const penalised = penalty > 0 && verdict.value !== undefined && { value: verdict.value + penalty };
     this.trials[id] = { ...this.trials[id], ...verdict, ...penalised };
+    if (timing) this.timings.set(id, timing);
     return this.trials[id];
   }
 
@@ -73,7 +101,7 @@ export class Study {
   async run(
     evaluate: (trial: Attempt, known: readonly Attempt[], signal: AbortSignal) => Promise<Verdict>,
     onTrial: (trial: Attempt) => unknown,
-    { maxSeconds = Infinity, signal }: RunLimits,
+    { maxSeconds = Infinity, signal, inBatches }: RunLimits,
   ): Promise<StopReason> {
     const deadline = performance.now() + 1000 * maxSeconds;
     const halt = new AbortController();
@@ -103,10 +131,12 @@ export class Study {
     };
 
     let reason: StopReason = 'maxEvaluations';
+    const { batchSize } = this.settings;
+    this.isRunning = true;
     try {
       for (let id = 0; id < Math.max(this.settings.maxEvaluations, this.trials.length); id++) {
-        const horizon = Math.max(0, id - this.settings.batchSize + 1);
-        await flights[horizon - 1];
+        const horizon = inBatches ? id - (id % batchSize) : Math.max(0, id - batchSize + 1);
+        await (inBatches && id === horizon ? Promise.all(flights.slice(-batchSize)) : flights[horizon - 1]);
         if (halt.signal.aborted) break;
         if (this.trials[id] && this.trials[id].status !== 'running') continue;
         if (performance.now() > deadline && this.finished.length > 0) {
@@ -123,6 +153,7 @@ export class Study {
       }
       await Promise.all(flights);
     } finally {
+      this.isRunning = false;
       signal?.removeEventListener('abort', stop);
     }
     if (failure) throw failure.error;
@@ -130,8 +161,8 @@ export class Study {
   }
 
   /** The best trial. Without one, it throws what explains that. */
-  best(signal?: AbortSignal): Attempt & { value: number } {
-    const best = bestOf(this.trials);
+  best(signal?: AbortSignal): Best {
+    const best = this.leader;
     if (best) return best;
     signal?.throwIfAborted();
     const failed = this.trials.filter(({ status }) => status === 'failed');

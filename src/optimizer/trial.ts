@@ -17,6 +17,19 @@ export interface Attempt extends Trial {
   readonly point: Point;
 }
 
+/** When a trial ran. It is kept apart from the trial, which is the same in every run. */
+export interface Timing {
+  /** ISO 8601, in UTC. */
+  readonly startedAt: string;
+  readonly seconds: number;
+}
+
+/** Starts a clock, and returns the function that reads it. */
+export function startTiming(): () => Timing {
+  const [startedAt, start] = [new Date().toISOString(), performance.now()];
+  return () => ({ startedAt, seconds: Math.round(1000 * (performance.now() - start)) / 1e6 });
+}
+
 export function bestOf<T extends Pick<Trial, 'status' | 'value'>>(
   trials: readonly T[],
 ): (T & { value: number }) | undefined {

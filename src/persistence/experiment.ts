@@ -17,7 +17,7 @@ import { replaceFile } from '../io/write.js';
 import { type OptimizerOptions, SurrogateOptimizer } from '../optimizer/optimizer.js';
 import { sameValue } from '../optimizer/same-value.js';
 import { decodePoint, encodeParams, type Space } from '../optimizer/space.js';
-import type { Attempt } from '../optimizer/trial.js';
+import type { Attempt, Timing } from '../optimizer/trial.js';
 
 const FORMAT = 1;
 
@@ -28,6 +28,8 @@ const TRIAL_RULES = {
   status: required(oneOf('running', 'complete', 'pruned', 'failed')),
   value: number(),
   error: text,
+  startedAt: text,
+  seconds: number({ min: 0 }),
 };
 
 /** Writes an optimizer's settings and trials as JSON, before, during or after its run. The objective is not stored. */
@@ -37,7 +39,8 @@ export async function saveExperiment<S extends Space>(
 ): Promise<void> {
   check('The first argument of saveExperiment', optimizer, instanceOf(SurrogateOptimizer));
   check('The path of saveExperiment', path, text);
-  const { settings, trials } = optimizer.study;
+  const { settings, timings } = optimizer.study;
+  const trials = optimizer.study.trials.map((trial) => ({ ...trial, ...timings.get(trial.id) }));
   const json = JSON.stringify(toState({ format: FORMAT, ...settings, trials }), refuseLoss, 1);
   await replaceFile(path, `${json}\n`);
 }
@@ -65,8 +68,9 @@ export async function loadExperiment<S extends Space = Space>(
     });
     const { axes } = optimizer.study;
     check('trials', trials, listOf(record));
-    for (const [id, saved] of (restore(trials) as Attempt[]).entries()) {
-      const { value, ...trial } = checkOptions(`Trial ${id}`, saved, TRIAL_RULES);
+    for (const [id, saved] of (restore(trials) as (Attempt & Partial<Timing>)[]).entries()) {
+      const { value, startedAt, seconds, ...trial } = checkOptions(`Trial ${id}`, saved, TRIAL_RULES);
+      if (startedAt && seconds !== undefined) optimizer.study.timings.set(id, { startedAt, seconds });
       const hasValue = trial.status === 'complete' || trial.status === 'pruned';
       if (hasValue) check(`Trial ${id}: value`, value, number());
       if (trial.status === 'running')

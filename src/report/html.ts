@@ -7,11 +7,16 @@ import type { Page } from './charts/blocks.js';
 import { DARK, LIGHT } from './charts/palette.js';
 import { escapeText, tag } from './markup.js';
 
+const REFRESH_SECONDS = 10;
+
 /**
  * Writes a page as one file. The blocks go in gzipped and in base 64, so no text of a user's can end their element, and
  * the page's policy allows no request and no script but its own.
  */
-export async function writePage({ kind, title, lead, facts, blocks }: Page, path: string): Promise<void> {
+export async function writePage(
+  { kind, title, lead, facts, blocks, isLive }: Page,
+  path: string,
+): Promise<void> {
   const [script, style] = await Promise.all(
     [REPORT_SCRIPT, REPORT_STYLE].map((url) => readFile(url, 'utf8')),
   );
@@ -30,7 +35,7 @@ export async function writePage({ kind, title, lead, facts, blocks }: Page, path
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-${hash}'">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,">
+${isLive ? `<meta http-equiv="refresh" content="${REFRESH_SECONDS}">\n` : ''}<link rel="icon" href="data:,">
 ${text('title', `${kind}: ${title}`)}
 <style>${colors(LIGHT)}@media (prefers-color-scheme:dark){${colors(DARK)}}${style}</style>
 </head>

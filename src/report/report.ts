@@ -1,12 +1,13 @@
 import { LagcastError } from '../core/errors.js';
-import { check, checkOptions, integer, record, text } from '../core/options.js';
+import { check, checkOptions, integer, listOf, number, record, rule, text } from '../core/options.js';
 import { show, suggest } from '../core/text.js';
 import type { Bars, Block, Page, Plot } from './charts/blocks.js';
 import { writePage } from './html.js';
 import { pageOf, type ReportOptions, type ReportSubject } from './subject.js';
 import { drawSvg } from './svg.js';
+import { type ContourOptions, type Contours, contoursOf } from './svg-contours.js';
 
-export interface SvgOptions extends ReportOptions {
+export interface SvgOptions extends ReportOptions, ContourOptions {
   /** Which chart of the report, such as `horizon` or `explanation`. Default: the first. */
   readonly chart?: string;
   /** Of many series, the one to draw. Default: the worst. */
@@ -15,6 +16,21 @@ export interface SvgOptions extends ReportOptions {
   readonly width?: number;
   readonly height?: number;
 }
+
+const SVG_RULES = {
+  chart: text,
+  series: text,
+  width: integer(320, 10_000),
+  height: integer(240, 10_000),
+  variables: rule(
+    'a list of two different names',
+    (value) => listOf(text).accepts(value) && isPair(value, (a, b) => a !== b),
+  ),
+  range: rule(
+    'a list of two numbers, the lower first',
+    (value) => listOf(number()).accepts(value) && isPair(value, (a, b) => a < b),
+  ),
+};
 
 /** Writes one HTML page that works offline. A forecaster is fitted once more, to compare it with the seasonal naive. */
 export async function writeReport(
@@ -29,16 +45,13 @@ export async function writeReport(
 /** One chart of a subject's report, as static SVG. */
 export function toSvg(subject: ReportSubject, options: SvgOptions = {}): string {
   check('The options of toSvg', options, record);
-  const { chart, series, width = 800, height = 380, ...rest } = options;
-  checkOptions(
-    'toSvg',
-    { chart, series, width, height },
-    { chart: text, series: text, width: integer(320, 10_000), height: integer(240, 10_000) },
-  );
+  const { chart, series, width = 800, height = 380, variables, range, ...rest } = options;
+  checkOptions('toSvg', { chart, series, width, height, variables, range }, SVG_RULES);
   const page = pageOf('toSvg', subject, rest);
-  const charts = blocksOf(page, series).filter(
-    (block): block is Plot | Bars => block.kind === 'plot' || block.kind === 'bars',
-  );
+  const charts = blocksOf(page, series).flatMap((block): (Plot | Bars | Contours)[] => {
+    if (block.kind === 'surface') return contoursOf(block, { variables, range });
+    return block.kind === 'plot' || block.kind === 'bars' ? [block] : [];
+  });
   const found = charts.find(({ id }) => id === (chart ?? id));
   if (!found) {
     const ids = [...new Set(charts.flatMap(({ id }) => id ?? []))];
@@ -46,6 +59,12 @@ export function toSvg(subject: ReportSubject, options: SvgOptions = {}): string 
     throw new LagcastError(
       'INVALID_OPTION',
       `This report has no chart ${show(chart ?? 'at all')}. ${remedy}`,
+    );
+  }
+  if (found.kind !== 'contours' && (variables || range)) {
+    throw new LagcastError(
+      'INVALID_OPTION',
+      "variables and range are for contours. Add chart: 'surface', or leave them out.",
     );
   }
   // Out of its page, the first chart has to give the answer itself.
@@ -63,4 +82,9 @@ function blocksOf({ blocks }: Page, series: string | undefined): readonly Block[
   if (details) return details;
   const remedy = table ? suggest(series, names) : 'Leave series out: it is for a report of many.';
   throw new LagcastError('UNKNOWN_SERIES', `There is no series ${show(series)} to choose. ${remedy}`);
+}
+
+function isPair(list: unknown, holds: (a: number, b: number) => boolean): boolean {
+  const items = list as number[];
+  return items.length === 2 && holds(items[0], items[1]);
 }

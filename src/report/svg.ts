@@ -4,22 +4,15 @@ import { formatValue, shorten } from './charts/format.js';
 import { BAND_OPACITY, LAYER_OPACITY, LIGHT } from './charts/palette.js';
 import { type Extent, padded, ticksOf, xExtent } from './charts/scales.js';
 import { escapeText, tag } from './markup.js';
-
-interface Box {
-  readonly left: number;
-  readonly top: number;
-  readonly right: number;
-  readonly bottom: number;
-}
+import { type Contours, drawContours } from './svg-contours.js';
+import { type Box, CHARACTER, label, round } from './svg-parts.js';
 
 type Scale = (value: number) => number;
 
 const MARGIN = 20;
-/** The usual width of a character at the size of the labels. SVG cannot measure text. */
-const CHARACTER = 6.4;
 const LINE = 17;
 
-export function drawSvg(chart: Plot | Bars, width: number, height: number): string {
+export function drawSvg(chart: Plot | Bars | Contours, width: number, height: number): string {
   const notes = wrap(chart.note ?? '', (width - 2 * MARGIN) / CHARACTER);
   const top = 46 + LINE * notes.length;
   const box = { left: MARGIN, top, right: width - MARGIN, bottom: height - 14 };
@@ -32,7 +25,11 @@ export function drawSvg(chart: Plot | Bars, width: number, height: number): stri
       fill: LIGHT.ink,
     }),
     ...notes.map((line, i) => label(line, MARGIN, 50 + LINE * i)),
-    ...(chart.kind === 'plot' ? drawPlot(chart, box) : drawBars(chart, box)),
+    ...(chart.kind === 'plot'
+      ? drawPlot(chart, box)
+      : chart.kind === 'bars'
+        ? drawBars(chart, box)
+        : drawContours(chart, box)),
   ];
   const attributes = {
     ...{ xmlns: 'http://www.w3.org/2000/svg', role: 'img', width, height, viewBox: `0 0 ${width} ${height}` },
@@ -171,14 +168,6 @@ function wrap(text: string, length: number): string[] {
   return text.match(new RegExp(`\\S.{0,${Math.floor(length) - 1}}(?=\\s|$)`, 'gu')) ?? [];
 }
 
-function label(text: string, x: number, y: number, more: Record<string, string | number> = {}): string {
-  return tag('text', { x, y, ...more }, escapeText(text));
-}
-
 function scale([min, max]: Extent, from: number, to: number): Scale {
   return (value) => from + ((value - min) / (max - min)) * (to - from);
-}
-
-function round(pixels: number): number {
-  return Math.round(10 * pixels) / 10;
 }

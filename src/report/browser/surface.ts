@@ -1,19 +1,24 @@
 // Filled contours of the surrogate, over two variables of the reader's choice.
 import type { Surface, Variable } from '../charts/blocks.js';
 import { formatNumber, shorten } from '../charts/format.js';
+import {
+  decilesOf,
+  firstPair,
+  type Grid,
+  gridOver,
+  LEVELS,
+  labelledLines,
+  opacityOf,
+  shareAt,
+} from '../charts/surface.js';
 import { element, palette, placeTip, tipRow } from './dom.js';
 
-type Grid = readonly (readonly number[])[];
-
-const LEVELS = 10;
 const PIXELS = 640;
 
-export function drawSurface(card: HTMLElement, { variables, grids, best }: Surface): void {
+export function drawSurface(card: HTMLElement, surface: Surface): void {
+  const { variables, best } = surface;
   const maps = element('div', 'maps');
-  // It opens on numbers if it can, since choices have no contours.
-  let chosen = [...variables.keys()]
-    .sort((a, b) => Number(variables[a].isChoice) - Number(variables[b].isChoice))
-    .slice(0, 2);
+  let chosen = firstPair(surface);
   const selects = chosen.map((_, k) => {
     const select = element('select', '', ...variables.map(({ name }) => new Option(name)));
     select.onchange = () => {
@@ -27,11 +32,16 @@ export function drawSurface(card: HTMLElement, { variables, grids, best }: Surfa
   const draw = (): void => {
     const [i, j] = chosen;
     for (const [k, select] of selects.entries()) select.selectedIndex = chosen[k];
-    const { mean, std } = grids[`${Math.min(i, j)},${Math.max(i, j)}`];
-    const oriented = (grid: Grid): Grid => (i < j ? grid : grid[0].map((_, x) => grid.map((row) => row[x])));
     maps.replaceChildren(
-      drawMap('Mean', oriented(mean), variables[i], variables[j], best, palette().blue),
-      drawMap('Standard deviation', oriented(std), variables[i], variables[j], best, palette().purple),
+      drawMap('Mean', gridOver(surface, chosen, 'mean'), variables[i], variables[j], best, palette().blue),
+      drawMap(
+        'Standard deviation',
+        gridOver(surface, chosen, 'std'),
+        variables[i],
+        variables[j],
+        best,
+        palette().purple,
+      ),
     );
   };
   const labels = ['Across', 'Up'].map((name, k) => element('label', '', name, selects[k]));
@@ -47,10 +57,8 @@ function drawMap(
   best: number,
   color: string,
 ): HTMLElement {
-  // Contours at quantiles keep their detail near the optimum, however large the worst values are.
-  const sorted = grid.flat().sort((a, b) => a - b);
-  const quantile = (p: number): number => sorted[Math.round(p * (sorted.length - 1))];
-  const bounds = Array.from({ length: LEVELS - 1 }, (_, k) => quantile((k + 1) / LEVELS));
+  const edges = decilesOf(grid);
+  const bounds = edges.slice(1, -1);
   const valueAt = (across: number, up: number): number => interpolate(grid, lineAt(x, across), lineAt(y, up));
   const levelAt = (across: number, up: number): number => {
     const value = valueAt(across, up);
@@ -87,15 +95,15 @@ function drawMap(
     const shade = element('i');
     shade.style.background = color;
     shade.style.opacity = String(opacityOf(level));
-    shade.title = `${formatNumber(quantile(level / LEVELS))} to ${formatNumber(quantile((level + 1) / LEVELS))}`;
+    shade.title = `${formatNumber(edges[level])} to ${formatNumber(edges[level + 1])}`;
     return shade;
   });
   const key = element(
     'span',
     'key',
-    formatNumber(quantile(0)),
+    formatNumber(edges[0]),
     element('span', '', ...shades),
-    formatNumber(quantile(1)),
+    formatNumber(edges[LEVELS]),
   );
   const caption = element('figcaption', '', element('b', 'name', name), key);
   const names = [element('span', 'y-name', y.name), element('span', 'x-name', x.name)];
@@ -118,8 +126,7 @@ function paint(levelAt: (across: number, up: number) => number, color: string): 
 
 function drawTicks(variable: Variable, side: 'left' | 'bottom'): HTMLElement {
   const last = variable.labels.length - 1;
-  const lines = new Set([0, 1, 2, 3, 4].map((k) => Math.round((k * last) / 4)));
-  const ticks = [...lines].map((line) => {
+  const ticks = labelledLines(variable).map((line) => {
     const tick = element('span', '', shorten(variable.labels[line], side === 'left' && last < 3 ? 16 : 8));
     tick.title = variable.labels[line];
     tick.style[side] = `${100 * shareAt(variable, line)}%`;
@@ -128,18 +135,10 @@ function drawTicks(variable: Variable, side: 'left' | 'bottom'): HTMLElement {
   return element('div', side === 'left' ? 'x-ticks' : 'y-ticks', ...ticks);
 }
 
-function opacityOf(level: number): number {
-  return 0.05 + (0.8 * level) / (LEVELS - 1);
-}
-
 /** The line of the grid at a share of the way along a variable. A choice has cells, with nothing in between. */
 function lineAt({ labels: { length }, isChoice }: Variable, share: number): number {
   const line = isChoice ? Math.floor(share * length) : share * (length - 1);
   return Math.min(Math.max(line, 0), length - 1);
-}
-
-function shareAt({ labels: { length }, isChoice }: Variable, line: number): number {
-  return isChoice ? (line + 0.5) / length : line / (length - 1);
 }
 
 function interpolate(grid: Grid, x: number, y: number): number {

@@ -109,4 +109,6 @@ export interface Page {
   readonly lead: string;
   readonly facts: readonly (readonly [name: string, value: string])[];
   readonly blocks: readonly Block[];
+  /** Whether a newer page is to come, so that the browser should load it again now and then. */
+  readonly isLive?: boolean;
 }

@@ -1,4 +1,5 @@
 import { LagcastError } from '../../core/errors.js';
+import { mean } from '../../core/numeric.js';
 import { show } from '../../core/text.js';
 import { importanceOf } from '../../optimizer/analysis.js';
 import { fitModel } from '../../optimizer/model.js';
@@ -19,14 +20,29 @@ type Sign = 1 | -1;
 const MOST_ROWS = 500;
 
 export function optimizerPage(study: Study): Page {
-  const { id, value } = study.best();
-  const trials = study.finished;
-  return {
+  const { finished: trials, settings } = study;
+  const isLive = study.isRunning && trials.length < settings.maxEvaluations;
+  const heading = {
     kind: 'Optimization',
     title: `Search over ${counted(study.axes.length, 'variable')}`,
-    lead: `The lowest value in ${counted(trials.length, 'trial')} was ${formatNumber(value, 5)}, found in trial ${id}.`,
-    ...searchContent(study, trials, 1),
+    isLive,
   };
+  const status = isLive
+    ? `Still running: ${trials.length} of ${settings.maxEvaluations} trials are done. `
+    : '';
+  if (study.isRunning && !study.leader)
+    return {
+      ...heading,
+      lead: `${status}No trial has a value.`,
+      facts: [],
+      blocks: [trialTable(study, trials, 1)],
+    };
+  const best = study.best();
+  const [value, tried] = [formatNumber(best.value, 5), counted(trials.length, 'trial')];
+  const answer = settings.noisy
+    ? `Of ${tried} with noise, the surrogate’s mean is lowest at trial ${best.id}, where it is ${value}.`
+    : `The lowest value in ${tried} was ${value}, found in trial ${best.id}.`;
+  return { ...heading, lead: status + answer, ...searchContent(study, trials, 1, best) };
 }
 
 /** A result of `tune` holds no surrogate, so one is fitted to those of its trials that lie in `space`. */
@@ -54,12 +70,16 @@ export function tuningPage({ trials, best }: TuneResult<unknown>, space: Space, 
       trials[0].value === best.value
         ? `In ${tried}, no settings beat the given ones, for which ${metric} was ${after}.`
         : `In ${tried}, ${metric} went ${trials[0].value === undefined ? '' : `from ${before} `}to ${after}.`,
-    ...searchContent(new Study(withDefaults({ space }), inside), trials, sign),
+    ...searchContent(new Study(withDefaults({ space }), inside), trials, sign, best),
   };
 }
 
-function searchContent(study: Study, trials: readonly Trial[], sign: Sign): Pick<Page, 'facts' | 'blocks'> {
-  const best = bestOf(trials.map((trial) => signed(trial, sign))) as Trial & { value: number };
+function searchContent(
+  study: Study,
+  trials: readonly Trial[],
+  sign: Sign,
+  best: TuneResult<unknown>['best'],
+): Pick<Page, 'facts' | 'blocks'> {
   const model = bestOf(study.finished) && fitModel(study.axes, study.finished, study.settings);
   const blocks: Block[] = [
     progressPlot(trials, sign),
@@ -82,8 +102,10 @@ function searchContent(study: Study, trials: readonly Trial[], sign: Sign): Pick
     const { length } = trials.filter(({ status }) => status === kind);
     return length > 0 ? [[`Trials ${kind}`, formatNumber(length)] as const] : [];
   });
+  const seconds = Array.from(study.timings.values(), (timing) => timing.seconds);
+  const time = seconds.length > 0 ? [['Seconds a trial', formatNumber(mean(seconds), 3)] as const] : [];
   return {
-    facts: [['Best value', formatNumber(sign * best.value, 5)], ...counts],
+    facts: [['Best value', formatNumber(best.value, 5)], ...counts, ...time],
     blocks: [...blocks, trialTable(study, trials, sign)],
   };
 }
@@ -118,14 +140,20 @@ function progressPlot(trials: readonly Trial[], sign: Sign): Plot {
   };
 }
 
-function trialTable({ axes }: Study, trials: readonly Trial[], sign: Sign): Table {
+function trialTable({ axes, timings }: Study, trials: readonly Trial[], sign: Sign): Table {
   const rank = ({ status, value = 0 }: Trial): number =>
     status === 'complete' ? sign * value : Number.MAX_VALUE;
   return {
     kind: 'table',
     title: 'Trials, best first',
     note: trials.length > MOST_ROWS ? `The best ${MOST_ROWS}.` : undefined,
-    columns: ['Trial', 'Value', ...axes.map(({ name }) => name), 'Status'],
+    columns: [
+      'Trial',
+      'Value',
+      ...axes.map(({ name }) => name),
+      ...(timings.size > 0 ? ['Seconds'] : []),
+      'Status',
+    ],
     rows: trials
       .toSorted((a, b) => rank(a) - rank(b))
       .slice(0, MOST_ROWS)
@@ -135,6 +163,7 @@ function trialTable({ axes }: Study, trials: readonly Trial[], sign: Sign): Tabl
         ...axes.map(({ name, isChoice }) =>
           isChoice || typeof params[name] !== 'number' ? describeValue(params[name]) : params[name],
         ),
+        ...(timings.size > 0 ? [timings.get(id)?.seconds ?? null] : []),
         error === undefined ? status : `${status}: ${error}`,
       ]),
   };

@@ -22,14 +22,16 @@ export function surfaceBlock(study: Study, model: Model, ranking: readonly strin
     const { mean, std } = sliceOf(study, [names[i], names[j]], resolution, model);
     return [`${i},${j}`, { mean: rounded(mean, sign), std: rounded(std) }] as const;
   });
+  const best = study.best();
   const cut = names.length < ranking.length ? ` The ${names.length} most important can be chosen.` : '';
   return {
     kind: 'surface',
+    id: 'surface',
     title: 'The surrogate',
     note: `Other variables are held at the best trial’s values. Dots are trials, and the ring is the best. Shades change at deciles.${cut}`,
     variables: names.map((name) => variableOf(study, name, resolution)),
     grids: Object.fromEntries(grids),
-    best: study.finished.findIndex(({ id }) => id === study.best().id),
+    best: study.finished.findIndex(({ id }) => id === best.id),
   };
 }
 
