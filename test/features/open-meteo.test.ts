@@ -4,15 +4,15 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
-import { fetchWeather } from '../../src/index.js';
-import { expectRejection, scratchDir, takeWarnings, times } from '../support/helpers.js';
+import { Frame, fetchWeather, Series, weather } from '../../src/index.js';
+import { expectError, expectRejection, scratchDir, takeWarnings, times } from '../support/helpers.js';
 
 const HOUR = 3_600_000;
 const NOW = Date.parse('2024-01-10T09:00Z');
 const ARCHIVE_END = Date.parse('2024-01-05T11:00Z');
 
 /** A stand-in for the service on loopback. Its archive says 1 and its forecast 2. `faults` answer the first requests. */
-async function service(faults = []) {
+async function service(faults = [], { columns = {}, plan = 'free' } = {}) {
   const state = { requests: [], open: 0, mostOpen: 0 };
   const server = createServer((request, response) => {
     const url = new URL(request.url, 'http://127.0.0.1');
@@ -21,14 +21,21 @@ async function service(faults = []) {
     state.mostOpen = Math.max(state.mostOpen, ++state.open);
     const isArchive = url.pathname === '/archive';
     const today = Date.parse('2024-01-10');
-    const from = isArchive ? Date.parse(query.start_date) : today - 24 * HOUR * query.past_days;
-    const to = isArchive ? Date.parse(query.end_date) + 24 * HOUR : today + 24 * HOUR * query.forecast_days;
+    const from = query.start_date ? Date.parse(query.start_date) : today - 24 * HOUR * query.past_days;
+    const to = query.end_date
+      ? Date.parse(query.end_date) + 24 * HOUR
+      : today + 24 * HOUR * query.forecast_days;
     const stamps = times((to - from) / HOUR, (i) => from + i * HOUR);
     const hourly = {
       time: stamps.map((t) => t / 1000),
       temperature_2m: stamps.map((t) => (isArchive ? (t > ARCHIVE_END ? null : 1) : 2)),
     };
-    const fault = faults.shift();
+    for (const [name, value] of Object.entries(columns))
+      hourly[name] = stamps.map((t) => value(t, url.pathname));
+    const fault =
+      plan === 'standard' && isArchive
+        ? refusal(403, 'Needs the API Professional or Enterprise plan')
+        : faults.shift();
     setTimeout(() => {
       state.open--;
       if (fault) fault(response, hourly, query);
@@ -49,6 +56,7 @@ async function service(faults = []) {
     now: () => NOW,
   };
   return Object.assign(state, {
+    base,
     cacheDir,
     get: (options) =>
       fetchWeather({
@@ -65,6 +73,8 @@ const status =
   (code, body = '') =>
   (response) =>
     response.writeHead(code).end(body);
+
+const refusal = (code, reason) => status(code, JSON.stringify({ error: true, reason }));
 
 test('the archive is joined to the forecast at its last hour, in UTC, one request at a time', async () => {
   const api = await service();
@@ -153,4 +163,95 @@ test('nulls stay missing, and weather that does not exist is refused', async () 
     'MISSING_VALUE',
     /from 2020-01-02T00:00/,
   );
+});
+
+test('with a Standard key the recent past comes from the forecast, and the rest names the plan', async () => {
+  const api = await service([], { plan: 'standard' });
+  const week = { apiKey: 'k', start: '2024-01-10', end: '2024-01-17', timeZone: 'Europe/Berlin' };
+  for (const offline of [false, true])
+    expect((await api.get({ ...week, offline })).series('temperature_2m').toArray()).toEqual(
+      times(8 * 24, () => 2),
+    );
+  await expectRejection(
+    api.get({ ...week, start: '2023-10-09' }),
+    'INVALID_OPTION',
+    /before 2023-10-10.*Professional/,
+  );
+});
+
+test('the limit of a minute is waited out, and that of an hour or a day is not', async () => {
+  const limit = (span) => refusal(429, `${span} API request limit exceeded.`);
+  const api = await service(times(7, () => limit('Minutely')));
+  expect((await api.get()).length).toBe(48);
+  await expectRejection((await service([limit('Minutely')])).get({ retries: 0 }), 'NETWORK', /1 attempt/);
+  for (const span of ['Hourly', 'Daily']) {
+    const spent = await service([limit(span)]);
+    await expectRejection(spent.get(), 'NETWORK', /limit exceeded. What was fetched is cached/);
+    expect(spent.requests).toHaveLength(1);
+  }
+});
+
+test('the last days of the archive are fetched again until they are settled', async () => {
+  let revision = 1;
+  const api = await service([], { columns: { temperature_2m: () => revision } });
+  const after = async (days) => {
+    const frame = await api.get({ end: '2024-01-09', now: () => NOW + days * 24 * HOUR });
+    revision++;
+    return frame.series('temperature_2m').values.at(-1);
+  };
+  expect([await after(0), await after(1), await after(8), await after(300)]).toEqual([1, 2, 3, 3]);
+});
+
+test('a variable that the archive lacks comes from past forecasts', async () => {
+  const api = await service([], {
+    columns: { visibility: (_, path) => ({ '/past': 7, '/forecast': 9 })[path] ?? null },
+  });
+  const options = { variables: ['temperature_2m', 'visibility'], start: '2023-06-01', end: '2024-01-10' };
+  const frame = await api.get({ ...options, pastForecastUrl: `${api.base}/past` });
+  expect(frame.series('visibility').toArray()).toEqual(
+    times(frame.length, (i) => (i < frame.length - 24 ? 7 : 9)),
+  );
+  expect(frame.series('temperature_2m').values[0]).toBe(1);
+  await api.get(options);
+  expect(takeWarnings()).toEqual([
+    expect.stringMatching(/no visibility .* from 2023-06-01T00:00.* to 2023-10-09T23:00/),
+  ]);
+});
+
+const at = (table, name, start, freq, count) =>
+  weather(table)
+    .compute(Series.from(times(count), { start, freq }).index)
+    .series(name)
+    .toArray();
+
+test.each(['2023-12-31', '2024-01-02', '2024-01-09', '2024-01-12'])(
+  'the rain of the last hour of %s stays on that day',
+  async (day) => {
+    const midnight = Date.parse(day) + 24 * HOUR;
+    const api = await service([], { columns: { precipitation: (t) => (t === midnight ? 24 : 0) } });
+    const table = await api.get({ variables: ['precipitation'], start: day, end: day });
+    expect(table.series('precipitation').toArray()).toEqual(times(24, (hour) => (hour === 23 ? 24 : 0)));
+    expect(at(table, 'precipitation', day, 'D', 1)).toEqual([1]);
+    expect(at(table, 'precipitation', `${day}T22:30`, '15min', 6)).toEqual([0, 0, 24, 24, 24, 24]);
+  },
+);
+
+test('amounts reach the last hour of the forecast', async () => {
+  const api = await service([], { columns: { rain: () => 3 } });
+  expect((await api.get({ variables: ['rain'], end: '2024-01-25' })).series('rain').values.at(-1)).toBe(3);
+});
+
+test('angles go the short way round, codes are never blended, and the last hour is whole', () => {
+  const columns = {
+    wind_direction_10m: [350, 10, 80, 100],
+    weather_code: [0, 95, 3, 61],
+    temp: [0, 4, 8, 12],
+  };
+  const table = Frame.from(columns, { start: '2024-01-01T00:00', freq: 'h' });
+  expect(at(table, 'wind_direction_10m', '2024-01-01T00:00', '2h', 2)).toEqual([0, 90]);
+  expect(at(table, 'wind_direction_10m', '2024-01-01T00:00', '15min', 4)).toEqual([350, 355, 0, 5]);
+  expect(at(table, 'weather_code', '2024-01-01T00:00', '2h', 2)).toEqual([95, 61]);
+  expect(at(table, 'weather_code', '2024-01-01T00:00', '30min', 3)).toEqual([0, 0, 95]);
+  expect(at(table, 'temp', '2024-01-01T02:45', '15min', 5)).toEqual([11, 12, 12, 12, 12]);
+  expectError(() => at(table, 'temp', '2024-01-01T03:45', '15min', 2), 'MISSING_EXOG', /04:00/);
 });

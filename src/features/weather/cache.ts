@@ -28,12 +28,13 @@ export async function cachedHourly(
   url: URL,
   key: string,
   settings: CacheSettings,
-  isFinal: (hourly: Hourly) => boolean,
+  isFinal: (hourly: Hourly, fetchedAt: number) => boolean,
 ): Promise<Hourly> {
   const { cacheDir, offline, maxAgeMs, now } = settings;
   const path = join(cacheDir, `${hashOf(key).slice(0, 32)}.json`);
   const entry = await readEntry(path, settings.variables);
-  if (entry && (isFinal(entry.hourly) || Math.abs(now - entry.fetchedAt) < maxAgeMs)) return entry.hourly;
+  if (entry && (isFinal(entry.hourly, entry.fetchedAt) || Math.abs(now - entry.fetchedAt) < maxAgeMs))
+    return entry.hourly;
   try {
     if (offline)
       throw new LagcastError(

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { LagcastError } from '../../core/errors.js';
+import { observed } from '../../core/numeric.js';
 import {
   boolean,
   callable,
@@ -15,7 +16,7 @@ import {
 import { show } from '../../core/text.js';
 import { warn } from '../../core/warnings.js';
 import { cacheHome } from '../../io/cache-home.js';
-import { DAY, HOUR, SECOND, wallTime } from '../../series/civil.js';
+import { DAY, HOUR, wallTime } from '../../series/civil.js';
 import type { Frame } from '../../series/frame.js';
 import { Frequency } from '../../series/frequency.js';
 import { type TimeLike, timeRule } from '../../series/time.js';
@@ -23,8 +24,9 @@ import { TimeIndex } from '../../series/time-index.js';
 import { Zone } from '../../series/zone.js';
 import { frameOf } from '../covariate.js';
 import { type Location, locationRules } from '../solar.js';
-import { type CacheSettings, cachedHourly } from './cache.js';
-import type { Hourly } from './request.js';
+import type { CacheSettings } from './cache.js';
+import { FORECAST_DAYS, fillFromServices, isoDate } from './services.js';
+import { WeatherTable } from './table.js';
 
 export interface FetchWeatherOptions extends Location {
   /** The first and last time wanted. A date alone stands for that whole day in `timeZone`. */
@@ -44,9 +46,11 @@ export interface FetchWeatherOptions extends Location {
   readonly apiKey?: string;
   readonly archiveUrl?: string;
   readonly forecastUrl?: string;
+  /** The service of past forecasts, for variables that the archive lacks. With either URL above, it has no default. */
+  readonly pastForecastUrl?: string;
   /** For each attempt. Default 30 s. */
   readonly timeoutMs?: number;
-  /** Further attempts after a time-out, a 429, a 5xx or a broken reply. Default 3. */
+  /** Further attempts after a time-out, a 429, a 5xx or a broken reply. The limit of calls a minute is waited out besides. Default 3. */
   readonly retries?: number;
   /** The first wait, which doubles each time, up to 30 s. Default 1 s. */
   readonly retryDelayMs?: number;
@@ -78,6 +82,7 @@ const RULES: Rules<FetchWeatherOptions> = {
   apiKey: text,
   archiveUrl: urlRule,
   forecastUrl: urlRule,
+  pastForecastUrl: urlRule,
   timeoutMs: integer(1, 3_600_000),
   retries: integer(0, 10),
   retryDelayMs: integer(0),
@@ -93,10 +98,11 @@ const DEFAULT_VARIABLES = [
   'wind_speed_10m',
 ];
 const FIRST_YEAR = 1940;
-const FORECAST_DAYS = 16;
-const PAST_DAYS = 92;
 
-/** Hourly weather from Open-Meteo: its archive as far as that goes, and then its forecast. Replies are cached on disk. */
+/**
+ * Hourly weather from Open-Meteo: its archive as far as that goes, and then its forecast. Replies are cached on disk.
+ * An amount, such as precipitation or radiation, is that of the hour which starts at its row's time.
+ */
 export async function fetchWeather(given: FetchWeatherOptions): Promise<Frame> {
   const options = checkOptions('fetchWeather', given, RULES);
   const { variables = DEFAULT_VARIABLES, cacheDir = join(cacheHome(), 'weather'), now = Date.now } = options;
@@ -104,62 +110,27 @@ export async function fetchWeather(given: FetchWeatherOptions): Promise<Frame> {
   const settings: CacheSettings = { ...defaults, ...options, variables, cacheDir, now: now() };
   const today = Math.floor(settings.now / DAY) * DAY;
   const index = hoursOf(options, today);
-  const columns = variables.map((name): [string, Float64Array] => [
-    name,
-    new Float64Array(index.length).fill(NaN),
-  ]);
+  const table = new WeatherTable(index, variables);
+  await fillFromServices(table, options, settings);
+  const columns = table.columns();
   const isKnown = (value: number): boolean => !Number.isNaN(value);
-  /** Copies in what a reply has after each column's last known hour. */
-  const extend = (hourly: Hourly): void => {
-    for (const [name, values] of columns) {
-      const last = values.findLastIndex(isKnown);
-      hourly.time.forEach((seconds, i) => {
-        const row = (seconds * SECOND - index.at(0)) / HOUR;
-        if (row > last && row < values.length) values[row] = hourly[name][i] ?? NaN;
-      });
-    }
-  };
 
-  // The archive is asked for whole years, so that a finished one is cached for good.
-  const yearOf = (time: number): number => new Date(time).getUTCFullYear();
-  for (
-    let year = yearOf(index.at(0));
-    index.at(0) < today && year <= yearOf(Math.min(index.at(-1), today - DAY));
-    year++
-  ) {
-    const [start_date, end_date] = [wallTime(year, 1, 1), Math.min(wallTime(year, 12, 31), today - DAY)].map(
-      isoDate,
-    );
-    const url = urlOf('archive', options, variables);
-    const key = `${url} ${year}`;
-    for (const [name, value] of Object.entries({ start_date, end_date })) url.searchParams.set(name, value);
-    const lastWanted = Math.min(index.at(-1), wallTime(year + 1, 1, 1) - HOUR) / SECOND;
-    const reachesEnd = (hourly: Hourly): boolean =>
-      variables.every((name) => Number.isFinite(hourly[name][hourly.time.indexOf(lastWanted)]));
-    extend(await cachedHourly(url, key, settings, reachesEnd));
-  }
-  const endsEarly = (): [string, Float64Array] | undefined =>
-    columns.find(([, values]) => !isKnown(values[index.length - 1]));
-  if (endsEarly() && index.at(-1) >= today - PAST_DAYS * DAY) {
-    const url = urlOf('forecast', options, variables);
-    url.searchParams.set('past_days', String(PAST_DAYS));
-    url.searchParams.set('forecast_days', String(FORECAST_DAYS));
-    extend(await cachedHourly(url, String(url), settings, () => false));
-  }
-
-  const [short, known] = endsEarly() ?? [];
+  const [short, known] = columns.find(([, values]) => !isKnown(values[index.length - 1])) ?? [];
   if (short && known) {
     throw new LagcastError(
       'MISSING_VALUE',
       `Open-Meteo has no ${short} from ${index.label(known.findLastIndex(isKnown) + 1)} on. Choose an earlier end, or other variables.`,
     );
   }
-  const gappy = columns.find(([, values]) => !values.every(isKnown));
-  if (gappy)
+  for (const [name, values] of columns) {
+    const missing = values.length - observed(values).length;
+    if (missing === 0) continue;
+    const [first, last] = [values.findIndex(Number.isNaN), values.findLastIndex(Number.isNaN)];
     warn(
       'MISSING_VALUE',
-      `Open-Meteo has no ${gappy[0]} at ${index.label(gappy[1].findIndex(Number.isNaN))}. Such hours are NaN.`,
+      `Open-Meteo has no ${name} for ${missing} hour(s), from ${index.label(first)} to ${index.label(last)}. They are NaN.`,
     );
+  }
   return frameOf(index, columns);
 }
 
@@ -180,22 +151,4 @@ function hoursOf({ start, end, timeZone = 'UTC' }: FetchWeatherOptions, today: n
     );
   }
   return TimeIndex.grid(Frequency.from('h'), first * HOUR, last - first + 1, Zone.of(timeZone));
-}
-
-function urlOf(
-  service: 'archive' | 'forecast',
-  options: FetchWeatherOptions,
-  variables: readonly string[],
-): URL {
-  const host = `${options.apiKey ? 'customer-' : ''}${service === 'archive' ? 'archive-api' : 'api'}.open-meteo.com`;
-  const url = new URL(options[`${service}Url`] ?? `https://${host}/v1/${service}`);
-  // The service applies one offset to a whole reply, which is wrong across a clock change. So times travel in UTC.
-  const { latitude, longitude } = options;
-  const query = { latitude, longitude, hourly: variables.join(','), timezone: 'GMT', timeformat: 'unixtime' };
-  for (const [name, value] of Object.entries(query)) url.searchParams.set(name, String(value));
-  return url;
-}
-
-function isoDate(time: number): string {
-  return new Date(time).toISOString().slice(0, 10);
 }

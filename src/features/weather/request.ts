@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { LagcastError } from '../../core/errors.js';
+import { type ErrorCode, LagcastError } from '../../core/errors.js';
 import { isRecord } from '../../core/options.js';
 import { show } from '../../core/text.js';
 
@@ -18,6 +18,8 @@ export interface RequestSettings {
 }
 
 const LONGEST_WAIT_MS = 30_000;
+/** The service forgets its count of calls once a minute, and does not say when. */
+const LIMIT_WINDOW_MS = 61_000;
 
 /** The service limits concurrent requests, so all of them in this process wait their turn. */
 let queue: Promise<unknown> = Promise.resolve();
@@ -46,30 +48,46 @@ async function withRetries(url: URL, settings: RequestSettings): Promise<Hourly>
   const { apiKey, retries, retryDelayMs, signal } = settings;
   const hide = (text: string): string =>
     apiKey ? text.replaceAll(apiKey, '(key)').replaceAll(encodeURIComponent(apiKey), '(key)') : text;
-  for (let attempt = 0; ; attempt++) {
+  for (let attempt = 0, failures = 0, waited = 0; ; attempt++) {
     const outcome = await attemptOnce(url, settings);
     if ('hourly' in outcome) return outcome.hourly;
-    const fault = hide(outcome.fault).slice(0, 300);
-    if (outcome.final)
-      throw new LagcastError(
-        'INVALID_OPTION',
-        `${url.host} refused the request: ${fault}. Check the options.`,
-      );
-    if (attempt >= retries) {
+    const fault = hide(outcome.fault).slice(0, 300).replace(/\.$/, '');
+    const refusal = refusalOf(outcome.status, fault);
+    if (refusal)
+      throw new LagcastError(refusal.code, `${url.host} refused the request: ${fault}. ${refusal.remedy}`);
+    const willPass = outcome.status === 429 && /minutely/i.test(fault) && waited < LIMIT_WINDOW_MS;
+    if (retries === 0 || (!willPass && failures++ >= retries)) {
       throw new LagcastError(
         'NETWORK',
         `${url.host} gave no weather in ${attempt + 1} attempt(s): ${fault}. Try again later.`,
       );
     }
-    await sleep(
-      Math.min(Math.max(retryDelayMs * 2 ** attempt, outcome.waitMs ?? 0), LONGEST_WAIT_MS),
-      undefined,
-      { signal },
+    const pause = Math.min(
+      Math.max((retryDelayMs || Number(willPass)) * 2 ** attempt, outcome.waitMs ?? 0),
+      LONGEST_WAIT_MS,
     );
+    await sleep(pause, undefined, { signal });
+    waited += pause;
   }
 }
 
-type Outcome = { hourly: Hourly } | { fault: string; final?: boolean; waitMs?: number };
+/** The error for an answer that trying again soon would not change. */
+function refusalOf(
+  status: number | undefined,
+  fault: string,
+): { code: ErrorCode; remedy: string } | undefined {
+  if (status === 429 && /(hourly|daily) API request limit/i.test(fault))
+    return { code: 'NETWORK', remedy: 'What was fetched is cached, so the same call will go on from there.' };
+  if (status === undefined || status >= 500 || status === 429 || status === 408) return undefined;
+  return { code: 'INVALID_OPTION', remedy: 'Check the options.' };
+}
+
+/** Whether the service refused because the key's plan does not include it. */
+export function needsHigherPlan(error: unknown): boolean {
+  return error instanceof LagcastError && /HTTP 403.* plan\b/.test(error.message);
+}
+
+type Outcome = { hourly: Hourly } | { fault: string; status?: number; waitMs?: number };
 
 async function attemptOnce(
   url: URL,
@@ -94,7 +112,7 @@ async function attemptOnce(
     }
     return {
       fault: `HTTP ${status}${typeof body?.reason === 'string' ? `, ${body.reason}` : ''}`,
-      final: status < 500 && status !== 429 && status !== 408,
+      status,
       waitMs: 1000 * Number(response.headers.get('retry-after')) || 0,
     };
   } catch (error) {

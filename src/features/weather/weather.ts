@@ -1,6 +1,6 @@
 import { Configured } from '../../core/configured.js';
 import { LagcastError } from '../../core/errors.js';
-import { mean, observed, tabulate } from '../../core/numeric.js';
+import { argMax, mean, modulo, observed, tabulate } from '../../core/numeric.js';
 import { check, instanceOf } from '../../core/options.js';
 import { register } from '../../core/state.js';
 import { show } from '../../core/text.js';
@@ -10,6 +10,9 @@ import { Frame } from '../../series/frame.js';
 import type { Series } from '../../series/series.js';
 import type { TimeIndex } from '../../series/time-index.js';
 import { type Covariate, type CovariateContext, frameOf, zoneOf } from '../covariate.js';
+import { type Kind, kindOf } from './variables.js';
+
+const RADIANS = Math.PI / 180;
 
 /**
  * The numeric columns of a weather table, your own or from `fetchWeather`, brought to the series' frequency. The table
@@ -30,8 +33,11 @@ class Weather extends Configured<Frame> implements Covariate {
     zoneOf('weather()', index);
     const table = this.options;
     const columns = table.columns.map((name): [string, Float64Array] => {
-      const stored = align(table.series(name), index);
-      const newer = context?.exog?.columns.includes(name) ? align(context.exog.series(name), index) : [];
+      const kind = kindOf(name);
+      const stored = align(table.series(name), index, kind);
+      const newer = context?.exog?.columns.includes(name)
+        ? align(context.exog.series(name), index, kind)
+        : [];
       const values = tabulate(index.length, (i) => {
         const value = newer[i] ?? stored[i];
         if (value !== undefined || (context?.lookback && index.timeAt(i) < table.index.at(0)))
@@ -51,17 +57,19 @@ class Weather extends Configured<Frame> implements Covariate {
 register('Weather', Weather);
 
 /**
- * A column at other times, undefined where it does not reach. A finer column is averaged over each step. A coarser one
+ * A column at other times, undefined where it does not reach. A finer column is summarised over each step. A coarser one
  * is interpolated if it holds instants, and repeated through its period if it holds days or longer.
  */
-function align({ index: source, values }: Series, index: TimeIndex): (number | undefined)[] {
+function align({ index: source, values }: Series, index: TimeIndex, kind: Kind): (number | undefined)[] {
   const stepOf = (of: TimeIndex): number => of.timeAt(1) - of.timeAt(0);
   if (source.freq?.isCalendar && index.freq?.equals(source.freq))
     return Array.from(joinRows(source, index), (row) => values[row]);
   return Array.from({ length: index.length }, (_, i) => {
     if (stepOf(source) < stepOf(index)) {
       const [from, to] = [i, i + 1].map((period) => source.floorPosition(index.periodStart(period) - 1) + 1);
-      return from < 0 || to > values.length ? undefined : mean(observed(values.subarray(from, to)));
+      return from < 0 || to > values.length
+        ? undefined
+        : summarise(observed(values.subarray(from, to)), kind);
     }
     const time = index.timeAt(i);
     if (source.freq?.isCalendar) {
@@ -72,7 +80,23 @@ function align({ index: source, values }: Series, index: TimeIndex): (number | u
     }
     const row = source.floorPosition(time);
     const share = (time - source.timeAt(row)) / (source.timeAt(row + 1) - source.timeAt(row));
-    if (share === 0 || row < 0) return values[row];
-    return row + 1 < values.length ? values[row] + share * (values[row + 1] - values[row]) : undefined;
+    // The last row stands for the whole of its step, as it does in an average.
+    if (share === 0 || row < 0 || row + 1 >= values.length) return values[row];
+    return interpolate(values[row], values[row + 1], share, kind);
   });
+}
+
+function summarise(values: Float64Array, kind: Kind): number {
+  if (values.length > 0 && kind === 'code') return values[argMax(values)];
+  if (values.length < 2 || kind !== 'angle') return mean(values);
+  const [east, north] = [Math.sin, Math.cos].map((part) =>
+    mean(values.map((angle) => part(angle * RADIANS))),
+  );
+  // Rounded, so that due north is 0 and never 359.99...
+  return modulo(Number((Math.atan2(east, north) / RADIANS).toFixed(9)), 360);
+}
+
+function interpolate(from: number, to: number, share: number, kind: Kind): number {
+  if (kind === 'level') return from + share * (to - from);
+  return kind === 'angle' ? modulo(from + share * (modulo(to - from + 180, 360) - 180), 360) : from;
 }
