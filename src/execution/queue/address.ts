@@ -1,6 +1,14 @@
 import { isIP } from 'node:net';
 import { LagcastError } from '../../core/errors.js';
 
+/** By the word with which Redis starts a refusal. */
+const REMEDIES: readonly (readonly [RegExp, string])[] = [
+  [/\bOOM\b/, 'It is full. Raise its maxmemory, or run the data in parts.'],
+  [/\bREADONLY\b/, 'It is a replica. Give the address of the primary.'],
+  [/\bNOPERM\b/, 'Let the user run that command, on the keys that start with bull: or lagcast:.'],
+  [/\bMISCONF\b/, 'It cannot save to its disk. See its log.'],
+];
+
 /** Where a Redis is. It keeps its password to itself, so that it can be printed. */
 export class Address {
   /** The URL without its user and password. */
@@ -57,9 +65,10 @@ export class Address {
 
   failure(cause: unknown): LagcastError {
     if (cause instanceof LagcastError) return cause;
-    return new LagcastError(
-      'NETWORK',
-      `Cannot use Redis at ${this.label}: ${this.describe(cause)}. Check that it is running, and the address, password and certificate.`,
-    );
+    const fault = this.describe(cause);
+    const remedy =
+      REMEDIES.find(([pattern]) => pattern.test(fault))?.[1] ??
+      'Check that it is running, and the address, password and certificate.';
+    return new LagcastError('NETWORK', `Cannot use Redis at ${this.label}: ${fault}. ${remedy}`);
   }
 }

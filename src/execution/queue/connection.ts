@@ -3,6 +3,8 @@ import { LagcastError } from '../../core/errors.js';
 import type { Address } from './address.js';
 
 const RETRY_MS = 250;
+/** Refusals further apart than this belong to different failovers. */
+const SPELL_MS = 5000;
 
 export interface Connection {
   readonly bullmq: typeof import('bullmq');
@@ -31,6 +33,7 @@ export async function connect(address: Address, seconds: number, patient = false
     maxRetriesPerRequest: null,
     disconnectTimeout: RETRY_MS,
     retryStrategy: () => (closed ? null : RETRY_MS),
+    reconnectOnError: followFailover(seconds),
   });
   const close = (): void => {
     closed = true;
@@ -47,6 +50,21 @@ export async function connect(address: Address, seconds: number, patient = false
     throw address.failure(error);
   }
   return { bullmq, redis, close };
+}
+
+/**
+ * After a failover an open connection leads to a replica, and only a new one reaches the primary. For `seconds` the
+ * refused command is also sent again (ioredis's 2). After that it fails (1), since the address may be a replica's own.
+ */
+function followFailover(seconds: number): (error: Error) => false | 1 | 2 {
+  let [first, latest] = [0, -Infinity];
+  return ({ message }) => {
+    if (!message.includes('READONLY')) return false;
+    const now = performance.now();
+    if (now - latest > SPELL_MS) first = now;
+    latest = now;
+    return now - first < 1000 * seconds ? 2 : 1;
+  };
 }
 
 export function noAnswer(seconds: number): Error {

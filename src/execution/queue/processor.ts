@@ -4,6 +4,7 @@ import { RecentCache } from '../../core/recent-cache.js';
 import { deserialize, serialize } from '../../core/serialize.js';
 import { type Outcome, settle } from '../job.js';
 import { intoSharedMemory, type ThreadPool } from '../pool.js';
+import { ignore } from './connection.js';
 import { scheduledJob } from './jobs.js';
 import { asBuffer, KEEP_SECONDS, type Keys, ownVersion, type Ticket } from './protocol.js';
 
@@ -36,7 +37,8 @@ export class Processor {
     if (!outcome) return;
     await Promise.all([
       this.#redis.set(this.#keys.outcome(id), asBuffer(serialize(outcome)), 'EX', KEEP_SECONDS),
-      this.#redis.publish(this.#keys.finished, id),
+      // It only saves the coordinator a moment, and since Redis 7 a new user may not publish.
+      this.#redis.publish(this.#keys.finished, id).catch(ignore),
     ]);
   }
 

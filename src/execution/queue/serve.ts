@@ -39,7 +39,12 @@ async function work({ bullmq, redis }: Connection, pool: ThreadPool, options: Se
   const processor = new Processor(redis, keys, pool);
   const worker = new bullmq.Worker<Ticket>(
     queue,
-    ({ id, name, data }) => processor.process(id as string, name, data),
+    async ({ id, name, data, stalledCounter }) => {
+      // BullMQ exempts scheduled jobs from maxStalledCount, so one that kills its worker would go on to kill them all.
+      if (stalledCounter >= ATTEMPTS)
+        throw new bullmq.UnrecoverableError(`${stalledCounter} workers died or lost Redis while running it.`);
+      await processor.process(id as string, name, data);
+    },
     {
       connection: redis,
       concurrency: workers,
@@ -62,11 +67,24 @@ async function work({ bullmq, redis }: Connection, pool: ThreadPool, options: Se
   worker.on('error', complain);
   worker.on('failed', (job, error) => log(`warning: The job ${show(job?.name)} failed: ${error.message}`));
   worker.on('completed', ({ data }) => 'task' in data && log(`Ran the scheduled task ${show(data.task)}.`));
-  redis.on('ready', () => report(`Connected to ${address.label} again.`));
+  let wasAway = false;
+  redis.on('ready', () => {
+    wasAway = true;
+  });
 
+  // Only a write shows that Redis is back: a replica also takes connections.
+  let isBeating = false;
   const beat = async (): Promise<void> => {
-    if (redis.status !== 'ready') return;
-    await Promise.all([redis.set(keys.alive, 1, 'PX', lease), processor.dropUnwanted()]).catch(complain);
+    if (redis.status !== 'ready' || isBeating) return;
+    isBeating = true;
+    try {
+      await Promise.all([redis.set(keys.alive, 1, 'PX', lease), processor.dropUnwanted()]);
+      if (wasAway) report(`Connected to ${address.label} again.`);
+      wasAway = false;
+    } catch (error) {
+      complain(error);
+    }
+    isBeating = false;
   };
   const timer = setInterval(beat, BEAT_MS);
   void beat();
