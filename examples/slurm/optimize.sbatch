@@ -14,9 +14,15 @@ experiment=${1:?Give the experiment file.}
 objective=${2:?Give the module of the objective.}
 
 # USR1 comes a minute before the time limit. TERM comes from scancel or preemption, and Slurm decides what follows.
+# Slurm sends TERM to the search too. lagcast takes two signals within a second as one, but a later one would end it
+# without its result, so only the first is passed on.
 out_of_time=false
-trap 'out_of_time=true; kill -TERM "$search"' USR1
-trap 'kill -TERM "$search"' TERM
+stop() {
+  trap '' TERM USR1
+  kill -TERM "$search"
+}
+trap 'out_of_time=true; stop' USR1
+trap stop TERM
 
 # In the background, because bash runs no trap during a command in the foreground.
 node_modules/.bin/lagcast optimize "$experiment" --objective "$objective" --workers "${SLURM_CPUS_PER_TASK:-1}" &

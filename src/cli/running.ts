@@ -8,6 +8,9 @@ import { count } from './parsers.js';
 /** Rows, summed over all fits, that take about a second. Less work than that does not repay starting workers. */
 const WORTH_WORKERS = 50_000;
 
+/** Signals this close together are one request to stop. */
+const ECHO_MS = 1000;
+
 export const workersOption = (): Option =>
   new Option(
     '--workers <count>',
@@ -61,19 +64,31 @@ export class Interrupted extends Error {
   }
 }
 
-/** The first Ctrl-C or SIGTERM aborts the signal, and `action` may finish up. A second ends the process. */
+/** The first Ctrl-C or SIGTERM aborts the signal, and `action` may finish up. */
 export async function interruptible(action: (signal: AbortSignal) => Promise<void>): Promise<void> {
   const controller = new AbortController();
-  const release = (): unknown => process.off('SIGINT', stop).off('SIGTERM', stop);
-  const stop = (name: 'SIGINT' | 'SIGTERM'): void => {
-    release();
-    controller.abort(new Interrupted(name));
-  };
-  process.on('SIGINT', stop).on('SIGTERM', stop);
-  try {
-    await action(controller.signal);
-  } finally {
-    release();
-  }
+  const stopListening = onStopSignal((name) => controller.abort(new Interrupted(name)));
+  await action(controller.signal).finally(stopListening);
   controller.signal.throwIfAborted();
+}
+
+/**
+ * Calls `stop` on the first Ctrl-C or SIGTERM. A later one ends the process. Returns a function that stops listening.
+ *
+ * The listeners stay for a moment after the first signal. It often comes twice, from a terminal or Slurm and again
+ * from a wrapper such as npx. And while a file is being replaced, signal-exit kills a process that has no listener left.
+ */
+export function onStopSignal(stop: (name: 'SIGINT' | 'SIGTERM') => void): () => void {
+  let isStopping = false;
+  const release = (): unknown => process.off('SIGINT', listener).off('SIGTERM', listener);
+  const listener = (name: 'SIGINT' | 'SIGTERM'): void => {
+    if (isStopping) return;
+    isStopping = true;
+    setTimeout(release, ECHO_MS).unref();
+    stop(name);
+  };
+  process.on('SIGINT', listener).on('SIGTERM', listener);
+  return () => {
+    if (!isStopping) release();
+  };
 }

@@ -6,6 +6,7 @@ import { DEFAULT_QUEUE, queueNameRule } from '../execution/queue/protocol.js';
 import { serve } from '../execution/queue/serve.js';
 import { note } from './messages.js';
 import { count, repeated } from './parsers.js';
+import { onStopSignal } from './running.js';
 
 interface WorkerFlags {
   readonly redis: string;
@@ -48,13 +49,10 @@ async function runWorker({
   check('--queue', queue, queueNameRule);
   const address = new Address(redis);
   const stopping = new AbortController();
-  const stopListening = (): void => void process.off('SIGTERM', stop).off('SIGINT', stop);
-  const stop = (): void => {
-    stopListening();
+  const stopListening = onStopSignal(() => {
     note('Stopping when the running jobs are done. A second signal stops at once.');
     stopping.abort();
-  };
-  process.on('SIGTERM', stop).on('SIGINT', stop);
+  });
   await serve({
     address,
     queue,

@@ -97,6 +97,54 @@ describe('optimize', () => {
     );
   });
 
+  test.skipIf(process.platform === 'win32').each([
+    ['one Ctrl-C while a file is being replaced', "process.kill(process.pid, 'SIGINT')", 130],
+    [
+      'a SIGTERM that comes twice',
+      "process.kill(process.pid, 'SIGTERM'); await sleep(50); process.kill(process.pid, 'SIGTERM')",
+      143,
+    ],
+  ])('%s still gives the result', (_, signals, code) => {
+    // The third checkpoint is held up just before its rename.
+    const module = `import fs from 'node:fs';
+      import { setTimeout as sleep } from 'node:timers/promises';
+      const { rename } = fs;
+      let calls = 0;
+      fs.rename = async (from, to, done) => {
+        if (++calls === 3) { ${signals}; await sleep(50); }
+        rename(from, to, done);
+      };
+      ${PARABOLA}`;
+    const { status, stdout } = lagcast([
+      'optimize',
+      fileWith(EXPERIMENT),
+      '--objective',
+      fileWith(module, 'slow.mjs'),
+    ]);
+    expect([status, Object.keys(JSON.parse(stdout))]).toEqual([code, ['params', 'value']]);
+  });
+
+  test('--batch passes lists, and --report is there during the search', () => {
+    const report = fileWith('', 'report.html');
+    const module = `import { readFileSync } from 'node:fs';
+      export default (batch) => {
+        console.error(batch.length, /http-equiv="refresh".*Still running/s.test(readFileSync(${JSON.stringify(report)}, 'utf8')));
+        return batch.map(({ x }) => (x - 1) ** 2);
+      };`;
+    const path = fileWith({ ...EXPERIMENT, batchSize: 6 });
+    const flags = [
+      '--objective',
+      fileWith(module, 'batch.mjs'),
+      '--batch',
+      '--workers',
+      '1',
+      '--report',
+      report,
+    ];
+    expect(lagcast(['optimize', path, ...flags]).stderr).toMatch(/^6 false\n6 true\n2 true\n/);
+    expect(readFileSync(report, 'utf8')).not.toMatch(/http-equiv="refresh"|Still running/);
+  });
+
   test('a module without an objective is named', () => {
     const { status, stderr } = lagcast([
       'optimize',
