@@ -46,6 +46,8 @@ export interface Estimator {
   clone?(changes?: object): Estimator;
   /** One value for each feature: the larger its magnitude, the more the feature matters. */
   featureImportances?(): ArrayLike<number>;
+  /** The same for one of the steps of `fitSteps`. */
+  stepImportances?(step: number): ArrayLike<number>;
   /** For `explain`, one array a row: each feature's part of the prediction, and then the base that they add to. */
   contributions?(X: FeatureMatrix): ArrayLike<number>[];
 }

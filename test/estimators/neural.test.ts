@@ -352,6 +352,11 @@ describe('fitting', () => {
     expect(spoilt.predict(X)).toEqual(fit({}, X, y).predict(X));
   });
 
+  test('a heavy outlier that is not learnt yet is no divergence', () => {
+    const sampleWeight = y.map((_, i) => (i === 0 ? 1000 : 1));
+    expect(fit({ epochs: 1 }, X, y.with(0, 1000), { sampleWeight }).history.training[0]).toBeGreaterThan(100);
+  });
+
   test('a missing value is learnt from, or else counts as the mean', () => {
     const gappy = matrix(a.map((value, i) => (i % 4 ? value : NaN)));
     const model = fit(
@@ -417,6 +422,21 @@ describe('fitting', () => {
       expect(mae(model.predictStep(matrices[step], step), targets[step])).toBeLessThan(0.1);
     expectError(() => model.predictStep(X, 2), 'INVALID_OPTION', /from 0 to 1/);
     expectError(() => model.fitSteps(matrices, [y]), 'SHAPE_MISMATCH', /do not line up/);
+  });
+
+  test('importances are in proportion to the slopes of a plane', () => {
+    const plane = a.map((value, i) => value + 3 * b[i]);
+    const importances = fit(
+      { hidden: [], optimizer: 'LBFGS' },
+      matrix(a, b, noise),
+      plane,
+    ).featureImportances();
+    // Two standard normal values lie 2/√π apart on average.
+    expectClose(
+      importances.map((value, j) => value / [1, 3, 1][j]),
+      [1.13, 1.13, 0],
+      0.2,
+    );
   });
 
   test('bad input is refused', () => {

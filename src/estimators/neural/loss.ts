@@ -38,6 +38,15 @@ export class Loss {
     return total;
   }
 
+  /** The scale of the loss of always predicting the mean. It is 1, unless the weights favour unusual targets. */
+  get baseline(): number {
+    const { values, weights } = this.#targets;
+    return Math.max(
+      1,
+      values.reduce((total, value, i) => total + weights[i] * value ** 2, 0) / values.length,
+    );
+  }
+
   /** The part that a batch has in the loss of `count` origins. Its gradient is left in the network's parameters. */
   differentiate(batch: Int32Array, count: number, dropout?: Dropout): number {
     const loss = this.#score(batch, count, dropout);

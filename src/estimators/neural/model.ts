@@ -1,7 +1,7 @@
 // From matrices to a trained network, and from that to predictions.
 import { LagcastError } from '../../core/errors.js';
-import { gather, range, sum } from '../../core/numeric.js';
-import { seededRandom } from '../../core/random.js';
+import { gather, mean, range, sum } from '../../core/numeric.js';
+import { sampleInto, seededRandom, shuffle } from '../../core/random.js';
 import { FeatureMatrix } from '../feature-matrix.js';
 import {
   allocateTable,
@@ -38,12 +38,15 @@ export interface NeuralModel {
   readonly layers: readonly (readonly Layer[])[];
   readonly epochs: number;
   readonly history: LossHistory;
+  /** The columns of a few training rows, on which importances are measured. */
+  readonly sample: readonly Float64Array[];
 }
 
 /** With fewer held-out rows than this, the best epoch would be chosen by chance. */
 const FEWEST_HELD = 10;
 /** Rows run at once where the number changes no result. */
 const BLOCK = 256;
+const SAMPLE_ROWS = 100;
 
 export function fitModel(given: Examples, settings: NeuralSettings): NeuralModel {
   const examples = withoutWeightless(given);
@@ -82,7 +85,16 @@ export function fitModel(given: Examples, settings: NeuralSettings): NeuralModel
   const layers = network.parameters.toLayers(vector);
   for (const [k, [first]] of layers.entries())
     averageUnseenLevels(encodings[k], first.levels, first.biases.length);
-  return { names, steps, target: { centre, spread }, encodings, layers, epochs, history };
+  const random = seededRandom(settings.seed, 'sample');
+  const picked = sampleInto(new Int32Array(Math.min(rowCount, SAMPLE_ROWS)), rowCount, random);
+  shuffle(picked, random);
+  const sample = X[0].sources.map((source) =>
+    gather(
+      source,
+      picked.map((i) => X[0].rows[i]),
+    ),
+  );
+  return { names, steps, target: { centre, spread }, encodings, layers, epochs, history, sample };
 }
 
 export function predictStep(
@@ -113,6 +125,23 @@ export function predictStep(
     'INVALID_VALUE',
     `NeuralRegressor overflowed in row ${overflowed}, whose features lie far outside those of training. Check them, or shorten a recursive forecast.`,
   );
+}
+
+/** For each feature, the mean absolute change in the prediction when its value is taken from another row. */
+export function importancesOf(model: NeuralModel, step: number): Float64Array {
+  const { sample, names } = model;
+  const predict = (columns: readonly Float64Array[]): Float64Array =>
+    predictStep(model, FeatureMatrix.fromColumns(columns, { names }), step);
+  const before = predict(sample);
+  return Float64Array.from(sample, (column, j) => {
+    const after = predict(
+      sample.with(
+        j,
+        column.map((_, i) => column[(i + 1) % column.length]),
+      ),
+    );
+    return mean(after.map((value, i) => Math.abs(value - before[i])));
+  });
 }
 
 /** Rows that have no weight at any step are left out of everything, the scaling included. */

@@ -5,7 +5,7 @@ import { register } from '../../core/state.js';
 import type { Capabilities, Estimator, EstimatorFitOptions, StepsFitOptions } from '../estimator.js';
 import type { FeatureMatrix } from '../feature-matrix.js';
 import { checkMatrix, checkTrainingSet, checkVector, checkWeights, fitRules, matrixRule } from '../inputs.js';
-import { fitModel, type NeuralModel, predictStep } from './model.js';
+import { fitModel, importancesOf, type NeuralModel, predictStep } from './model.js';
 import { DEFAULT_SPACE, type NeuralOptions, type NeuralSettings, toSettings } from './options.js';
 import type { LossHistory } from './train.js';
 
@@ -99,6 +99,17 @@ export class NeuralRegressor implements Estimator {
     checkMatrix(NAME, this.capabilities, X, model.names);
     check('The step', step, integer(0, model.steps - 1));
     return predictStep(model, X, step);
+  }
+
+  /** How far each feature moves the predictions, in the target's units, when it is swapped between training rows. */
+  featureImportances(): Float64Array {
+    return this.stepImportances(0);
+  }
+
+  stepImportances(step: number): Float64Array {
+    const model = this.#fitted();
+    check('The step', step, integer(0, model.steps - 1));
+    return importancesOf(model, step);
   }
 
   /** An unfitted copy, with `changes` to its options. */

@@ -24,7 +24,7 @@ export interface LossHistory {
 /** Is told each epoch's loss, while the network holds that epoch's result. False ends the training. */
 type AfterEpoch = (loss: number) => boolean;
 
-/** Always predicting the mean has a loss of at most 1. These are far worse: for any epoch, and for the result. */
+/** Multiples of a constant's loss that mean divergence: in any epoch, and in the result. */
 const RUNAWAY = 1e6;
 const USELESS = 10;
 
@@ -39,11 +39,12 @@ export function train(
   epochs: number,
 ): { vector: Float32Array; epochs: number; history: LossHistory } {
   const { network, loss, settings } = training;
+  const { baseline } = loss;
   const history: LossHistory = { training: [], validation: [] };
   const best = { vector: network.parameters.vector().slice(), epochs: 0, loss: Infinity };
   const afterEpoch: AfterEpoch = (value) => {
     const epoch = history.training.push(value);
-    if (!(value < RUNAWAY)) throw diverged(settings, epoch);
+    if (!(value < RUNAWAY * baseline)) throw diverged(settings, epoch);
     const score = held.length > 0 ? loss.of(held) : -epoch;
     if (held.length > 0) history.validation.push(score);
     if (score < best.loss) {
@@ -57,7 +58,8 @@ export function train(
 
   network.parameters.vector().set(best.vector);
   const hasNoResult = best.epochs === 0 && history.training.length > 0;
-  if (hasNoResult || !(loss.of(origins) < USELESS)) throw diverged(settings, history.training.length);
+  if (hasNoResult || !(loss.of(origins) < USELESS * baseline))
+    throw diverged(settings, history.training.length);
   return { vector: best.vector, epochs: best.epochs, history };
 }
 

@@ -15,7 +15,8 @@ export interface DirectOptions extends LagOptions {
 
 /**
  * One model for each step ahead, so no forecast is fed back. Each reads the lags at the origin and `exog` at its own
- * target's time, and all train on the origins that have every step after them. It takes a Series or a Panel.
+ * target's time, and all train on the origins that have every step after them. An estimator with
+ * `fitSteps`, such as NeuralRegressor, is fitted once for all the steps. It takes a Series or a Panel.
  */
 export class ForecasterDirect<Data extends Series | Panel = Series> extends LagForecaster<
   Data,

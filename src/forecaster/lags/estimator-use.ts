@@ -2,7 +2,7 @@ import { LagcastError } from '../../core/errors.js';
 import { show } from '../../core/text.js';
 import type { Estimator } from '../../estimators/estimator.js';
 import type { FeatureMatrix } from '../../estimators/feature-matrix.js';
-import type { TrainingRows } from './training-grid.js';
+import type { TrainingGrid, TrainingRows } from './training-grid.js';
 
 /** For an estimator without `clone`, which is fitted in place: the model that fitted it last. */
 const owners = new WeakMap<Estimator, object>();
@@ -11,8 +11,24 @@ const owners = new WeakMap<Estimator, object>();
 export function fitEstimator(template: Estimator, { X, y, options }: TrainingRows, owner: object): Estimator {
   const estimator = template.clone?.() ?? template;
   if (estimator === template) owners.set(estimator, owner);
-  if (!(estimator.fit(X, y, options) instanceof Promise)) return estimator;
-  throw new LagcastError('UNSUPPORTED', "The estimator's fit returned a promise. Make it synchronous.");
+  checkSynchronous(estimator.fit(X, y, options));
+  return estimator;
+}
+
+/** An estimator that learns all the steps of a direct forecast at once. */
+type StepsEstimator = Estimator & Required<Pick<Estimator, 'clone' | 'fitSteps' | 'predictStep'>>;
+
+export function learnsSteps(estimator: Estimator): estimator is StepsEstimator {
+  return Boolean(estimator.clone && estimator.fitSteps && estimator.predictStep);
+}
+
+export function fitSteps(
+  template: StepsEstimator,
+  { X, y, options }: ReturnType<TrainingGrid['steps']>,
+): Estimator {
+  const estimator = template.clone() as StepsEstimator;
+  checkSynchronous(estimator.fitSteps(X, y, options));
+  return estimator;
 }
 
 /** Refuses an estimator that has since been fitted for another model. */
@@ -37,4 +53,9 @@ export function checkPredictions(
     'SHAPE_MISMATCH',
     `${source} returned ${show(predictions)} for ${X.rowCount} rows. Return one number for each.`,
   );
+}
+
+function checkSynchronous(result: unknown): void {
+  if (result instanceof Promise)
+    throw new LagcastError('UNSUPPORTED', "The estimator's fit returned a promise. Make it synchronous.");
 }

@@ -8,8 +8,13 @@ import type { PreparedOrigin } from './prepared-origin.js';
 
 export interface LagFit {
   readonly design: Design;
-  /** One, or for direct forecasts one for each step. */
+  /** One, or for direct forecasts one for each step, unless one has learnt them all. */
   readonly estimators: readonly Estimator[];
+}
+
+/** The estimator that forecasts a step, which counts from 0. */
+export function estimatorAt({ estimators }: LagFit, step: number): Estimator {
+  return estimators[estimators.length > 1 ? step : 0];
 }
 
 /** Ways to step into the recursion. `step` counts from 0, and row i of a call belongs to `origins[i]`. */

@@ -14,7 +14,7 @@ import { withBiasAdjustment } from '../wrappers/bias-adjustment.js';
 import { limited, withLimits } from '../wrappers/limits.js';
 import { needsClone } from './estimator-use.js';
 import { type InspectedMatrix, inspect, type TrainingMatrix } from './inspect.js';
-import type { LagFit } from './lag-fit.js';
+import { estimatorAt, type LagFit } from './lag-fit.js';
 import type { LagModel } from './lag-model.js';
 import type { LagOptions } from './lag-options.js';
 import { TrainingGrid } from './training-grid.js';
@@ -51,9 +51,8 @@ export abstract class LagForecaster<
 > extends Forecaster<Data, Options> {
   /** The estimator as it was fitted. The one in `options` is never fitted. */
   fittedEstimator(options: StepOption = {}): Estimator {
-    return this.lagFit.estimators[
-      this.#step(checkOptions('fittedEstimator', options, { step: integer(1) })) - 1
-    ];
+    const step = this.#step(checkOptions('fittedEstimator', options, { step: integer(1) }));
+    return estimatorAt(this.lagFit, step - 1);
   }
 
   /** The estimator's own measure of each feature, the most important first. */

@@ -12,10 +12,10 @@ import { TransformChain } from '../../preprocessing/transform.js';
 import { combineWeights } from '../../preprocessing/weights.js';
 import { bridged } from './closures.js';
 import { type Design, featureNames, fitDesign, type LagSettings, warmUpOf } from './design.js';
-import { checkOwner, checkPredictions, fitEstimator } from './estimator-use.js';
+import { checkOwner, checkPredictions, fitEstimator, fitSteps, learnsSteps } from './estimator-use.js';
 import { explainOrigins } from './explain.js';
 import { refuseStrayExog } from './inputs.js';
-import type { Hooks, LagFit } from './lag-fit.js';
+import { estimatorAt, type Hooks, type LagFit } from './lag-fit.js';
 import { PathBatch } from './path-batch.js';
 import { PreparedOrigin } from './prepared-origin.js';
 import { lagRecursion } from './recursion.js';
@@ -25,7 +25,7 @@ import { TrainingGrid } from './training-grid.js';
 /** Paths advanced together. More would gain nothing, and memory stays flat however many there are. */
 const BATCH_PATHS = 512;
 
-/** Forecasts from lags, windows and inputs: recursively, or with `maxSteps`, by one estimator for each step. */
+/** Forecasts from lags, windows and inputs: recursively, or with `maxSteps`, each step directly. */
 export class LagModel implements Model<LagFit> {
   readonly settings: LagSettings;
   readonly maxSteps: number | undefined;
@@ -57,8 +57,11 @@ export class LagModel implements Model<LagFit> {
     const design = this.design(tracks);
     const grid = new TrainingGrid(this.settings, design, tracks);
     const horizon = this.maxSteps ?? 1;
+    const { estimator } = this.settings;
+    if (this.maxSteps && learnsSteps(estimator))
+      return { design, estimators: [fitSteps(estimator, grid.steps(horizon))] };
     const estimators = Array.from({ length: horizon }, (_, step) =>
-      fitEstimator(this.settings.estimator, grid.rows(step + 1, horizon), design),
+      fitEstimator(estimator, grid.rows(step + 1, horizon), design),
     );
     return { design, estimators };
   }
@@ -153,7 +156,9 @@ export class LagModel implements Model<LagFit> {
 
   /** `step` picks one of a direct model's estimators. */
   importances(fit: LagFit, step = 1): Map<string, number> {
-    const values = fit.estimators[step - 1].featureImportances?.();
+    const estimator = estimatorAt(fit, step - 1);
+    const values =
+      (this.maxSteps ? estimator.stepImportances?.(step - 1) : undefined) ?? estimator.featureImportances?.();
     if (values) return new Map(featureNames(fit.design).map((name, j) => [name, values[j]]));
     throw new LagcastError(
       'UNSUPPORTED',
@@ -174,7 +179,10 @@ export class LagModel implements Model<LagFit> {
   }
 
   explain(fit: LagFit, origins: readonly Origin[]): Terms[] | undefined {
-    return fit.estimators[0].contributions && explainOrigins(this, fit, origins);
+    const [estimator] = fit.estimators;
+    // `contributions` takes no step, so it cannot explain an estimator that has learnt several.
+    if (this.maxSteps && learnsSteps(estimator)) return undefined;
+    return estimator.contributions && explainOrigins(this, fit, origins);
   }
 
   /** Leaves out what cleaning changes, values of weight 0, and those whose lags reach one. */
@@ -196,8 +204,10 @@ export class LagModel implements Model<LagFit> {
   }
 
   protected predictRows(fit: LagFit, step: number, X: FeatureMatrix): ArrayLike<number> {
-    const estimator = fit.estimators[this.maxSteps ? step : 0];
-    return checkPredictions(estimator.predict(X), X, "The estimator's predict");
+    const estimator = estimatorAt(fit, step);
+    const values =
+      this.maxSteps && learnsSteps(estimator) ? estimator.predictStep(X, step) : estimator.predict(X);
+    return checkPredictions(values, X, "The estimator's predict");
   }
 
   /** Most paths never reach their limits, so only those that do are run again under guard. A hook sees one run. */

@@ -1,7 +1,7 @@
 import { LagcastError } from '../../core/errors.js';
-import { gather } from '../../core/numeric.js';
-import { warn } from '../../core/warnings.js';
-import type { EstimatorFitOptions } from '../../estimators/estimator.js';
+import { concat, gather, range, tabulate } from '../../core/numeric.js';
+import { warn, warningLimit } from '../../core/warnings.js';
+import type { EstimatorFitOptions, StepsFitOptions } from '../../estimators/estimator.js';
 import { FeatureMatrix } from '../../estimators/feature-matrix.js';
 import { firstKnown, type Track } from '../../evaluation/track.js';
 import { applyCleaners, weightsAround } from '../../preprocessing/cleaning/cleaner.js';
@@ -40,6 +40,7 @@ export class TrainingGrid {
   readonly #settings: LagSettings;
   readonly #design: Design;
   readonly #warmUp: number;
+  readonly #longest: number;
   readonly #values: Float64Array;
   readonly #windows: Float64Array[];
   readonly #inputs: Float64Array[];
@@ -60,6 +61,7 @@ export class TrainingGrid {
     this.#settings = settings;
     this.#design = design;
     this.#warmUp = warmUpOf(design);
+    this.#longest = design.lags.at(-1) ?? 0;
     this.#values = new Float64Array(length);
     this.#bridged = new Uint8Array(length);
     this.#windows = design.windows.map(() => new Float64Array(length));
@@ -72,48 +74,110 @@ export class TrainingGrid {
    * windows are those of the origin; inputs and weights are those of the target's own time.
    */
   rows(step = 1, horizon = 1): TrainingRows {
-    const { estimator, categoricalTarget } = this.#settings;
-    const { lags } = this.#design;
     const ahead = step - 1;
-    const longest = lags.at(-1) ?? 0;
-    const end = this.#values.length - ahead;
-    const sources = [
-      ...lags.map((lag) => this.#values.subarray(longest - lag, end - lag)),
-      ...this.#windows.map((column) => column.subarray(longest, end)),
-      ...this.#inputs.map((column) => column.subarray(longest + ahead)),
-    ];
-
-    const all = new Int32Array(end);
-    let count = 0;
-    for (const { from, to } of this.segments) {
-      for (let origin = from + this.#warmUp; origin <= to - horizon; origin++) {
-        if (!Number.isNaN(this.#values[origin + ahead]) && !this.#bridged[origin + ahead])
-          all[count++] = origin - longest;
-      }
-    }
-    const labelled = all.subarray(0, count);
-    const suspects = this.#hasGaps ? sources : sources.slice(lags.length);
-    const rows = estimator.capabilities?.missing ? labelled : dropIncomplete(labelled, suspects);
-    if (rows.length === 0) {
-      throw new LagcastError(
-        'TOO_SHORT',
-        'Missing values leave no row to train on. Fill them in, or shorten the lags, windows and differences.',
-      );
-    }
-    const positions = rows.map((row) => row + longest + ahead);
-    const categorical = featureLevels(this.#design, categoricalTarget ? [] : undefined).flatMap(
-      (levels, j) => (levels ? [j] : []),
-    );
+    const sources = this.#sources(ahead);
+    const rows = this.#usableRows(horizon, [sources], (origin) => this.#isTarget(origin + ahead));
+    const positions = this.#positions(rows, ahead);
     const sampleWeight = this.#weights(positions, ahead);
     return {
       X: new FeatureMatrix(featureNames(this.#design), sources, rows),
       y: gather(this.#values, positions),
-      options: {
-        ...(sampleWeight && { sampleWeight }),
-        ...(categorical.length > 0 && { categoricalFeatures: categorical }),
-      },
+      options: { ...(sampleWeight && { sampleWeight }), ...this.#commonOptions(rows) },
       positions,
     };
+  }
+
+  /**
+   * The rows of every step up to `horizon`, for one estimator that learns them together. All have the same origins, so
+   * a missing target gets weight 0, or if the estimator takes no weights, its origin is left out.
+   */
+  steps(horizon: number): { X: FeatureMatrix[]; y: Float64Array[]; options: StepsFitOptions } {
+    const steps = range(horizon);
+    const sources = steps.map((ahead) => this.#sources(ahead));
+    const needed = this.#settings.estimator.capabilities?.weights ? 'some' : 'every';
+    const rows = this.#usableRows(horizon, sources, (origin) =>
+      steps[needed]((ahead) => this.#isTarget(origin + ahead)),
+    );
+    const positions = steps.map((ahead) => this.#positions(rows, ahead));
+    const warnOnce = warningLimit(1);
+    const weights = positions.map((step, ahead) => {
+      const given = warnOnce(() => this.#weights(step, ahead));
+      return tabulate(step.length, (i) => (this.#isTarget(step[i]) ? (given?.[i] ?? 1) : 0));
+    });
+    const names = featureNames(this.#design);
+    const timed = this.#design.inputs.filter(({ source }) => source !== 'static' && source !== 'id');
+    return {
+      X: sources.map((step) => new FeatureMatrix(names, step, rows)),
+      y: positions.map((step) =>
+        gather(this.#values, step).map((value) => (Number.isNaN(value) ? 0 : value)),
+      ),
+      options: {
+        ...(weights.some((step) => step.some((weight) => weight !== 1)) && { sampleWeight: weights }),
+        stepFeatures: inputFeatures(timed).map(({ name }) => name),
+        ...this.#commonOptions(rows),
+      },
+    };
+  }
+
+  /** The features as views, in which a row is its origin's grid position less the longest lag. */
+  #sources(ahead: number): Float64Array[] {
+    const longest = this.#longest;
+    const end = this.#values.length - ahead;
+    return [
+      ...this.#design.lags.map((lag) => this.#values.subarray(longest - lag, end - lag)),
+      ...this.#windows.map((column) => column.subarray(longest, end)),
+      ...this.#inputs.map((column) => column.subarray(longest + ahead)),
+    ];
+  }
+
+  #positions(rows: Int32Array, ahead: number): Int32Array {
+    return rows.map((row) => row + this.#longest + ahead);
+  }
+
+  #isTarget(position: number): boolean {
+    return !Number.isNaN(this.#values[position]) && !this.#bridged[position];
+  }
+
+  #usableRows(
+    horizon: number,
+    sources: readonly Float64Array[][],
+    isLabelled: (origin: number) => boolean,
+  ): Int32Array {
+    const all = new Int32Array(this.#values.length);
+    let count = 0;
+    for (const { from, to } of this.segments) {
+      for (let origin = from + this.#warmUp; origin <= to - horizon; origin++)
+        if (isLabelled(origin)) all[count++] = origin - this.#longest;
+    }
+    const labelled = all.subarray(0, count);
+    const suspects = sources.flatMap((step) => step.slice(this.#hasGaps ? 0 : this.#design.lags.length));
+    const rows = this.#settings.estimator.capabilities?.missing
+      ? labelled
+      : dropIncomplete(labelled, suspects);
+    if (rows.length > 0) return rows;
+    throw new LagcastError(
+      'TOO_SHORT',
+      'Missing values leave no row to train on. Fill them in, or shorten the lags, windows and differences.',
+    );
+  }
+
+  #commonOptions(rows: Int32Array): Omit<EstimatorFitOptions, 'sampleWeight'> {
+    const { estimator, categoricalTarget } = this.#settings;
+    const categorical = featureLevels(this.#design, categoricalTarget ? [] : undefined).flatMap(
+      (levels, j) => (levels ? [j] : []),
+    );
+    return {
+      ...(categorical.length > 0 && { categoricalFeatures: categorical }),
+      ...(estimator.capabilities?.times && { times: gather(this.#times(), this.#positions(rows, 0)) }),
+    };
+  }
+
+  #times(): Float64Array {
+    return concat(
+      this.segments.map(({ track, first, from, to }) =>
+        tabulate(to - from, (i) => track.series.index.timeAt(first + i)),
+      ),
+    );
   }
 
   #lay({ track, first, from, to }: Segment): void {
