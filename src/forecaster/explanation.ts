@@ -29,7 +29,7 @@ export function explainForecasts(model: Model, fit: unknown, origins: readonly O
   if (!all) {
     throw new LagcastError(
       'UNSUPPORTED',
-      'This forecast cannot be taken apart: the estimator or model has no contributions(). Add one, or use a built-in estimator.',
+      'This forecast cannot be taken apart: the estimator or model has no contributions(). Add one, or use boosted trees or a linear model.',
     );
   }
   return all.map((terms, i) => {

@@ -71,7 +71,9 @@ export function fitModel(given: Examples, settings: NeuralSettings): NeuralModel
   const network = new Network(space, start, tables, { steps, capacity, trains: true });
   for (const [k, part] of parts.entries()) fillTable(space, tables[k], encodings[k], part.X);
   const loss = new Loss(network, targetsOf(examples, { centre, spread }), settings);
-  const training = { space, network, loss, settings };
+  // As under a fixed prior on the weights, the penalty counts for less as the rows grow.
+  const { weightDecay = 0.5 / rowCount } = settings;
+  const training = { space, network, loss, settings: { ...settings, weightDecay } };
 
   const all = inTimeOrder(examples);
   const heldCount = Math.floor(settings.validationFraction * rowCount);

@@ -30,7 +30,7 @@ export interface NeuralOptions {
   readonly batchSize?: number;
   /** The share of hidden units that each training row leaves out. Default 0. */
   readonly dropout?: number;
-  /** The penalty on half the squared weights. AdamW shrinks them by this times its rate instead. Default 1e-4. */
+  /** The penalty on half the squared weights. AdamW shrinks them by this times its rate instead. Default: 0.5 over the rows. */
   readonly weightDecay?: number;
   /** For SGD. Default 0.9. */
   readonly momentum?: number;
@@ -44,8 +44,10 @@ export interface NeuralOptions {
   readonly seed?: number;
 }
 
-export type NeuralSettings = Required<Omit<NeuralOptions, 'batchSize' | 'optimizer'>> &
-  Pick<NeuralOptions, 'batchSize'> & { readonly optimizer: keyof typeof OPTIMIZERS | 'LBFGS' };
+export type NeuralSettings = Required<Omit<NeuralOptions, 'batchSize' | 'weightDecay' | 'optimizer'>> &
+  Pick<NeuralOptions, 'batchSize' | 'weightDecay'> & {
+    readonly optimizer: keyof typeof OPTIMIZERS | 'LBFGS';
+  };
 
 const OFFERED = [...Object.keys(OPTIMIZERS), 'LBFGS'];
 
@@ -57,7 +59,6 @@ const DEFAULTS: NeuralSettings = {
   quantile: 0.5,
   epochs: 200,
   dropout: 0,
-  weightDecay: 1e-4,
   momentum: 0.9,
   validationFraction: 0.1,
   patience: 20,

@@ -12,7 +12,7 @@ export interface Training {
   readonly space: Workspace;
   readonly network: Network;
   readonly loss: Loss;
-  readonly settings: NeuralSettings;
+  readonly settings: NeuralSettings & { readonly weightDecay: number };
 }
 
 /** Each epoch's loss on the standardised target. `validation` is empty if no rows were held out. */
