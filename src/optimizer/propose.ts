@@ -101,7 +101,8 @@ export class Proposer {
       maxEvaluations >= TRIALS_FOR_TWO_VALLEYS * this.#axes.length && trials.length < 0.85 * maxEvaluations;
     const mayLeave = acquisition === 'ei' && !this.#everyPoint && affordable && trials.length % 6 !== 0;
     if (!mayLeave || pays(best, model)) return best?.point;
-    const additive = this.#additiveModel(finished, model);
+    // Every third trial at most, since it takes about as long as the rest of a proposal.
+    const additive = trials.length % 3 === 1 ? this.#additiveModel(finished, model) : undefined;
     const combined = additive && bestBy(additive);
     if (additive && pays(combined, additive)) return combined?.point;
     const valley = bestValley(this.#axes, model);
