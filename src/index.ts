@@ -8,7 +8,13 @@ export { GradientBoostingClassifier } from './estimators/boosting/classifier.js'
 export { fromLightGbmText } from './estimators/boosting/from-lightgbm.js';
 export type { BoostingOptions } from './estimators/boosting/options.js';
 export { GradientBoostingRegressor } from './estimators/boosting/regressor.js';
-export type { Capabilities, Classifier, Estimator, EstimatorFitOptions } from './estimators/estimator.js';
+export type {
+  Capabilities,
+  Classifier,
+  Estimator,
+  EstimatorFitOptions,
+  StepsFitOptions,
+} from './estimators/estimator.js';
 export { FeatureMatrix } from './estimators/feature-matrix.js';
 export { LogisticRegression } from './estimators/linear/logistic-regression.js';
 export { Ridge } from './estimators/linear/ridge.js';

@@ -26,7 +26,6 @@ export function surfaceBlock(study: Study, model: Model, ranking: readonly strin
   const cut = names.length < ranking.length ? ` The ${names.length} most important can be chosen.` : '';
   return {
     kind: 'surface',
-    id: 'surface',
     title: 'The surrogate',
     note: `Other variables are held at the best trial’s values. Dots are trials, and the ring is the best. Shades change at deciles.${cut}`,
     variables: names.map((name) => variableOf(study, name, resolution)),
