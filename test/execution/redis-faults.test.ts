@@ -3,7 +3,7 @@ import { connect, createServer } from 'node:net';
 import { Redis } from 'ioredis';
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
 import { queueExecutor } from '../../src/queue.js';
-import { expectRejection } from '../support/helpers.js';
+import { expectRejection, scratchDir } from '../support/helpers.js';
 import { expectBowl, OBJECTIVE, until, watchedSearch } from './cases.js';
 import { freePort, isInstalled, launch, startRedis, startWorker, stopAll } from './cluster.js';
 
@@ -11,7 +11,8 @@ afterAll(stopAll);
 
 async function redis() {
   const port = await freePort();
-  await startRedis('--port', port);
+  // A replica writes what it is sent to disk.
+  await startRedis('--port', port, '--dir', scratchDir());
   const client = new Redis(port, '127.0.0.1');
   onTestFinished(() => client.disconnect());
   return { port, client, url: `redis://127.0.0.1:${port}` };
