@@ -9,10 +9,19 @@ export { GradientBoostingClassifier } from './estimators/boosting/classifier.js'
 export { fromLightGbmText } from './estimators/boosting/from-lightgbm.js';
 export type { BoostingOptions } from './estimators/boosting/options.js';
 export { GradientBoostingRegressor } from './estimators/boosting/regressor.js';
-export type { Capabilities, Classifier, Estimator, EstimatorFitOptions } from './estimators/estimator.js';
+export type {
+  Capabilities,
+  Classifier,
+  Estimator,
+  EstimatorFitOptions,
+  StepsFitOptions,
+} from './estimators/estimator.js';
 export { FeatureMatrix } from './estimators/feature-matrix.js';
 export { LogisticRegression } from './estimators/linear/logistic-regression.js';
 export { Ridge } from './estimators/linear/ridge.js';
+export { mapLearningRate } from './estimators/neural/learning-rate.js';
+export type { NeuralOptions } from './estimators/neural/options.js';
+export { NeuralRegressor } from './estimators/neural/regressor.js';
 export { fromRowModel, type RowModel } from './estimators/row-model.js';
 export type { Metric } from './evaluation/metrics.js';
 export type { Forecast, ForecastModel } from './evaluation/model.js';
