@@ -34,14 +34,11 @@ const ENOUGH_EVIDENCE = 3;
 /** With `searches`, other schemes are tried, and the best replaces the usual one if it is 1% better. */
 export function chooseBlend(holdout: Holdout, tested: readonly Tested[], searches: boolean): Blend {
   const own = median(holdout.evidence);
+  // The series of a panel share their times, and so much of their luck: they count as four at most.
   const usual: Scheme = {
     combine: 'mean',
-    power: Math.min(
-      Number(process.env.P0 ?? 1.5) *
-        Math.sqrt(own * Math.min(holdout.evidence.length, Number(process.env.PN ?? 4))),
-      10,
-    ),
-    local: holdout.evidence.length > 1 ? own / (own + Number(process.env.LO ?? 3)) : 0,
+    power: Math.min(1.5 * Math.sqrt(own * Math.min(holdout.evidence.length, 4)), 10),
+    local: holdout.evidence.length > 1 ? own / (own + 3) : 0,
   };
   const locals = holdout.evidence.length > 1 ? [0.5, 0, 1] : [0];
   const others = (['median', 'mean'] as const).flatMap((combine) =>
@@ -88,12 +85,9 @@ function weigh(
   const shares = (logs: Float64Array): Float64Array => {
     const mixed = excess(logs.map((log, k) => local * log + (1 - local) * overall[k]));
     // A little worse may be chance. Several times worse on the series itself is not, however few the tests.
-    const [far, trust] = [excess(logs), Math.min(1, power)];
+    const far = excess(logs);
     const scores = mixed.map(
-      (log, k) =>
-        Math.log(tested[k].prior) -
-        power * log -
-        trust * Number(process.env.FAR ?? 2) * Math.max(0, far[k] - 0.4) ** 2,
+      (log, k) => Math.log(tested[k].prior) - power * log - 2 * Math.max(0, far[k] - 0.4) ** 2,
     );
     return pruned(softmax(scores));
   };

@@ -7,9 +7,9 @@ import type { Origin } from '../../evaluation/track.js';
 /** The least share of the weight that must have a distribution. */
 const LEAST_SHARE = 0.3;
 /** A model's own interval takes its parameters for true. Their error adds about so much variance for each step ahead over the values seen. */
-const PARAMETER_ERROR = Number(process.env.PE ?? 2);
+const PARAMETER_ERROR = 2;
 /** A quantity that is always positive can rise further than it can fall. 1 would be as a lognormal one does. */
-const SKEW = Number(process.env.SK ?? 0.5);
+const SKEW = 0.5;
 
 /**
  * `values`, with the weighted mean of the members' departures from their own forecasts around it. That is widened for the
@@ -37,13 +37,9 @@ export function withMemberSpread(
       members.map((member) => Math.min(((member.values[step] - value) / deviation) ** 2 || 0, 4)),
       weights,
     );
-    const widening =
-      Number(process.env.WID ?? 1) *
-      Math.sqrt(
-        1 +
-          Math.min((PARAMETER_ERROR * (step + 1)) / history.length, 3) +
-          Number(process.env.DI ?? 1) * disagreement,
-      );
+    const widening = Math.sqrt(
+      1 + Math.min((PARAMETER_ERROR * (step + 1)) / history.length, 3) + disagreement,
+    );
     // The bend stays mild where the forecast is near 0 beside its spread.
     return { widening, bend: isPositive ? SKEW / Math.max(value, 3 * widening * deviation) : 0 };
   });
