@@ -2,13 +2,15 @@
 import { type Command, Option } from 'commander';
 import { type ReadOptions, TIME_FORMATS } from '../io/options.js';
 import { AGGREGATE_NAMES, type Aggregate } from '../preprocessing/cleaning/aggregate.js';
-import { repeated } from './parsers.js';
+import { decimal, repeated } from './parsers.js';
 
-export interface FileFlags extends Pick<ReadOptions, 'timeFormat' | 'timeZone' | 'idColumn' | 'decimal'> {
+export interface FileFlags extends Pick<ReadOptions, 'timeFormat' | 'timeZone' | 'decimal'> {
+  readonly idColumn?: string[];
   readonly timeColumn?: string[] | false;
   readonly freq?: string;
   readonly skipHolidays?: boolean;
   readonly fillGaps?: boolean;
+  readonly fillValue?: number;
   readonly duplicates?: Aggregate;
   readonly resample?: string;
   readonly aggregate?: Aggregate;
@@ -34,13 +36,18 @@ export function addFileFlags(command: Command): Command {
     .option('--freq <frequency>', 'such as 15min, h, D, B, W-THU or MS (default: inferred)')
     .option('--skip-holidays', 'the rows are the business days of --country')
     .option('--fill-gaps', 'treat times that have no row as missing values')
+    .option('--fill-value <number>', 'give times that have no row this value, such as 0 for sales', decimal)
     .addOption(choice('--duplicates <how>', 'merge rows that have the same time', AGGREGATE_NAMES))
     .option('--resample <frequency>', 'gather the rows into periods first')
     .addOption(
       choice('--aggregate <how>', 'how --resample gathers the targets (default: mean)', AGGREGATE_NAMES),
     )
     .optionsGroup('File:')
-    .option('--id-column <column>', "in long form, the column that names each row's series")
+    .option(
+      '--id-column <column>',
+      "a column that names each row's series; repeat for more",
+      repeated(String),
+    )
     .addOption(
       choice('--format <format>', 'default: told from the content', ['csv', 'json', 'parquet', 'xlsx']),
     )

@@ -17,6 +17,8 @@ import { note } from './messages.js';
 export interface Target {
   readonly series: Series;
   readonly exog: Frame | undefined;
+  /** The value of each id column, by the column's name. */
+  readonly groups?: Record<string, string>;
   /** What putting the file on a grid did. */
   readonly notes?: readonly string[];
 }
@@ -47,7 +49,9 @@ export async function loadTargets(file: string, flags: CommonFlags, preferred?: 
         'INVALID_OPTION',
         `${show(both)} is named by both --target and --exog. Choose one.`,
       );
-    return { targets, exog, dateOrder: dataset.dateOrder, frames: dataset.toFrames([...targets, ...exog]) };
+    const frames = dataset.toFrames([...targets, ...exog], fillValueFor(targets, flags));
+    const groups = new Map([...frames.keys()].map((id) => [id, dataset.keysOf(id)]));
+    return { targets, exog, dateOrder: dataset.dateOrder, frames, groups };
   });
   const notes = flags.resample === undefined ? [] : [`The rows were resampled to ${flags.resample}.`];
   const frames = new Map(
@@ -80,7 +84,7 @@ export async function loadTargets(file: string, flags: CommonFlags, preferred?: 
     return main.targets.map((column) => {
       const name = id === '' ? column : main.targets.length > 1 ? `${id}/${column}` : id;
       const series = trimMissing(frame.series(column));
-      return { series: new Series(name, series.index, series), exog, notes };
+      return { series: new Series(name, series.index, series), exog, groups: main.groups.get(id), notes };
     });
   });
 }
@@ -117,8 +121,7 @@ function readOptionsOf(flags: CommonFlags): ReadOptions {
 
 function defaultTargets(dataset: Dataset, exog: readonly string[], preferred: string | undefined): string[] {
   const y =
-    (preferred && findName(preferred, dataset.names)) ||
-    (dataset.idColumn !== undefined && findName('y', dataset.names));
+    (preferred && findName(preferred, dataset.names)) || (dataset.isLong && findName('y', dataset.names));
   const candidates = dataset.names.filter((name) => !exog.includes(name));
   const targets = y
     ? [y]
@@ -130,9 +133,18 @@ function defaultTargets(dataset: Dataset, exog: readonly string[], preferred: st
   throw new LagcastError('UNKNOWN_COLUMN', `There is no numeric column to forecast. ${remedy}`);
 }
 
+/** A day without a sale had no price of 0, so covariates are not filled. */
+function fillValueFor(
+  targets: readonly string[],
+  { fillValue }: CommonFlags,
+): Record<string, number> | undefined {
+  return fillValue === undefined ? undefined : Object.fromEntries(targets.map((name) => [name, fillValue]));
+}
+
 /** Applies `--duplicates` and `--resample`, and says what they did. */
 function toGrid(frame: Frame, flags: CommonFlags, targets: readonly string[], notes: string[] = []): Frame {
-  const { duplicates, fillGaps = false } = flags;
+  const fillValue = fillValueFor(targets, flags);
+  const { duplicates, fillGaps = fillValue !== undefined } = flags;
   const report = (times: readonly string[], what: string): void => {
     if (times.length === 0) return;
     const message = `${times.length} ${what}: ${showList(times, 3)}`;
@@ -141,7 +153,12 @@ function toGrid(frame: Frame, flags: CommonFlags, targets: readonly string[], no
   };
   if (flags.resample === undefined) {
     if (duplicates === undefined) return frame;
-    const { data, merged } = regularize(frame, { freq: readOptionsOf(flags).freq, duplicates, fillGaps });
+    const { data, merged } = regularize(frame, {
+      freq: readOptionsOf(flags).freq,
+      duplicates,
+      fillGaps,
+      fillValue,
+    });
     report(merged, 'time(s) had several rows, now merged');
     return data;
   }
@@ -150,6 +167,7 @@ function toGrid(frame: Frame, flags: CommonFlags, targets: readonly string[], no
   const { data, empty, dropped } = resample(onGridIfPossible(frame, flags), {
     freq: flags.resample,
     aggregate,
+    fillValue,
   });
   report(empty, 'period(s) had no row');
   report(dropped, 'partial period(s) left out');

@@ -16,6 +16,7 @@ const FLAGS: readonly [RegExp, string][] = [
   [/\btrainRatio\b/g, '--train-ratio'],
   [/\bwindowSize\b/g, '--window-size'],
   [/\bmodelName\b/g, '--model'],
+  [/\bfillValue( to)?\b/g, '--fill-value'],
   [/\bfillGaps\b/g, '--fill-gaps'],
   [/\binitialTrainSize\b/g, '--initial-train-size'],
   [/(?<=Add the missing rows|Fill it in)(?=\.)/g, ', in the file (with an empty target) or in --exog-file'],

@@ -6,6 +6,16 @@ export const LIMITS = {
   rows: 50_000_000,
   /** Columns of a file, or lags of a forecaster. */
   columns: 100_000,
+  /** Series in one file or panel. */
+  series: 200_000,
+  /** Points of a filled or resampled grid, for each row of data. */
+  pointsPerRow: 100,
+  /** Steps back of a lag or a difference. */
+  lag: 10_000_000,
+  /** Steps in a season, or in a window over a covariate. A week has 604,800 seconds. */
+  season: 1_000_000,
+  /** Rounds of boosting, unless it can stop early. */
+  rounds: 100_000,
   /** Rows × columns of a table. */
   cells: 250_000_000,
   /** Bytes of a file, after gunzip. Text must fit in one JavaScript string. */

@@ -1,29 +1,32 @@
 import { LagcastError, withContext } from '../core/errors.js';
-import { gather, range } from '../core/numeric.js';
+import { gather } from '../core/numeric.js';
 import { findName, show, showList } from '../core/text.js';
 import { joinRows, timelineOf } from '../series/align.js';
 import { DAY } from '../series/civil.js';
 import { type Column, takeRows } from '../series/column.js';
+import { fillValuesOf, takeFilled } from '../series/fill.js';
 import { Frame } from '../series/frame.js';
 import { inferFrequency } from '../series/infer-frequency.js';
 import { Panel } from '../series/panel.js';
 import { type GridOptions, placeOnGrid, writtenZone } from '../series/place.js';
 import { Series } from '../series/series.js';
 import { ColumnReader } from './cell-types.js';
+import { findIdColumns, type Group, groupRows } from './ids.js';
 import type { TableOptions, TimeFormat } from './options.js';
 import { columnOf, type Table } from './table.js';
 import { readTimeColumn, type TimeColumn } from './time-column.js';
 
 /** A table whose times are known, in wide form (a column for each series) or long (a row for each series and time). */
 export class Dataset {
-  /** In long form, the column that names each row's series. */
-  readonly idColumn: string | undefined;
+  /** In long form, the columns that name each row's series. */
+  readonly idColumns: readonly string[];
   /** The columns that hold neither the time nor the id. */
   readonly names: readonly string[];
   readonly #table: Table;
   readonly #options: TableOptions;
   readonly #reader: ColumnReader;
   readonly #time: TimeColumn;
+  #groups: Map<string, Group> | undefined;
 
   /** With `findIds`, a text column that tells rows of the same time apart is taken as the id. */
   constructor(table: Table, options: TableOptions, findIds: boolean) {
@@ -33,11 +36,18 @@ export class Dataset {
     this.#reader = new ColumnReader(table, options);
     this.#time = readTimeColumn(table, this.#reader, options);
     const others = table.names.filter((_, column) => !this.#time.columns.includes(column));
-    this.idColumn =
-      options.idColumn === undefined
-        ? (findName('unique_id', others) ?? (findIds ? this.#findIds(others) : undefined))
-        : table.names[columnOf(table, options.idColumn)];
-    this.names = others.filter((name) => name !== this.idColumn);
+    const given = options.idColumn ?? findName('unique_id', others) ?? (findIds ? this.#findIds(others) : []);
+    this.idColumns = [...new Set([given].flat().map((name) => table.names[columnOf(table, name)]))];
+    this.names = others.filter((name) => !this.idColumns.includes(name));
+  }
+
+  get isLong(): boolean {
+    return this.idColumns.length > 0;
+  }
+
+  /** The value of each id column for a series. */
+  keysOf(id: string): Group['keys'] | undefined {
+    return this.#groups?.get(id)?.keys;
   }
 
   /** The columns of `names` that hold numbers. An empty one, or a nameless one that numbers the rows, is not among them. */
@@ -64,7 +74,7 @@ export class Dataset {
 
   /** Wide form as it is. Long form with a column for each id. */
   toFrame(): Frame {
-    if (this.idColumn === undefined)
+    if (!this.isLong)
       return this.#frame(this.#read(this.#options.columns ?? this.names), undefined, this.#options);
     const panel = this.toPanel();
     const series = panel.ids.map((id) => panel.series(id));
@@ -77,7 +87,7 @@ export class Dataset {
 
   /** Long form by id, or the numeric columns of wide form, each without the missing values at its ends. */
   toPanel(): Panel {
-    if (this.idColumn !== undefined) {
+    if (this.isLong) {
       const name = this.valueColumn();
       return new Panel(
         [...this.toFrames([name])].map(([id, frame]) => new Series(id, frame.index, frame.series(name))),
@@ -92,24 +102,24 @@ export class Dataset {
   }
 
   /** In long form, the named columns of each id. In wide form there is one entry, whose id is the empty string. */
-  toFrames(names: readonly string[] = this.#options.columns ?? this.names): Map<string, Frame> {
+  toFrames(
+    names: readonly string[] = this.#options.columns ?? this.names,
+    fillValue = this.#options.fillValue,
+  ): Map<string, Frame> {
+    if (!this.isLong)
+      return new Map([['', this.#frame(this.#read(names), undefined, { ...this.#options, fillValue })]]);
+    const groups = groupRows(
+      this.#table,
+      this.idColumns.map((name) => columnOf(this.#table, name)),
+    );
+    this.#groups = new Map(groups.map((group) => [group.id, group]));
     const columns = this.#read(names);
-    if (this.idColumn === undefined) return new Map([['', this.#frame(columns, undefined, this.#options)]]);
-    const { values, categories = [] } = this.#reader.labels(columnOf(this.#table, this.idColumn), false);
-    const blank = values.findIndex(Number.isNaN);
-    if (blank >= 0) {
-      throw new LagcastError(
-        'INVALID_VALUE',
-        `Column ${show(this.idColumn)} is empty on ${this.#table.where(blank)}. Fill in the id.`,
-      );
-    }
-    const groups = categories.map((): number[] => []);
-    for (const [row, code] of values.entries()) groups[code].push(row);
-    const grid = this.#sharedGrid(groups.reduce((a, b) => (b.length > a.length ? b : a)));
+    const longest = groups.reduce((a, b) => (b.rows.length > a.rows.length ? b : a));
+    const grid = { ...this.#sharedGrid(longest.rows), fillValue };
     return new Map(
-      categories.map((id, code) => [
+      groups.map(({ id, rows }) => [
         id,
-        withContext(`Series ${show(id)}`, () => this.#frame(columns, groups[code], grid)),
+        withContext(`Series ${show(id)}`, () => this.#frame(columns, rows, grid)),
       ]),
     );
   }
@@ -143,9 +153,10 @@ export class Dataset {
 
   #frame(columns: [string, Column][], rows: readonly number[] | undefined, grid: GridOptions): Frame {
     const placed = this.#place(rows, grid);
+    const fillOf = fillValuesOf(grid.fillValue, this.names);
     return new Frame(
       placed.index,
-      columns.map(([name, column]) => [name, takeRows(column, placed.rows)]),
+      columns.map(([name, column]) => [name, takeFilled(column, placed.rows, fillOf(name))]),
     );
   }
 
@@ -164,7 +175,7 @@ export class Dataset {
     return { ...this.#options, timeZone, freq };
   }
 
-  #findIds(names: readonly string[]): string | undefined {
+  #findIds(names: readonly string[]): string[] {
     const { walls, offsets } = this.#time.times;
     const times = walls.map((wall, row) => wall - (offsets?.[row] || 0));
     // A clock change repeats a few times. A second series repeats most.
@@ -175,17 +186,16 @@ export class Dataset {
         .filter((time, i, sorted) => time === sorted[i - 1]).length <
       0.1 * times.length
     )
-      return undefined;
-    return names.find((name) => {
-      const column = columnOf(this.#table, name);
-      if (!this.#reader.isText(column) && !/(?:^|[\s_])id$|^series$/i.test(name)) return false;
-      const { values, categories = [] } = this.#reader.labels(column, false);
-      const seen = categories.map(() => new Set<number>());
-      const repeats = range(times.length).filter(
-        (row) => !seen[values[row]] || seen[values[row]].size === seen[values[row]].add(times[row]).size,
+      return [];
+    const candidates = names
+      .map((name) => columnOf(this.#table, name))
+      .filter(
+        (column) => this.#reader.isText(column) || /(?:^|[\s_])id$|^series$/i.test(this.#table.names[column]),
       );
-      return repeats.length < 0.01 * times.length && categories.length < times.length / 2;
-    });
+    const found = findIdColumns(this.#table, times, candidates) ?? [];
+    return found.length > 1 && this.#options.irregular
+      ? []
+      : found.map((column) => this.#table.names[column]);
   }
 
   #isFiller(name: string): boolean {

@@ -28,8 +28,8 @@ export interface TableOptions extends GridOptions {
   readonly decimal?: '.' | ',';
   /** More spellings of a missing value, such as `-999`. */
   readonly naValues?: readonly string[];
-  /** In long form, the column that names each row's series. Default `unique_id`, if there is one. */
-  readonly idColumn?: string;
+  /** In long form, the column or columns that name each row's series. Default `unique_id`, if there is one. */
+  readonly idColumn?: string | readonly string[];
   /** In long form, the column of values. Default `y`, or the only numeric one. */
   readonly valueColumn?: string;
 }
@@ -58,7 +58,7 @@ export const tableRules: Rules<TableOptions> = {
   textColumns: listOf(text),
   decimal: oneOf('.', ','),
   naValues: listOf(text),
-  idColumn: text,
+  idColumn: either(text, listOf(text, 1)),
   valueColumn: text,
 };
 

@@ -36,7 +36,7 @@ export async function readPanel(source: Source, options: PanelOptions = {}): Pro
 export async function readFrames(source: Source, options: ReadOptions = {}): Promise<Record<string, Frame>> {
   return withTable(source, checkOptions('readFrames', options, readRules), (table, checked) => {
     const dataset = new Dataset(table, checked, true);
-    if (dataset.idColumn !== undefined) return Object.fromEntries(dataset.toFrames());
+    if (dataset.isLong) return Object.fromEntries(dataset.toFrames());
     throw new LagcastError('UNKNOWN_COLUMN', 'No column names the series. Set idColumn, or use readFrame.');
   });
 }

@@ -2,7 +2,8 @@ import { LagcastError } from '../core/errors.js';
 import { check, checkOptions, listOf, record, text } from '../core/options.js';
 import { register } from '../core/state.js';
 import { findName, show, suggest } from '../core/text.js';
-import { type Column, type ColumnInput, cellOf, takeRows, toColumn } from './column.js';
+import { type Column, type ColumnInput, cellOf, toColumn } from './column.js';
+import { fillValuesOf, takeFilled } from './fill.js';
 import { type IndexOptions, indexRules, makeIndex } from './make-index.js';
 import { Series } from './series.js';
 import { summarize } from './summary.js';
@@ -34,9 +35,10 @@ export class Frame {
       );
     }
     const { index, rows } = makeIndex(length, where);
+    const fillOf = fillValuesOf(where.fillValue, Object.keys(columns));
     return new Frame(
       index,
-      entries.map(([name, column]) => [name, takeRows(column, rows)]),
+      entries.map(([name, column]) => [name, takeFilled(column, rows, fillOf(name))]),
     );
   }
 

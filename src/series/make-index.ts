@@ -1,5 +1,6 @@
 import { LagcastError } from '../core/errors.js';
 import { arrayLike, boolean, instanceOf, type Rules, text } from '../core/options.js';
+import { fillValueRule } from './fill.js';
 import { Frequency, frequencyRule } from './frequency.js';
 import { type GridOptions, gridFrom, placeOnGrid, type WrittenTimes, writtenZone } from './place.js';
 import { stampToInstant, type TimeLike, timeRule, toStamp } from './time.js';
@@ -20,6 +21,7 @@ export const gridRules: Rules<GridOptions> = {
   freq: frequencyRule,
   timeZone: text,
   fillGaps: boolean,
+  fillValue: fillValueRule,
   irregular: boolean,
 };
 

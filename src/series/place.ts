@@ -3,6 +3,7 @@ import { LIMITS } from '../core/limits.js';
 import { gather, tabulate } from '../core/numeric.js';
 import { warn } from '../core/warnings.js';
 import { DAY } from './civil.js';
+import type { FillValue } from './fill.js';
 import { Frequency, type FrequencyLike } from './frequency.js';
 import { inferFrequency } from './infer-frequency.js';
 import { formatInstant } from './time.js';
@@ -25,6 +26,8 @@ export interface GridOptions {
   readonly timeZone?: string;
   /** Whether times that the grid has and the data lacks become rows of missing values. Default false: an error. */
   readonly fillGaps?: boolean;
+  /** The value of times that have no row, such as 0 for days without a sale. It implies `fillGaps`. */
+  readonly fillValue?: FillValue;
   /** Whether to just sort the rows, with repeats and gaps as they are, for `regularize` or `resample`. Default false. */
   readonly irregular?: boolean;
 }
@@ -81,21 +84,22 @@ export function placeOnGrid(
     );
   }
   const length = positions[positions.length - 1] + 1;
-  if (length > times.length && (!options.fillGaps || length > Math.min(LIMITS.rows, 100 * times.length))) {
+  const fills = options.fillGaps ?? options.fillValue !== undefined;
+  if (length > times.length && (!fills || length > Math.min(LIMITS.rows, 100 * times.length))) {
     const steps = tabulate(times.length, (i) => (i > 0 ? positions[i] - positions[i - 1] : 0));
     const longest = steps.reduce((a, b) => Math.max(a, b));
-    const after = options.fillGaps ? steps.indexOf(longest) : steps.findIndex((step) => step > 1);
+    const after = fills ? steps.indexOf(longest) : steps.findIndex((step) => step > 1);
     const gap =
       `${length - times.length} of the ${length} times at frequency ${freq} have no row: ` +
       `${named(after - 1)} is followed by ${named(after)}.`;
-    throw options.fillGaps
+    throw fills
       ? new LagcastError(
           'TOO_LARGE',
           `${gap} That is too many to fill. Check those two times for a typing error.`,
         )
       : new LagcastError(
           'IRREGULAR_TIME',
-          `${gap} Add the rows, or set fillGaps to treat them as missing.${hint}`,
+          `${gap} Set fillGaps if their values are unknown, or fillValue to 0 if they are zeros.${hint}`,
         );
   }
   const rows = new Int32Array(length).fill(-1);

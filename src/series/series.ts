@@ -1,6 +1,7 @@
 import { checkOptions, text } from '../core/options.js';
 import { register } from '../core/state.js';
-import { type Column, type ColumnInput, cellOf, takeRows, toColumn } from './column.js';
+import { type Column, type ColumnInput, cellOf, toColumn } from './column.js';
+import { fillValuesOf, takeFilled } from './fill.js';
 import { type IndexOptions, indexRules, makeIndex } from './make-index.js';
 import { summarize } from './summary.js';
 import type { TimeLike } from './time.js';
@@ -33,7 +34,7 @@ export class Series {
     const { name = 'y', ...where } = checkOptions('Series.from', options, { ...indexRules, name: text });
     const column = toColumn(name, values);
     const { index, rows } = makeIndex(values.length, where);
-    return new Series(name, index, takeRows(column, rows));
+    return new Series(name, index, takeFilled(column, rows, fillValuesOf(where.fillValue, [name])(name)));
   }
 
   get length(): number {

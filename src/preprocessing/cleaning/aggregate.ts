@@ -20,15 +20,28 @@ export type Aggregate = keyof typeof AGGREGATES;
 
 export const AGGREGATE_NAMES = Object.keys(AGGREGATES) as Aggregate[];
 
-/** One value for each run of rows from `bounds[i]` to `bounds[i + 1]`. A run with no known value is missing. */
-export function aggregateRuns(series: Series, bounds: ArrayLike<number>, aggregate: Aggregate): Column {
+/**
+ * One value for each run of rows from `bounds[i]` to `bounds[i + 1]`. A run with no known value is missing, but
+ * one with no row at all is `fillValue`, if it lies between known values.
+ */
+export function aggregateRuns(
+  series: Series,
+  bounds: ArrayLike<number>,
+  aggregate: Aggregate,
+  fillValue?: number,
+): Column {
   if (series.categories && !['first', 'last', 'count'].includes(aggregate)) {
     throw new LagcastError(
       'INVALID_OPTION',
       `${show(series.name)} is text and has no ${aggregate}. Use first, last or count.`,
     );
   }
+  const isKnown = (value: number): boolean => !Number.isNaN(value);
+  const [first, last] = [series.values.findIndex(isKnown), series.values.findLastIndex(isKnown)];
+  const filler = series.categories ? undefined : fillValue;
   const values = tabulate(bounds.length - 1, (i) => {
+    if (filler !== undefined && bounds[i] === bounds[i + 1] && bounds[i] > first && bounds[i] <= last)
+      return filler;
     const known = observed(series.values.subarray(bounds[i], bounds[i + 1]));
     return known.length > 0 || aggregate === 'count' ? AGGREGATES[aggregate](known) : NaN;
   });

@@ -1,10 +1,10 @@
 import { boolean, checkOptions, oneOf } from '../../core/options.js';
-import { takeRows } from '../../series/column.js';
+import { type FillValue, fillValueRule, fillValuesOf, takeFilled } from '../../series/fill.js';
 import type { DanfoObject } from '../../series/foreign.js';
 import { type FrequencyLike, frequencyRule } from '../../series/frequency.js';
 import { placeOnGrid } from '../../series/place.js';
 import { AGGREGATE_NAMES, type Aggregate, aggregateRuns, suitedTo } from './aggregate.js';
-import { mapColumns, type Tabular, toTabular } from './tabular.js';
+import { mapColumns, namesOf, type Tabular, toTabular } from './tabular.js';
 
 export interface RegularizeOptions {
   /** Inferred when not given. */
@@ -13,6 +13,8 @@ export interface RegularizeOptions {
   readonly duplicates?: Aggregate;
   /** Whether times without a row get one of missing values. If false they are an error. Default true. */
   readonly fillGaps?: boolean;
+  /** The value of times without a row. Default: missing, or 0 for a count. */
+  readonly fillValue?: FillValue;
 }
 
 export interface Regularized<Data> {
@@ -28,8 +30,19 @@ export function regularize<Data extends Tabular>(
   options: RegularizeOptions = {},
 ): Regularized<Data> {
   const table = toTabular('regularize', data);
-  const rules = { freq: frequencyRule, duplicates: oneOf(...AGGREGATE_NAMES), fillGaps: boolean };
-  const { freq = table.index.freq, duplicates, fillGaps = true } = checkOptions('regularize', options, rules);
+  const rules = {
+    freq: frequencyRule,
+    duplicates: oneOf(...AGGREGATE_NAMES),
+    fillGaps: boolean,
+    fillValue: fillValueRule,
+  };
+  const {
+    freq = table.index.freq,
+    duplicates,
+    fillGaps = true,
+    fillValue = duplicates === 'count' ? 0 : undefined,
+  } = checkOptions('regularize', options, rules);
+  const fillOf = fillValuesOf(fillValue, namesOf(table));
   const times = table.index.toArray();
   const starts = Array.from(times.keys()).filter((row) => !duplicates || times[row] !== times[row - 1]);
   const bounds = [...starts, times.length];
@@ -40,14 +53,18 @@ export function regularize<Data extends Tabular>(
   };
   const { index, rows } = placeOnGrid(
     written,
-    { freq, timeZone, fillGaps },
+    { freq, timeZone, fillGaps, fillValue },
     (run) => `position ${starts[run]}`,
   );
   const timesWhere = (test: (run: number) => boolean): string[] =>
     Array.from(rows).flatMap((run, position) => (test(run) ? [index.label(position)] : []));
   return {
     data: mapColumns(table, index, (series) =>
-      takeRows(aggregateRuns(series, bounds, suitedTo(series, duplicates ?? 'first')), rows),
+      takeFilled(
+        aggregateRuns(series, bounds, suitedTo(series, duplicates ?? 'first')),
+        rows,
+        fillOf(series.name),
+      ),
     ),
     merged: timesWhere((run) => run >= 0 && bounds[run + 1] - bounds[run] > 1),
     added: timesWhere((run) => run < 0),

@@ -4,12 +4,13 @@ import { lowerBound, range, tabulate } from '../../core/numeric.js';
 import { boolean, checkOptions, either, oneOf, recordOf, required } from '../../core/options.js';
 import { show, suggest } from '../../core/text.js';
 import { DAY, monthNumber, wallTime, weekday } from '../../series/civil.js';
+import { type FillValue, fillValueRule, fillValuesOf } from '../../series/fill.js';
 import type { DanfoObject } from '../../series/foreign.js';
 import { Frequency, type FrequencyLike, frequencyRule } from '../../series/frequency.js';
 import { gridFrom } from '../../series/place.js';
 import type { TimeIndex } from '../../series/time-index.js';
 import { AGGREGATE_NAMES, type Aggregate, aggregateRuns, suitedTo } from './aggregate.js';
-import { mapColumns, type Tabular, toTabular } from './tabular.js';
+import { mapColumns, namesOf, type Tabular, toTabular } from './tabular.js';
 
 export interface ResampleOptions {
   readonly freq: FrequencyLike;
@@ -17,6 +18,8 @@ export interface ResampleOptions {
   readonly aggregate?: Aggregate | Readonly<Record<string, Aggregate>>;
   /** Whether to keep a first or last period that the data covers only in part. Its sum would be too low. Default false. */
   readonly keepPartial?: boolean;
+  /** The value of a period without a row. Default: missing, or 0 for a count. */
+  readonly fillValue?: FillValue;
 }
 
 export interface Resampled<Data> {
@@ -40,10 +43,12 @@ export function resample<Data extends Tabular>(
     freq: required(frequencyRule),
     aggregate: either(one, recordOf(one)),
     keepPartial: boolean,
+    fillValue: fillValueRule,
   };
-  const { freq, aggregate = 'mean', keepPartial } = checkOptions('resample', options, rules);
+  const { freq, aggregate = 'mean', keepPartial, fillValue } = checkOptions('resample', options, rules);
   const byName = new Map(typeof aggregate === 'string' ? [] : Object.entries(aggregate));
-  const names = 'columns' in table ? table.columns : [table.name];
+  const names = namesOf(table);
+  const fillOf = fillValuesOf(fillValue, names);
   const stray = [...byName.keys()].find((name) => !names.includes(name));
   if (stray !== undefined)
     throw new LagcastError('UNKNOWN_COLUMN', `aggregate names ${show(stray)}. ${suggest(stray, names)}`);
@@ -77,6 +82,7 @@ export function resample<Data extends Tabular>(
         series,
         bounds,
         byName.get(series.name) ?? suitedTo(series, typeof aggregate === 'string' ? aggregate : 'mean'),
+        fillOf(series.name),
       ),
     ),
     empty: range(index.length).flatMap((period) =>

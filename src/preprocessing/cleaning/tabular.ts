@@ -13,6 +13,10 @@ export function toTabular<Data extends Tabular>(owner: string, given: Data | Dan
   return data;
 }
 
+export function namesOf(data: Tabular): string[] {
+  return data instanceof Series ? [data.name] : data.columns;
+}
+
 /** A Series or a Frame like `data`, on `index`, with each column passed through `map`. */
 export function mapColumns<Data extends Tabular>(
   data: Data,

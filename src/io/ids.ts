@@ -1,0 +1,91 @@
+// Which series each row of a table belongs to.
+import { LagcastError } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
+import { range } from '../core/numeric.js';
+import { firstRepeat, show, showList, sortNames } from '../core/text.js';
+import type { Table } from './table.js';
+
+/** The rows of one series. */
+export interface Group {
+  readonly id: string;
+  /** The value of each id column, by the column's name. */
+  readonly keys: Readonly<Record<string, string>>;
+  readonly rows: readonly number[];
+}
+
+/** The series that the columns name, in the order of their ids. An id of several columns is like `North/Work`. */
+export function groupRows(table: Table, columns: readonly number[], rows = range(table.rowCount)): Group[] {
+  const names = columns.map((column) => table.names[column]);
+  const found = new Map<string, number[]>();
+  for (const row of rows) {
+    const key = keyOf(table, columns, row);
+    const own = found.get(key);
+    if (own) own.push(row);
+    // Copied, because a slice of the file's text would keep all of that text in memory.
+    else if (found.set(structuredClone(key), [row]).size > LIMITS.series) {
+      throw new LagcastError(
+        'TOO_LARGE',
+        `${showList(names)} names more series than the limit of ${LIMITS.series}. Split the file, or choose another idColumn.`,
+      );
+    }
+  }
+  const parts = Array.from(found, ([key, [row]]) => {
+    const values = key.split('\0');
+    if (!values.includes('')) return values;
+    throw new LagcastError(
+      'INVALID_VALUE',
+      `Column ${show(names[values.indexOf('')])} is empty on ${table.where(row)}. Fill in the id.`,
+    );
+  });
+  let ids = parts.map((values) => values.join('/'));
+  // "a/b" with "c" is another series than "a" with "b/c".
+  if (firstRepeat(ids) !== undefined)
+    ids = parts.map((values) => values.map((value) => value.replace(/[\\/]/g, '\\$&')).join('/'));
+  const groups = new Map(
+    Array.from(found.values(), (own, i): [string, Group] => [
+      ids[i],
+      { id: ids[i], keys: Object.fromEntries(names.map((name, j) => [name, parts[i][j]])), rows: own },
+    ]),
+  );
+  return sortNames(ids).map((id) => groups.get(id) as Group);
+}
+
+/**
+ * The fewest of `candidates` that tell apart the rows of each time, together with `given`. One column may leave a few
+ * repeats, as a clock change does. Several have to leave none, since enough columns tell any rows apart.
+ */
+export function findIdColumns(
+  table: Table,
+  times: Float64Array,
+  candidates: readonly number[],
+  given: readonly number[] = [],
+): number[] | undefined {
+  const separates = (columns: readonly number[], mostRepeats: number, leastLength: number): boolean => {
+    const seen = new Map<string, Set<number>>();
+    let repeats = 0;
+    for (let row = 0; row < times.length; row++) {
+      const key = keyOf(table, [...given, ...columns], row);
+      const own = seen.get(key) ?? new Set();
+      if (own.size === 0) seen.set(key, own);
+      if (own.size === own.add(times[row]).size || key === '') repeats++;
+      if (repeats >= mostRepeats || seen.size >= times.length / leastLength) return false;
+    }
+    return true;
+  };
+  const single = candidates.find((column) => separates([column], 0.01 * times.length, 2));
+  if (single !== undefined) return [single];
+  if (candidates.length < 2 || candidates.length > 20 || !separates(candidates, 1, 3)) return undefined;
+  return candidates.reduceRight<number[]>(
+    (kept, column) => {
+      const fewer = kept.filter((other) => other !== column);
+      return separates(fewer, 1, 3) ? fewer : kept;
+    },
+    [...candidates],
+  );
+}
+
+export function keyOf(table: Table, columns: readonly number[], row: number): string {
+  let key = String(table.cell(row, columns[0]));
+  for (let j = 1; j < columns.length; j++) key += `\0${table.cell(row, columns[j])}`;
+  return key.normalize();
+}
