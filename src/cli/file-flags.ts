@@ -2,13 +2,15 @@
 import { type Command, Option } from 'commander';
 import { type ReadOptions, TIME_FORMATS } from '../io/options.js';
 import { AGGREGATE_NAMES, type Aggregate } from '../preprocessing/cleaning/aggregate.js';
-import { decimal, repeated } from './parsers.js';
+import { count, decimal, repeated } from './parsers.js';
 
-export interface FileFlags extends Pick<ReadOptions, 'timeFormat' | 'timeZone' | 'decimal'> {
+export interface FileFlags
+  extends Pick<ReadOptions, 'timeFormat' | 'timeZone' | 'decimal' | 'layout' | 'table'> {
   readonly idColumn?: string[];
   readonly timeColumn?: string[] | false;
   readonly freq?: string;
   readonly skipHolidays?: boolean;
+  readonly closedDays?: string[];
   readonly fillGaps?: boolean;
   readonly fillValue?: number;
   readonly duplicates?: Aggregate;
@@ -33,8 +35,13 @@ export function addFileFlags(command: Command): Command {
       choice('--time-format <format>', 'how to read dates that are ambiguous or are numbers', TIME_FORMATS),
     )
     .option('--time-zone <zone>', 'the zone of local times, such as Europe/Berlin')
-    .option('--freq <frequency>', 'such as 15min, h, D, B, W-THU or MS (default: inferred)')
+    .option('--freq <frequency>', 'such as 15min, h, D, B, MON-SAT, W-THU, MS or BME (default: inferred)')
     .option('--skip-holidays', 'the rows are the business days of --country')
+    .option(
+      '--closed-days <dates>',
+      'days to skip, past and future: dates with commas between, or a file of them',
+      repeated(String),
+    )
     .option('--fill-gaps', 'treat times that have no row as missing values')
     .option('--fill-value <number>', 'give times that have no row this value, such as 0 for sales', decimal)
     .addOption(choice('--duplicates <how>', 'merge rows that have the same time', AGGREGATE_NAMES))
@@ -55,6 +62,13 @@ export function addFileFlags(command: Command): Command {
     .addOption(choice('--decimal <mark>', 'default: detected', ['.', ',']))
     .option('--encoding <name>', 'such as windows-1250 (default: detected)')
     .option('--sheet <name>', "a worksheet's name or number")
+    .option('--table <number>', 'one of several tables in a sheet, from 1', count(1))
+    .addOption(
+      choice('--layout <layout>', 'whether each series is in a column or on a row (default: detected)', [
+        'columns',
+        'rows',
+      ]),
+    )
     .option('--na <text>', 'another spelling of a missing value; repeat for more', repeated(String))
     .option('--text <column>', 'read a column as labels even if it holds numbers', repeated(String));
 }

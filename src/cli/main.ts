@@ -3,7 +3,8 @@ import '../index.js';
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { LagcastError } from '../core/errors.js';
-import { onWarning } from '../core/warnings.js';
+import { show } from '../core/text.js';
+import { onWarning, warn } from '../core/warnings.js';
 import { PACKAGE_JSON } from '../package-files.js';
 import { addAggregateCommand } from './aggregate.js';
 import { addBacktestCommand } from './backtest.js';
@@ -13,6 +14,7 @@ import { addForecastCommand } from './forecast.js';
 import { inFlagTerms, note } from './messages.js';
 import { addModelsCommand } from './models.js';
 import { addOptimizeCommand } from './optimize.js';
+import { isRepeated } from './parsers.js';
 import { addPredictCommand } from './predict.js';
 import { Interrupted } from './running.js';
 import { addTrainCommand } from './train.js';
@@ -38,6 +40,8 @@ export async function main(args: readonly string[]): Promise<number> {
   addWorkerCommand(program);
   addDecideCommand(program);
 
+  program.commands.forEach(warnOfRepeats);
+
   const seen = new Set<string>();
   const stopListening = onWarning(({ message }) => {
     if (!seen.has(message)) note(`warning: ${inFlagTerms(message)}`);
@@ -57,5 +61,22 @@ export async function main(args: readonly string[]): Promise<number> {
     return error instanceof LagcastError ? 2 : 1;
   } finally {
     stopListening();
+  }
+}
+
+/** The last value of a flag wins, as is usual, but not in silence. */
+function warnOfRepeats(command: Command): void {
+  command.commands.forEach(warnOfRepeats);
+  for (const option of command.options) {
+    if (!option.required || (option.parseArg && isRepeated(option.parseArg))) continue;
+    let earlier: string | undefined;
+    command.on(`option:${option.name()}`, (value: string) => {
+      if (earlier !== undefined && earlier !== value)
+        warn(
+          'INPUT_ADJUSTED',
+          `${option.long} takes one value, so ${show(value)} replaces ${show(earlier)}.`,
+        );
+      earlier = value;
+    });
   }
 }

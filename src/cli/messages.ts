@@ -1,12 +1,13 @@
 /** The library's names for things, and what a user of the command types for them. */
 const FLAGS: readonly [RegExp, string][] = [
   [/set timeColumn to null/g, 'use --no-time-column'],
-  [/(?<=\bset )(freq|decimal|encoding|format|country)\b/gi, '--$1'],
+  [/(?<=\bset )(freq|decimal|encoding|format|country|sheet|table|layout)\b/gi, '--$1'],
   [/^(freq)\b/g, '--$1'],
   [/\bregularize\(\)/g, '--duplicates'],
-  [/\bresample\(\)/g, '--resample'],
+  [/\bresample\(\)(?: at freq)?/g, '--resample'],
   [/\bvalueColumn\b/g, '--target'],
-  [/\bnaValues\b/g, '--na'],
+  [/\bnaValues( to(?= -?\d))?\b/g, '--na'],
+  [/\bclosedDays\b/g, '--closed-days'],
   [/\btextColumns\b/g, '--text'],
   [/\b(time|id)Column\b/g, '--$1-column'],
   [/\btimeFormat\b/g, '--time-format'],

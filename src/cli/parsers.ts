@@ -1,5 +1,6 @@
 // From the text of a flag to its value.
 import { InvalidArgumentError } from 'commander';
+import { LIMITS } from '../core/limits.js';
 import { isRecord } from '../core/options.js';
 import { type Duration, durationRule } from '../series/duration.js';
 
@@ -34,7 +35,7 @@ export function decimal(text: string): number {
 
 /** `24` is the lags 1 to 24. `24,` and `[24]` are that one lag. */
 export function lagList(text: string): number | number[] {
-  return /[,[]/.test(text) ? itemsOf(text).map(count(1)) : count(1)(text);
+  return /[,[]/.test(text) ? itemsOf(text).map(count(1, LIMITS.lag)) : count(1, LIMITS.columns)(text);
 }
 
 /** A number of rows, or else a date. */

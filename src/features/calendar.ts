@@ -104,6 +104,8 @@ function defaultFields(freq: Frequency | undefined): CalendarField[] {
   if (freq.unit === 'day' || freq.unit === 'businessDay') {
     return freq.count < 7 ? ['weekday', 'day', 'month', 'dayOfYear'] : ['week', 'month'];
   }
+  if (freq.unit === 'halfMonth') return ['day', 'month'];
+  if (freq.unit === 'fiscalPeriod') return ['week'];
   return freq.count % 12 === 0 ? [] : [freq.count % 3 === 0 ? 'quarter' : 'month'];
 }
 

@@ -1,6 +1,7 @@
 // Covariates that are made of other columns: those of exog, or of covariates earlier in the list.
 import { Configured } from '../core/configured.js';
 import { LagcastError } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
 import { checkOptions, integer, listOf, oneOf, required, text } from '../core/options.js';
 import { register } from '../core/state.js';
 import type { Frame } from '../series/frame.js';
@@ -25,7 +26,7 @@ export interface InteractionsOptions {
 export function rollingCovariates(options: RollingCovariatesOptions): Covariate {
   const rules = {
     columns: required(listOf(text, 1)),
-    windows: listOf(integer(2), 1),
+    windows: listOf(integer(2, LIMITS.season), 1),
     statistics: listOf(oneOf('mean', 'min', 'max'), 1),
   };
   return new RollingCovariates(checkOptions('rollingCovariates', options, rules));
@@ -79,8 +80,7 @@ register('RollingCovariates', RollingCovariates);
 register('Interactions', Interactions);
 
 function defaultWindows({ freq }: TimeIndex): number[] {
-  const seasons =
-    freq && (!freq.isCalendar || (freq.count === 1 && !freq.unit.startsWith('month'))) ? freq.seasons : [];
+  const seasons = freq && !freq.spansDays ? freq.seasons : [];
   if (seasons.length > 0) return seasons;
   throw new LagcastError(
     'INVALID_OPTION',

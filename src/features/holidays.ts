@@ -2,9 +2,9 @@ import { Configured } from '../core/configured.js';
 import { range, tabulate } from '../core/numeric.js';
 import { checkOptions, listOf, oneOf } from '../core/options.js';
 import { register } from '../core/state.js';
-import { businessDayNumber, DAY, wallTime, weekday } from '../series/civil.js';
+import { DAY, wallTime, weekday } from '../series/civil.js';
 import type { Frame } from '../series/frame.js';
-import { Frequency } from '../series/frequency.js';
+import { Frequency, type FrequencyLike, frequencyRule } from '../series/frequency.js';
 import type { TimeIndex } from '../series/time-index.js';
 import { type Covariate, frameOf, wallTimes, zoneOf } from './covariate.js';
 import { HolidayCalendar, type HolidaySource, holidaySourceRules } from './holiday-calendar.js';
@@ -39,16 +39,19 @@ export function holidays(options: HolidayOptions): Covariate {
   return new HolidayCovariate(checkOptions('holidays', options, { ...holidaySourceRules, features }));
 }
 
-/** The frequency of weekdays that are not holidays. It knows the holidays from 1970 to 2079. */
-export function businessDays(options: HolidaySource): Frequency {
-  const days = new HolidayCalendar(checkOptions('businessDays', options, holidaySourceRules));
-  const closed = range(wallTime(2080, 1, 1) / DAY).filter((day) => weekday(day * DAY) < 5 && days.has(day));
-  return new Frequency(
-    'businessDay',
-    1,
-    undefined,
-    closed.map((day) => businessDayNumber(day * DAY)),
-  );
+export interface BusinessDayOptions extends HolidaySource {
+  /** The open times from which the holidays are taken, such as `MON-SAT` or `BME`. Default `B`. */
+  readonly freq?: FrequencyLike;
+}
+
+/** The frequency of open days that are not holidays. It knows the holidays from 1970 to 2079. */
+export function businessDays(options: BusinessDayOptions): Frequency {
+  const { freq = 'B', ...source } = checkOptions('businessDays', options, {
+    ...holidaySourceRules,
+    freq: frequencyRule,
+  });
+  const days = new HolidayCalendar(source);
+  return Frequency.from(freq).closedOn(range(wallTime(2080, 1, 1) / DAY).filter((day) => days.has(day)));
 }
 
 class HolidayCovariate extends Configured<HolidayOptions> implements Covariate {
@@ -58,7 +61,7 @@ class HolidayCovariate extends Configured<HolidayOptions> implements Covariate {
     const walls = wallTimes('holidays()', index);
     const days = walls.map((wall) => Math.floor(wall / DAY));
     const { freq } = index;
-    const isLong = freq?.isCalendar && (freq.count > 1 || freq.unit.startsWith('month'));
+    const isLong = freq?.spansDays;
     const { features = isLong ? (['holiday'] as const) : (Object.keys(FEATURES) as HolidayFeature[]) } =
       this.options;
     const columns = features.map((feature): [string, Float64Array] => {

@@ -5,7 +5,7 @@ import { either, integer, listOf, type Rule } from '../core/options.js';
 /** A count n, for the lags 1 to n, or a list of lags. Lag 1 is the value one step earlier. */
 export type Lags = number | readonly number[];
 
-export const lagsRule: Rule = either(integer(1, LIMITS.columns), listOf(integer(1)));
+export const lagsRule: Rule = either(integer(1, LIMITS.columns), listOf(integer(1, LIMITS.lag)));
 
 /** Ascending and without repeats. */
 export function resolveLags(lags: Lags = []): number[] {

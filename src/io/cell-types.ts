@@ -5,14 +5,15 @@ import { warn } from '../core/warnings.js';
 import type { Column } from '../series/column.js';
 import { looksLikeNumber, parseNumber } from './number-text.js';
 import type { TableOptions } from './options.js';
+import { warnOfSentinel } from './sentinel.js';
 import { type Cell, columnOf, sampleOf, type Table } from './table.js';
 
 type Mark = '.' | ',';
 
 const MISSING_TEXT = /^(?:|NA|N\/A|n\/a|#N\/A|NaN|nan|null|NULL|<NA>|\\N)$/;
 /** Among numbers, more spellings can only mean a missing value. Among labels, "None" or "-" may be one. */
-const MISSING_NUMBER =
-  /^(?:|n\.?\/?a\.?|#n\/?a|#nv|-?nan|nat|null|nil|none|missing|<na>|\\n|[-\u2013\u2014]{1,3}|\.{1,3}|\?|:)$/i;
+export const MISSING_NUMBER =
+  /^(?:|n\.?\/?a\.?|#n\/?a|#nv|-?nan|nat|null|nil|none|missing|<na>|\\n|[-\u2013\u2014]{1,3}|\.{1,3}|\*{2,7}|\?|:)$/i;
 const TRUTH = /^(?:(true)|false)$/i;
 
 /** Gives each column of a table its type, judging by all its cells. */
@@ -47,7 +48,11 @@ export class ColumnReader {
   }
 
   read(column: number): Column {
-    if (!this.isText(column)) return { values: this.numbers(column) };
+    if (!this.isText(column)) {
+      const values = this.numbers(column);
+      warnOfSentinel(this.#table.names[column], values);
+      return { values };
+    }
     const labels = this.labels(column, true);
     const units = new Set(labels.categories?.map((label) => /^-?[\d.,]+\s*([^\d.,]+)$/.exec(label)?.[1]));
     if (
@@ -124,6 +129,7 @@ export class ColumnReader {
     if (cell.includes('.') && delimiter === ',') return '.';
     const others = range(Math.min(table.names.length, 100)).flatMap((j) => sampleOf(table, j).map(judge));
     if (others.includes('.') !== others.includes(',')) return others.includes('.') ? '.' : ',';
+    if (isAmongHundreds(table, column)) return cell.includes('.') ? ',' : '.';
     const readings = `${show(cell)} in column ${show(table.names[column])}, ${table.where(doubtful)},`;
     if (cell.includes('.') ? delimiter !== ';' : delimiter === ',' || delimiter === ';') {
       const mark = delimiter === ';' ? ',' : '.';
@@ -158,4 +164,16 @@ function judge(cell: Cell): Mark | 'both' | undefined {
   if (/^-?[1-9]\d{0,2}[.,]\d{3}$/.test(cell)) return 'both';
   const [dot, comma] = [parseNumber(cell, '.'), parseNumber(cell, ',')].map((value) => !Number.isNaN(value));
   return dot && comma ? 'both' : dot ? '.' : comma ? ',' : undefined;
+}
+
+/** Whether cells such as 1,026 lie among whole numbers of which they would be a thousandth, if the mark were a decimal one. */
+function isAmongHundreds(table: Table, column: number): boolean {
+  const [plain, marked]: number[][] = [[], []];
+  for (let row = 0; row < table.rowCount; row++) {
+    const [, whole, rest] = /^-?([1-9]\d*)([.,]\d{3})?$/.exec(String(table.cell(row, column))) ?? [];
+    if (whole) (rest ? marked : plain).push(Number(whole));
+  }
+  const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
+  // A writer that groups digits leaves no number of four unmarked.
+  return plain.length > 1 && plain.every((value) => value < 1000) && median(plain) > 50 * median(marked);
 }

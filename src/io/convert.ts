@@ -105,7 +105,8 @@ function danfoDataset(data: DanfoParts, options: TableOptions, findIds: boolean)
 }
 
 function tableOfArrow(table: ArrowTable): Table {
-  return tableOfColumns(
+  const zones = new Map(table.schema.fields.map(({ name, type }) => [name, type.timezone ?? undefined]));
+  const columns = tableOfColumns(
     table.schema.fields.map(({ name, type }, j) => {
       const vector = table.getChildAt(j);
       const values = range(table.numRows).map((row) => {
@@ -118,4 +119,5 @@ function tableOfArrow(table: ArrowTable): Table {
       return [name, values];
     }),
   );
+  return { ...columns, zones };
 }

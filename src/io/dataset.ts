@@ -1,17 +1,19 @@
 import { LagcastError, withContext } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
 import { gather } from '../core/numeric.js';
 import { findName, show, showList } from '../core/text.js';
 import { joinRows, timelineOf } from '../series/align.js';
 import { DAY } from '../series/civil.js';
 import { type Column, takeRows } from '../series/column.js';
 import { fillValuesOf, takeFilled } from '../series/fill.js';
+import { fillToEnd } from '../series/fill-to-end.js';
 import { Frame } from '../series/frame.js';
-import { inferFrequency } from '../series/infer-frequency.js';
 import { Panel } from '../series/panel.js';
-import { type GridOptions, placeOnGrid, writtenZone } from '../series/place.js';
+import { type GridOptions, type Placement, placeOnGrid } from '../series/place.js';
 import { Series } from '../series/series.js';
+import { sharedGrid } from '../series/shared-grid.js';
 import { ColumnReader } from './cell-types.js';
-import { findIdColumns, type Group, groupRows } from './ids.js';
+import { adviseOnRepeats, findIdColumns, type Group, groupRows } from './ids.js';
 import type { TableOptions, TimeFormat } from './options.js';
 import { columnOf, type Table } from './table.js';
 import { readTimeColumn, type TimeColumn } from './time-column.js';
@@ -32,11 +34,18 @@ export class Dataset {
   constructor(table: Table, options: TableOptions, findIds: boolean) {
     if (table.rowCount === 0) throw new LagcastError('TOO_SHORT', 'The table has no rows. Add some.');
     this.#table = table;
-    this.#options = options;
     this.#reader = new ColumnReader(table, options);
     this.#time = readTimeColumn(table, this.#reader, options);
+    const zone = table.zones?.get(table.names[this.#time.columns[0]]);
+    this.#options = { ...options, timeZone: options.timeZone ?? (zone === 'UTC' ? undefined : zone) };
     const others = table.names.filter((_, column) => !this.#time.columns.includes(column));
-    const given = options.idColumn ?? findName('unique_id', others) ?? (findIds ? this.#findIds(others) : []);
+    // Where each series lay on a row, its id is already the name of a column.
+    const given = table.groups
+      ? []
+      : (options.idColumn ??
+        table.idColumns ??
+        findName('unique_id', others) ??
+        (findIds ? this.#findIds(others) : []));
     this.idColumns = [...new Set([given].flat().map((name) => table.names[columnOf(table, name)]))];
     this.names = others.filter((name) => !this.idColumns.includes(name));
   }
@@ -47,10 +56,10 @@ export class Dataset {
 
   /** The value of each id column for a series. */
   keysOf(id: string): Group['keys'] | undefined {
-    return this.#groups?.get(id)?.keys;
+    return this.#groups?.get(id)?.keys ?? this.#table.groups?.get(id);
   }
 
-  /** The columns of `names` that hold numbers. An empty one, or a nameless one that numbers the rows, is not among them. */
+  /** The columns of `names` that hold numbers. An empty one, or one that only numbers or dates the rows, is not among them. */
   get numericNames(): string[] {
     return this.names.filter(
       (name) => !this.#reader.isText(columnOf(this.#table, name)) && !this.#isFiller(name),
@@ -64,8 +73,9 @@ export class Dataset {
 
   /** The table's own spelling of a column that is neither the time nor the id. */
   resolve(name: string): string {
-    const found = this.#table.names[columnOf(this.#table, name)];
-    if (this.names.includes(found)) return found;
+    const column = columnOf(this.#table, name);
+    const found = this.#table.names[column];
+    if (!this.#time.columns.includes(column) && !this.idColumns.includes(found)) return found;
     throw new LagcastError(
       'UNKNOWN_COLUMN',
       `${show(found)} is the time or the id. Choose from ${showList(this.names)}.`,
@@ -114,14 +124,23 @@ export class Dataset {
     );
     this.#groups = new Map(groups.map((group) => [group.id, group]));
     const columns = this.#read(names);
-    const longest = groups.reduce((a, b) => (b.rows.length > a.rows.length ? b : a));
-    const grid = { ...this.#sharedGrid(longest.rows), fillValue };
-    return new Map(
-      groups.map(({ id, rows }) => [
-        id,
-        withContext(`Series ${show(id)}`, () => this.#frame(columns, rows, grid)),
-      ]),
+    const rows = groups.map((group) => group.rows);
+    const grid = sharedGrid(this.#time.times, rows, { ...this.#options, fillValue }, this.#table.where);
+    let points = 0;
+    const frames = new Map(
+      groups.map(({ id, rows: own }) => {
+        const frame = withContext(`Series ${show(id)}`, () => this.#frame(columns, own, grid));
+        points += frame.length;
+        if (points <= LIMITS.rows) return [id, frame];
+        throw new LagcastError(
+          'TOO_LARGE',
+          `Filled, the series pass the limit of ${LIMITS.rows} rows. Split the table.`,
+        );
+      }),
     );
+    return grid.irregular || fillValue === undefined
+      ? frames
+      : fillToEnd(frames, fillValuesOf(fillValue, this.names));
   }
 
   /** In long form, the column of values. */
@@ -143,11 +162,19 @@ export class Dataset {
     });
   }
 
-  #place(rows: readonly number[] | undefined, grid: GridOptions): ReturnType<typeof placeOnGrid> {
-    const { walls, offsets } = this.#time.times;
-    if (!rows) return placeOnGrid({ walls, offsets }, grid, this.#table.where);
-    const own = { walls: gather(walls, rows), offsets: offsets && gather(offsets, rows) };
-    const placed = placeOnGrid(own, grid, (row) => this.#table.where(rows[row]));
+  #place(rows: readonly number[] | undefined, grid: GridOptions): Placement {
+    const table = this.#table;
+    const { times, columns } = this.#time;
+    const columnsOf = (names: readonly string[]): number[] => names.map((name) => columnOf(table, name));
+    const context = {
+      rowCount: table.rowCount,
+      canNumberRows: !this.isLong && columns.length > 0 && table.timeColumn === undefined,
+      repeats: () =>
+        adviseOnRepeats(table, times, columnsOf(this.names.slice(0, 50)), columnsOf(this.idColumns)),
+    };
+    if (!rows) return placeOnGrid(times, grid, table.where, context);
+    const own = { walls: gather(times.walls, rows), offsets: times.offsets && gather(times.offsets, rows) };
+    const placed = placeOnGrid(own, grid, (row) => table.where(rows[row]), context);
     return { index: placed.index, rows: placed.rows.map((row) => (row < 0 ? row : rows[row])) };
   }
 
@@ -160,42 +187,19 @@ export class Dataset {
     );
   }
 
-  /** The longest series sets the frequency for all, since a short one may not show it. */
-  #sharedGrid(longest: readonly number[]): GridOptions {
-    const { walls, offsets } = this.#time.times;
-    const hasOffsets = offsets?.some((offset) => Math.abs(offset) > 0) && !offsets.includes(NaN);
-    const timeZone =
-      this.#options.timeZone ??
-      (offsets && hasOffsets && !walls.every((wall) => wall % DAY === 0)
-        ? writtenZone(walls, offsets)
-        : undefined);
-    const { index } = this.#place(longest, { timeZone, irregular: true });
-    const freq =
-      this.#options.freq ?? (index.length > 1 ? inferFrequency(index.toArray(), index.zone) : undefined);
-    return { ...this.#options, timeZone, freq };
-  }
-
   #findIds(names: readonly string[]): string[] {
-    const { walls, offsets } = this.#time.times;
-    const times = walls.map((wall, row) => wall - (offsets?.[row] || 0));
-    // A clock change repeats a few times. A second series repeats most.
-    if (
-      times
-        .slice()
-        .sort()
-        .filter((time, i, sorted) => time === sorted[i - 1]).length <
-      0.1 * times.length
-    )
-      return [];
+    const table = this.#table;
     const candidates = names
-      .map((name) => columnOf(this.#table, name))
       .filter(
-        (column) => this.#reader.isText(column) || /(?:^|[\s_])id$|^series$/i.test(this.#table.names[column]),
-      );
-    const found = findIdColumns(this.#table, times, candidates) ?? [];
-    return found.length > 1 && this.#options.irregular
-      ? []
-      : found.map((column) => this.#table.names[column]);
+        (name) =>
+          /(?:^|[\s_])id$|^series$/i.test(name) ||
+          table.indexColumns?.includes(name) ||
+          this.#reader.isText(columnOf(table, name)),
+      )
+      .map((name) => columnOf(table, name));
+    const found = candidates.length > 0 ? (findIdColumns(table, this.#time.times, candidates) ?? []) : [];
+    // Rows that are to be merged or resampled are split by no more than one column, unless the user names them.
+    return found.length > 1 && this.#options.irregular ? [] : found.map((column) => table.names[column]);
   }
 
   #isFiller(name: string): boolean {
@@ -203,9 +207,19 @@ export class Dataset {
     let row = 0;
     while (row < this.#table.rowCount && this.#table.cell(row, column) === '') row++;
     if (row === this.#table.rowCount) return true;
+    if (this.names.length > 1 && (this.#table.indexColumns?.includes(name) || this.#isDecimalYear(column)))
+      return true;
     if (name !== 'column1' && name !== 'Unnamed: 0' && name !== '__index_level_0__') return false;
     const values = this.#reader.numbers(column);
     return this.names.length > 1 && values.every((value, row) => value === values[0] + row);
+  }
+
+  /** Whether a column says the time once more, as 2020.0417 does for January 2020. */
+  #isDecimalYear(column: number): boolean {
+    const { walls, offsets } = this.#time.times;
+    const isNear = (wall: number, row: number): boolean =>
+      Math.abs(Number(this.#table.cell(row, column)) - 1970 - wall / (365.2425 * DAY)) < 0.1;
+    return offsets !== undefined && walls.length > 2 && walls.every(isNear);
   }
 }
 

@@ -39,7 +39,9 @@ export function readDates(
     throw new LagcastError(
       'INVALID_TIME',
       `Column ${show(cells.name)} holds ${show(cells.text(row))} on ${cells.where(row)}, which is not a date${how}. ` +
-        'Correct or remove the row, or name another timeColumn.',
+        (row > 0
+          ? 'Correct or remove the row, or name another timeColumn.'
+          : 'Name another timeColumn, or set timeColumn to null to take the rows in order.'),
     );
   }
   const chosen = ({ times, order }: (typeof readings)[number]): ReturnType<typeof readDates> => ({

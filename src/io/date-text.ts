@@ -1,6 +1,7 @@
-import { DAY, wallTime, weekday } from '../series/civil.js';
+import { DAY, wallTime } from '../series/civil.js';
 import { makeStamp, type Stamp } from '../series/time.js';
 import type { Cell } from './table.js';
+import { markedWeek, weekStart } from './weeks.js';
 
 /** The order of the three numbers in a date such as 01/02/03. */
 export type DateOrder = 'dayFirst' | 'monthFirst' | 'yearFirst';
@@ -13,6 +14,8 @@ export interface DateParts {
   /** Whether no number has four digits. */
   readonly shortYear: boolean;
   readonly clock: string | undefined;
+  /** The length of the period, where the text names a whole month or quarter. */
+  readonly months?: number | undefined;
 }
 
 const CLOCK = '(?:(?:T|,?\\s+(?:at\\s+)?|_)(\\d.*))?';
@@ -29,32 +32,57 @@ const NAME_DAY_YEAR = new RegExp(`^${NAME}${GAP}${DAY_NUMBER}(?:,?\\s+|[-/,])${Y
 const NAME_YEAR = new RegExp(`^${NAME}${GAP}${YEAR}$`, 'iu');
 const YEAR_NAME_DAY = new RegExp(`^(\\d{4})${GAP}${NAME}(?:${GAP}(\\d\\d?)${CLOCK})?$`, 'iu');
 
-/** Splits a date in any of the forms that docs/data.md lists, or returns undefined. */
-export function splitDate(text: string): DateParts | undefined {
-  let m = YEAR_FIRST.exec(text);
-  if (m) return fixed(m[1], m[3], m[4], m[5]);
-  if (text.length > 60) return undefined;
-  m = OPEN.exec(text);
-  if (m)
-    return {
+const RANGE =
+  /^(.{6,40}?)(?:\s+(?:[-–—]|to|bis)\s+|(?<=\d{4}-\d\d-\d\d.*)(?:\/|\.\.|--)|(?<=\d[./]\d{4})[-–](?=\d\d?[./]))(.{4,40})$/;
+
+/** Each spelling is a pattern, and what its groups mean. The first that gives a date counts. */
+const SPELLINGS: [RegExp, (m: RegExpExecArray) => DateParts | undefined][] = [
+  [YEAR_FIRST, (m) => fixed(m[1], m[3], m[4], m[5])],
+  [
+    OPEN,
+    (m) => ({
       numbers: [Number(m[1]), Number(m[3]), Number(m[4])],
       open: true,
       shortYear: m[4].length < 4,
       clock: m[5],
-    };
-  m = /^(\d{4})(?:[-/]|\s?M)(\d\d?)$/i.exec(text);
-  if (m) return fixed(m[1], m[2]);
-  m = /^(\d\d?)[-/](\d{4})$/.exec(text);
-  if (m) return fixed(m[2], m[1]);
-  m = /^(\d{4})[-/\s]?Q([1-4])$|^Q([1-4])[-/\s]?(\d{4})$/i.exec(text);
-  if (m) return fixed(m[1] ?? m[4], 3 * Number(m[2] ?? m[3]) - 2);
-  m = /^(\d{4})[-\s]?W(\d\d)$/i.exec(text);
-  if (m) return isoWeek(Number(m[1]), Number(m[2]));
-  m = COMPACT.exec(text);
-  if (m) return fixed(m[1], m[2], m[3], `${m[4]}:${m[5]}:${m[6] ?? '00'}${m[7] ?? ''}`);
-  m = EAST_ASIAN.exec(text);
-  if (m) return fixed(m[1], m[2], m[3], m[4]);
-  return /\d/.test(text) ? splitNamed(text) : undefined;
+    }),
+  ],
+  [/^(\d{4})(?:[-/]|[-\s]?M)(\d\d?)$/i, (m) => fixed(m[1], m[2])],
+  [/^(\d\d?)[-/](\d{4})$/, (m) => fixed(m[2], m[1])],
+  [
+    /^(\d{4})[-/\s]?Q([1-4])$|^Q([1-4])[-/\s]?(\d{4})$/i,
+    (m) => ({ ...fixed(m[1] ?? m[4], 3 * Number(m[2] ?? m[3]) - 2), months: 3 }),
+  ],
+  [/^(\d{4})-?W(\d\d)-?([1-7])$/i, (m) => inWeek([Number(m[1]), Number(m[2])], Number(m[3]))],
+  [/^(?=.*\d{4}).*(?:w|se)/i, (m) => inWeek(markedWeek(m.input), 1)],
+  [/^((?:19|20)\d\d)-([0-3]\d\d)(?:T(\d.*))?$/, (m) => inYear(Number(m[1]), Number(m[2]), m[3])],
+  [COMPACT, (m) => fixed(m[1], m[2], m[3], `${m[4]}:${m[5]}:${m[6] ?? '00'}${m[7] ?? ''}`)],
+  [EAST_ASIAN, (m) => fixed(m[1], m[2], m[3], m[4])],
+  [DAY_NAME_YEAR, (m) => named(m[3], m[2], m[1], m[4])],
+  [NAME_DAY_YEAR, (m) => named(m[3], m[1], m[2], m[4])],
+  [NAME_YEAR, (m) => named(m[2], m[1])],
+  [YEAR_NAME_DAY, (m) => named(m[1], m[2], m[3], m[4])],
+  [
+    /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+(.+)$|^\p{L}+\.?,\s+(.+)$/iu,
+    (m) => splitDate(m[1] ?? m[2]),
+  ],
+];
+
+/** Splits a date in any of the forms that docs/files.md lists, or returns undefined. */
+export function splitDate(text: string): DateParts | undefined {
+  if (text.length > 60 || !/\d/.test(text)) return undefined;
+  for (const [pattern, read] of SPELLINGS) {
+    const match = pattern.exec(text);
+    const parts = match && read(match);
+    if (parts) return parts;
+  }
+  return undefined;
+}
+
+/** The first time of a range such as `01.01.2024 00:00 - 01.01.2024 01:00` or `2024-01-01/2024-01-07`. */
+export function startOfRange(text: string): string | undefined {
+  const [, start, end] = RANGE.exec(text.replace(/ \([A-Z]{3,4}\)/g, '')) ?? [];
+  return start && splitDate(start) && (splitDate(end) || /^\d\d?:\d\d/.test(end)) ? start : undefined;
 }
 
 /** The stamp of a date, or undefined if there is no such day. `century` completes a two-digit year. */
@@ -74,26 +102,13 @@ export function ordered({ numbers, open }: DateParts, order: DateOrder): readonl
 }
 
 export function looksLikeDate(cell: Cell): boolean {
-  return typeof cell === 'string' && splitDate(cell) !== undefined;
+  return typeof cell === 'string' && (splitDate(cell) ?? startOfRange(cell)) !== undefined;
 }
 
-function splitNamed(text: string): DateParts | undefined {
-  let m = DAY_NAME_YEAR.exec(text);
-  let parts = m && named(m[3], m[2], m[1], m[4]);
-  m = NAME_DAY_YEAR.exec(text);
-  parts ??= m && named(m[3], m[1], m[2], m[4]);
-  m = NAME_YEAR.exec(text);
-  parts ??= m && named(m[2], m[1]);
-  m = YEAR_NAME_DAY.exec(text);
-  parts ??= m && named(m[1], m[2], m[3], m[4]);
-  if (parts) return parts;
-  m = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+(.+)$|^\p{L}+\.?,\s+(.+)$/iu.exec(text);
-  return m ? splitDate(m[1] ?? m[2]) : undefined;
-}
-
-function fixed(year: string, month: string | number, day = '1', clock?: string): DateParts {
+function fixed(year: string, month: string | number, day?: string, clock?: string): DateParts {
   return {
-    numbers: [Number(year), Number(month), Number(day)],
+    numbers: [Number(year), Number(month), Number(day ?? 1)],
+    months: day === undefined ? 1 : undefined,
     open: false,
     shortYear: year.length < 4,
     clock,
@@ -105,17 +120,26 @@ function named(year: string, name: string, day?: string, clock?: string): DatePa
   return month === undefined ? undefined : fixed(year, month, day, clock);
 }
 
-function isoWeek(year: number, week: number): DateParts | undefined {
-  // Week 1 holds 4 January, and a week belongs to the year of its Thursday.
-  const monday = wallTime(year, 1, 4) + (7 * (week - 1) - weekday(wallTime(year, 1, 4))) * DAY;
-  if (new Date(monday + 3 * DAY).getUTCFullYear() !== year) return undefined;
-  return splitDate(new Date(monday).toISOString().slice(0, 10));
+function inWeek(week: readonly [number, number] | undefined, day: number): DateParts | undefined {
+  // A week that only the other numbering has still looks like a date. Its column then decides.
+  const start = week && (weekStart(week, 'isoWeek') ?? weekStart(week, 'epiWeek'));
+  return start === undefined ? undefined : partsOf(start + (day - 1) * DAY);
+}
+
+function inYear(year: number, day: number, clock?: string): DateParts | undefined {
+  const wall = wallTime(year, 1, day);
+  return day >= 1 && wall < wallTime(year + 1, 1, 1) ? partsOf(wall, clock) : undefined;
+}
+
+function partsOf(wall: number, clock?: string): DateParts {
+  const [year, month, day] = new Date(wall).toISOString().slice(0, 10).split('-');
+  return fixed(year, month, day, clock);
 }
 
 let months: Map<string, number> | undefined;
 
 /** The month that a name or its short form stands for, in English and six other European languages. */
-function monthOf(name: string): number | undefined {
+export function monthOf(name: string): number | undefined {
   if (!months) {
     months = new Map([
       ['sept', 9],

@@ -2,10 +2,12 @@
 // parser takes longer to make a million rows of strings than the whole read may take.
 import { LagcastError } from '../core/errors.js';
 import { range } from '../core/numeric.js';
+import { alignedToTabs } from './aligned.js';
 import type { Sheet } from './sheet.js';
 import { checkSize } from './table.js';
 
 const QUOTE = 34;
+const HASH = 35;
 const CR = 13;
 const LF = 10;
 const SPACE = 32;
@@ -20,7 +22,11 @@ export function parseDelimited(text: string, given?: string): Sheet {
   // Excel's way of declaring the delimiter.
   const declared = /^"?sep=([^"\r\n])"?(?=[\r\n])/i.exec(text);
   const start = declared?.[0].length ?? 0;
-  const delimiter = given ?? declared?.[1] ?? sniffDelimiter(text);
+  const known = given ?? declared?.[1];
+  const aligned =
+    known === undefined || (known === ' ' && /^ | {2}/m.test(text)) ? alignedToTabs(text) : undefined;
+  if (aligned !== undefined) return { ...scan(aligned, 0, '\t', Infinity), delimiter: ' ' };
+  const delimiter = known ?? sniffDelimiter(text);
   const head = scan(text, start, delimiter, 200);
   // In a single column, an empty line is a missing value, and dropping it would move all the later ones.
   const isSingle = range(head.recordCount).every((record) => head.width(record) === 1);
@@ -28,7 +34,8 @@ export function parseDelimited(text: string, given?: string): Sheet {
 }
 
 /** The delimiter that cuts the most of the first records into the same number of cells. */
-function sniffDelimiter(text: string): string {
+function sniffDelimiter(whole: string): string {
+  const text = whole.replace(/^(?:#[^\r\n]*[\r\n]+)+(?=[^#])/, '');
   const shares = DELIMITERS.map((delimiter) => {
     try {
       const sheet = scan(text, 0, delimiter, 200);
@@ -54,9 +61,11 @@ function scan(text: string, start: number, delimiter: string, maxRecords: number
   const records = new Offsets();
   const lineAt = (offset: number): number => 1 + (text.slice(0, offset).match(/\r*\n|\r/g)?.length ?? 0);
   let at = start;
+  let hasComments = false;
   while (at < text.length && records.length < maxRecords) {
     const first = bounds.length;
     let blank = true;
+    hasComments ||= text.charCodeAt(text.charCodeAt(at) === QUOTE ? at + 1 : at) === HASH;
     for (let code = separator; code === separator; at++) {
       bounds.push(at);
       while (text.charCodeAt(at) === SPACE && separator !== SPACE) at++;
@@ -95,6 +104,7 @@ function scan(text: string, start: number, delimiter: string, maxRecords: number
   const [cells, firsts] = [bounds.values, records.values];
   return {
     delimiter,
+    hasComments,
     recordCount,
     width: (record) => firsts[record + 1] - firsts[record] - 1,
     where: (record) => `line ${lineAt(cells[firsts[record]])}`,

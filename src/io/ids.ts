@@ -1,9 +1,11 @@
 // Which series each row of a table belongs to.
 import { LagcastError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
-import { range } from '../core/numeric.js';
 import { firstRepeat, show, showList, sortNames } from '../core/text.js';
-import type { Table } from './table.js';
+import type { Advice } from '../series/grid-faults.js';
+import type { WrittenTimes } from '../series/place.js';
+import { looksLikeNumber } from './number-text.js';
+import { sampleOf, type Table } from './table.js';
 
 /** The rows of one series. */
 export interface Group {
@@ -14,10 +16,10 @@ export interface Group {
 }
 
 /** The series that the columns name, in the order of their ids. An id of several columns is like `North/Work`. */
-export function groupRows(table: Table, columns: readonly number[], rows = range(table.rowCount)): Group[] {
+export function groupRows(table: Table, columns: readonly number[]): Group[] {
   const names = columns.map((column) => table.names[column]);
   const found = new Map<string, number[]>();
-  for (const row of rows) {
+  for (let row = 0; row < table.rowCount; row++) {
     const key = keyOf(table, columns, row);
     const own = found.get(key);
     if (own) own.push(row);
@@ -56,10 +58,14 @@ export function groupRows(table: Table, columns: readonly number[], rows = range
  */
 export function findIdColumns(
   table: Table,
-  times: Float64Array,
+  { walls, offsets }: WrittenTimes,
   candidates: readonly number[],
   given: readonly number[] = [],
 ): number[] | undefined {
+  const times = walls.map((wall, row) => wall - (offsets?.[row] || 0));
+  // A clock change repeats a few times. A second series repeats most.
+  if (times.toSorted().filter((time, i, sorted) => time === sorted[i - 1]).length < 0.1 * times.length)
+    return undefined;
   const separates = (columns: readonly number[], mostRepeats: number, leastLength: number): boolean => {
     const seen = new Map<string, Set<number>>();
     let repeats = 0;
@@ -82,6 +88,41 @@ export function findIdColumns(
     },
     [...candidates],
   );
+}
+
+/** What to say of rows that share a time: which of the columns `others` tell them apart, if any do. */
+export function adviseOnRepeats(
+  table: Table,
+  times: WrittenTimes,
+  others: readonly number[],
+  given: readonly number[],
+): ReturnType<NonNullable<Advice['repeats']>> {
+  const text = others.filter((column) => sampleOf(table, column).some((cell) => !looksLikeNumber(cell)));
+  // Whole numbers may be ids too, but not the last column, which leaves nothing to forecast, or one of many values.
+  const codes = others
+    .slice(0, -1)
+    .filter((column) => sampleOf(table, column).every((cell) => /^\d+$/.test(String(cell))));
+  const found =
+    findIdColumns(table, times, text, given) ?? findIdColumns(table, times, [...text, ...codes], given);
+  const namesOf = (columns: readonly number[]): string[] => columns.map((column) => table.names[column]);
+  if (found) {
+    const names = namesOf([...given, ...found])
+      .map(show)
+      .join(' and ');
+    const isClock =
+      found.length === 1 &&
+      !text.includes(found[0]) &&
+      /^(?:h|he|hour|period|interval|slot)/i.test(table.names[found[0]]);
+    const remedy = isClock
+      ? `If ${names} is part of the time, write it into the time column.`
+      : `If each row belongs to a series, set idColumn to ${names}.`;
+    return { text: remedy, isSure: true };
+  }
+  if (text.length === 0) return undefined;
+  return {
+    text: `If one of ${showList(namesOf(text), 5)} names each row's series, also give it as idColumn.`,
+    isSure: false,
+  };
 }
 
 export function keyOf(table: Table, columns: readonly number[], row: number): string {

@@ -1,6 +1,7 @@
 import { LagcastError } from '../core/errors.js';
 import { isRecord } from '../core/options.js';
 import { show } from '../core/text.js';
+import { influxJson, prometheus } from './layouts/exports.js';
 import { checkNames, checkSize, type Table, tableOfColumns, toCell } from './table.js';
 
 /** JSON Lines, or JSON that holds records, columns, or one of the layouts of pandas' `to_json`. */
@@ -12,7 +13,7 @@ export function parseJson(text: string): Table {
     if (/^\s*\{.*\}[ \t]*[\r\n]/.test(text)) return parseLines(text);
     throw invalid('It', cause);
   }
-  return tableOfJson(whole);
+  return prometheus(whole) ?? influxJson(whole) ?? tableOfJson(whole);
 }
 
 /** A table over objects. A key that an object lacks is an empty cell. */

@@ -23,7 +23,9 @@ export function readNumberTimes(
     throw new LagcastError(
       'INVALID_TIME',
       `Column ${show(cells.name)} holds ${show(cells.text(row))} on ${cells.where(row)}, which is not ${what}. ` +
-        'Correct it, or set timeColumn or timeFormat.',
+        (what === 'a whole number'
+          ? 'Name another timeColumn, or set timeColumn to null to take the rows in order.'
+          : 'Correct it, or set timeColumn or timeFormat.'),
     );
   };
   const missing = values.findIndex(Number.isNaN);
@@ -49,6 +51,8 @@ export function readNumberTimes(
       const fractional = values.findIndex((value) => !Number.isSafeInteger(value));
       return fractional < 0 ? { walls: values, offsets: undefined } : refuse(fractional, 'a whole number');
     }
+    case 'isoWeek':
+    case 'epiWeek':
     case 'dayFirst':
     case 'monthFirst':
       return refuse(0, `a ${reading} date with separators`);

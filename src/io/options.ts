@@ -7,6 +7,8 @@ export const TIME_FORMATS = [
   'monthFirst',
   'yearFirst',
   'year',
+  'isoWeek',
+  'epiWeek',
   'unixSeconds',
   'unixMilliseconds',
   'excel',
@@ -41,14 +43,15 @@ export interface ReadOptions extends TableOptions {
   readonly delimiter?: string;
   /** A name such as `windows-1250`. Default: UTF-8 or UTF-16, or else a guess with a warning. */
   readonly encoding?: string;
-  /** A worksheet's name, or its number from 1. Default: the first that is not empty. */
+  /** A worksheet's name, or its number from 1. Default: the first that holds data and is not hidden. */
   readonly sheet?: string | number;
-}
-
-export interface PanelOptions extends ReadOptions {
-  /** `rows` reads one series from each row, its id first, on an integer index: the layout of the M4 files. */
+  /** Of several tables one below another, the number of the one to read, from 1. */
+  readonly table?: number;
+  /** Whether each series is in a column or on a row. Default: on a row if the header holds times. */
   readonly layout?: 'columns' | 'rows';
 }
+
+export type PanelOptions = ReadOptions;
 
 export const tableRules: Rules<TableOptions> = {
   ...gridRules,
@@ -71,6 +74,6 @@ export const readRules: Rules<ReadOptions> = {
   },
   encoding: text,
   sheet: either(text, integer(1)),
+  table: integer(1),
+  layout: oneOf('columns', 'rows'),
 };
-
-export const panelRules: Rules<PanelOptions> = { ...readRules, layout: oneOf('columns', 'rows') };

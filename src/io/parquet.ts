@@ -1,9 +1,11 @@
-import { type ColumnData, parquetMetadata, parquetRead, parquetSchema } from 'hyparquet';
+import { type ColumnData, parquetMetadata, parquetRead, parquetSchema, type SchemaElement } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { LagcastError } from '../core/errors.js';
 import { type Output, timeKind } from './output.js';
+import { type ColumnNotes, readFooter } from './parquet-footer.js';
 import { checkSize, type Table, tableOfColumns, wallCell } from './table.js';
+import { clockText } from './time-parts.js';
 
 export async function parseParquet(bytes: Buffer): Promise<Table> {
   const file = new Uint8Array(bytes).buffer;
@@ -14,21 +16,25 @@ export async function parseParquet(bytes: Buffer): Promise<Table> {
     checkSize(rowCount, fields.length);
     const chunks: ColumnData[] = [];
     await parquetRead({ file, metadata, compressors, onChunk: (chunk) => chunks.push(chunk) });
-    return tableOfColumns(
-      fields.map(({ name, logical_type: logical, converted_type: converted }) => {
-        // Only a timestamp that is marked as UTC is an instant. The others show a local clock.
-        const isInstant =
-          logical?.type === 'TIMESTAMP' ? logical.isAdjustedToUTC : converted?.startsWith('TIMESTAMP');
-        const values = new Array<unknown>(rowCount);
-        for (const { columnName, columnData, rowStart } of chunks) {
-          for (let i = 0; columnName === name && i < columnData.length; i++) {
-            const value = columnData[i];
-            values[rowStart + i] = value instanceof Date && !isInstant ? wallCell(value.getTime()) : value;
-          }
-        }
-        return [name, values];
-      }),
-    );
+    const notes = readFooter(metadata.key_value_metadata);
+    const columns = fields.flatMap((field) => {
+      const convert = converterOf(field, notes.get(field.name) ?? {});
+      const values = new Array<unknown>(rowCount);
+      for (const { columnName, columnData, rowStart } of chunks) {
+        for (let i = 0; columnName === field.name && i < columnData.length; i++)
+          values[rowStart + i] =
+            columnData[i] === null || columnData[i] === undefined ? null : convert(columnData[i]);
+      }
+      // The row numbers that pandas keeps after a filter.
+      const isLeftover =
+        /^__index_level_\d+__$/.test(field.name) && values.every((value) => typeof value === 'bigint');
+      return isLeftover && fields.length > 1 ? [] : [[field.name, values] as const];
+    });
+    return {
+      ...tableOfColumns(columns),
+      indexColumns: [...notes].flatMap(([name, { isIndex }]) => (isIndex ? [name] : [])),
+      zones: new Map([...notes].map(([name, { timeZone }]) => [name, timeZone])),
+    };
   } catch (cause) {
     if (cause instanceof LagcastError) throw cause;
     throw new LagcastError(
@@ -37,6 +43,25 @@ export async function parseParquet(bytes: Buffer): Promise<Table> {
       { cause },
     );
   }
+}
+
+function converterOf(
+  field: SchemaElement,
+  { periodStart, isNaive }: ColumnNotes,
+): (value: unknown) => unknown {
+  const { type, logical_type: logical, converted_type: converted } = field;
+  if (periodStart) return (ordinal) => wallCell(periodStart(Number(ordinal)));
+  const clockUnit = logical?.type === 'TIME' ? logical.unit : /^TIME_(\w+)$/.exec(converted ?? '')?.[1];
+  if (clockUnit) {
+    const perMillisecond = clockUnit === 'NANOS' ? 1e6 : clockUnit === 'MICROS' ? 1e3 : 1;
+    return (count) => clockText(Math.round(Number(count) / perMillisecond));
+  }
+  // A timestamp is an instant if it is marked as UTC, or is Spark's INT96. The others show a local clock.
+  const isInstant =
+    logical?.type === 'TIMESTAMP'
+      ? logical.isAdjustedToUTC
+      : converted?.startsWith('TIMESTAMP') || (type === 'INT96' && !isNaive);
+  return (value) => (value instanceof Date && !isInstant ? wallCell(value.getTime()) : value);
 }
 
 /** Daily and slower times become dates, faster ones UTC timestamps. */

@@ -15,12 +15,36 @@ export interface Table {
   where(row: number): string;
   /** That of delimited text, which hints at its decimal mark. */
   readonly delimiter?: string | undefined;
+  /** The time column and the id columns, where the layout has settled them. */
+  readonly timeColumn?: string;
+  readonly idColumns?: readonly string[] | undefined;
+  /** Columns that the file marks as labels of its rows, which are no series. */
+  readonly indexColumns?: readonly string[];
+  /** The zone that the file names for a column of instants. */
+  readonly zones?: ReadonlyMap<string, string | undefined>;
+  /** For a series that lay on a row: the value of each id column, by the series' name. */
+  readonly groups?: ReadonlyMap<string, Readonly<Record<string, string>>>;
 }
 
+/** A table with a series in each column can have very many of them. */
+const positions = new WeakMap<readonly string[], Map<string, number>>();
+
 export function columnOf(table: Table, name: string): number {
+  if (!positions.has(table.names)) positions.set(table.names, new Map(table.names.map((own, j) => [own, j])));
+  const exact = positions.get(table.names)?.get(name);
+  if (exact !== undefined) return exact;
   const found = findName(name, table.names);
   if (found !== undefined) return table.names.indexOf(found);
   throw new LagcastError('UNKNOWN_COLUMN', `There is no column ${show(name)}. ${suggest(name, table.names)}`);
+}
+
+export function selectRows(table: Table, rows: readonly number[]): Table {
+  return {
+    ...table,
+    rowCount: rows.length,
+    cell: (row, column) => table.cell(rows[row], column),
+    where: (row) => table.where(rows[row]),
+  };
 }
 
 /** Up to 200 of a column's cells that are not empty: the first ones, and then some from all over. */

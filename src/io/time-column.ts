@@ -1,16 +1,17 @@
 import { LagcastError } from '../core/errors.js';
 import { tabulate } from '../core/numeric.js';
 import { show, showList } from '../core/text.js';
-import { DAY, SECOND } from '../series/civil.js';
-import type { WrittenTimes } from '../series/place.js';
+import { fillsGaps, type WrittenTimes } from '../series/place.js';
 import type { ColumnReader } from './cell-types.js';
 import { readDates, type TimeCells } from './date-column.js';
-import { type DateOrder, looksLikeDate } from './date-text.js';
+import { type DateOrder, startOfRange } from './date-text.js';
 import { findTimeColumns } from './find-time.js';
 import { looksLikeNumber } from './number-text.js';
 import { readNumberTimes } from './number-times.js';
 import type { TableOptions } from './options.js';
-import { columnOf, mostly, sampleOf, type Table } from './table.js';
+import { type Cell, columnOf, mostly, sampleOf, type Table } from './table.js';
+import { DAY_OF_YEAR_NAME, joinTimeParts } from './time-parts.js';
+import { readWeeks } from './weeks.js';
 
 /** The times of a table, and the columns that they came from. */
 export interface TimeColumn {
@@ -19,95 +20,77 @@ export interface TimeColumn {
   readonly times: WrittenTimes & { readonly order?: DateOrder | undefined };
 }
 
+interface Candidate extends TimeCells {
+  /** Some cells of a single column, and none of joined ones. */
+  readonly sample: readonly Cell[];
+  numbers(): Float64Array;
+}
+
+/** Ways to write a column of times. The first that knows a column reads it, and dates are what is left. */
+const READERS: ((cells: Candidate, options: TableOptions) => TimeColumn['times'] | undefined)[] = [
+  (cells, options) => readWeeks(cells, options.timeFormat, fillsGaps(options)),
+  // 03.2024 and 2024.03 are numbers anywhere else.
+  (cells) => respelled(cells, /^(0\d|1[0-2])\.(\d{4})$|^(\d{4})\.(0\d|1[0-2])$/, '$2$3-$1$4'),
+  (cells, { timeFormat }) =>
+    timeFormat === undefined && (DAY_OF_YEAR_NAME.test(cells.name) || /dat|day|doy|ddd/i.test(cells.name))
+      ? respelled(cells, /^((?:19|20)\d\d)([0-3]\d\d)$/, '$1-$2')
+      : undefined,
+  (cells, { timeFormat }) =>
+    mostly(cells.sample, looksLikeNumber) ? readNumberTimes(cells.numbers(), cells, timeFormat) : undefined,
+  (cells, options) =>
+    startOfRange(cells.text(0)) === undefined
+      ? undefined
+      : dates({ ...cells, text: (row) => startOfRange(cells.text(row)) ?? cells.text(row) }, options),
+];
+
 export function readTimeColumn(table: Table, reader: ColumnReader, options: TableOptions): TimeColumn {
-  const { timeColumn, timeFormat } = options;
+  const { timeColumn = table.timeColumn } = options;
   const columns =
     timeColumn === undefined
       ? findTimeColumns(table)
       : [timeColumn ?? []].flat().map((name) => columnOf(table, name));
   if (!columns && table.names.length > 1) {
+    const mayBeRows = table.names.length > 8 && table.names.length > table.rowCount / 100 && reader.isText(0);
     throw new LagcastError(
       'INVALID_TIME',
       `None of the columns ${showList(table.names)} holds dates. Name the one that does with timeColumn, or set ` +
-        'timeColumn to null to take the rows in order.',
+        `timeColumn to null to take the rows in order.${mayBeRows ? ' If each row is a series, set layout to "rows".' : ''}`,
     );
   }
   if (!columns?.length)
     return { columns: [], times: { walls: tabulate(table.rowCount, (row) => row), offsets: undefined } };
 
-  const cells: TimeCells = {
+  const cells: Candidate = {
     name: columns.map((column) => table.names[column]).join(' + '),
     rowCount: table.rowCount,
-    text: joiner(table, columns),
+    text: joinTimeParts(table, columns),
     where: table.where,
+    sample: columns.length === 1 ? sampleOf(table, columns[0]) : [],
+    numbers: () => reader.numbers(columns[0]),
   };
-  // 03.2024 and 2024.03 are numbers anywhere else.
-  if (
-    columns.length === 1 &&
-    sampleOf(table, columns[0]).every((cell) =>
-      /^(?:0\d|1[0-2])\.\d{4}$|^\d{4}\.(?:0\d|1[0-2])$/.test(String(cell)),
-    )
-  ) {
-    return {
-      columns,
-      times: readDates({ ...cells, text: (row) => cells.text(row).replace('.', '-') }, undefined),
-    };
-  }
-  if (columns.length === 1 && mostly(sampleOf(table, columns[0]), looksLikeNumber)) {
-    return { columns, times: readNumberTimes(reader.numbers(columns[0]), cells, timeFormat) };
-  }
+  const times = READERS.reduce<TimeColumn['times'] | undefined>(
+    (found, read) => found ?? read(cells, options),
+    undefined,
+  );
+  return { columns, times: times ?? dates(cells, options) };
+}
+
+function respelled(cells: Candidate, pattern: RegExp, replacement: string): WrittenTimes | undefined {
+  if (cells.sample.length === 0 || !cells.sample.every((cell) => pattern.test(String(cell))))
+    return undefined;
+  return readDates({ ...cells, text: (row) => cells.text(row).replace(pattern, replacement) }, undefined);
+}
+
+function dates(cells: TimeCells, { timeFormat }: TableOptions): TimeColumn['times'] {
   if (
     timeFormat === undefined ||
     timeFormat === 'dayFirst' ||
     timeFormat === 'monthFirst' ||
     timeFormat === 'yearFirst'
-  ) {
-    return { columns, times: readDates(cells, timeFormat) };
-  }
+  )
+    return readDates(cells, timeFormat);
   throw new LagcastError(
     'INVALID_OPTION',
     `timeFormat "${timeFormat}" is for numbers, but ${show(cells.name)} holds ${show(cells.text(0))}. Leave it out.`,
   );
-}
-
-/** Joins a row's cells into one time: a date and a time of day, or a year, a month and so on. */
-function joiner(table: Table, columns: readonly number[]): (row: number) => string {
-  if (columns.length === 1) return (row) => String(table.cell(row, columns[0]));
-  if (mostly(sampleOf(table, columns[0]), looksLikeDate)) {
-    // Spreadsheets keep a time of day as a fraction of a day.
-    const inDays = sampleOf(table, columns[1]).every((cell) => Number(cell) < 1);
-    const isMilitary = sampleOf(table, columns[1]).some((cell) => Number(cell) >= 100);
-    return (row) => {
-      const [date, ...clock] = columns.map((column) => String(table.cell(row, column)));
-      if (isMilitary && clock[0] !== '') clock[0] = clock[0].padStart(4, '0').replace(/\d\d$/, ':$&');
-      if (inDays && clock[0] !== '')
-        clock[0] = new Date(Math.round((Number(clock[0]) * DAY) / SECOND) * SECOND || 0)
-          .toISOString()
-          .slice(11, 19);
-      return `${date.replace(/[T ]00:00(:00(\.0+)?)?Z?$/, '')} ${clock.map(twoDigits).join(':')}`;
-    };
-  }
-  const period = /^(?:quarter|qtr)$/i.test(table.names[columns[1]])
-    ? 'Q'
-    : /^week$/i.test(table.names[columns[1]])
-      ? 'W'
-      : '';
-  if (period) {
-    return (row) => {
-      const [year, number] = columns.map((column) =>
-        String(table.cell(row, column)).replace(/^[QW]|\.0+$/gi, ''),
-      );
-      return `${year}-${period}${period === 'W' ? twoDigits(number) : number}`;
-    };
-  }
-  return (row) => {
-    const [year, month, day = '1', ...clock] = columns.map((column) =>
-      String(table.cell(row, column)).replace(/\.0+$/, ''),
-    );
-    return `${year}-${month}-${day} ${clock.map(twoDigits).join(':')}`.trim();
-  };
-}
-
-function twoDigits(part: string): string {
-  return part.replace(/\.0+$/, '').replace(/^\d$/, '0$&') || '?';
 }

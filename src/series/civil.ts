@@ -8,6 +8,10 @@ export const SECOND = 1000;
 export const MINUTE = 60 * SECOND;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
+export const WEEK = 7 * DAY;
+
+/** 29 December 1969, from which weeks are counted. */
+export const FIRST_MONDAY = -3 * DAY;
 
 /** The Gregorian calendar repeats after 400 years of this many days. */
 const DAYS_IN_CYCLE = 146_097;

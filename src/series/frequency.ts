@@ -1,53 +1,16 @@
 import { LagcastError } from '../core/errors.js';
-import { lowerBound, modulo } from '../core/numeric.js';
+import { distinct, modulo, range, sum } from '../core/numeric.js';
 import { either, instanceOf, integer, type Rule, text } from '../core/options.js';
 import { register } from '../core/state.js';
 import { show } from '../core/text.js';
-import {
-  businessDayNumber,
-  businessDayStart,
-  DAY,
-  dayOfMonth,
-  HOUR,
-  isMonthEnd,
-  MINUTE,
-  monthNumber,
-  SECOND,
-  timeOfDay,
-  wallTime,
-  weekday,
-} from './civil.js';
+import { DAY, dayOfMonth, FIRST_MONDAY, monthNumber, timeOfDay, WEEK, weekday } from './civil.js';
+import { formatFrequency, MONTHS, parseFrequency, WEEKDAYS } from './frequency-text.js';
+import { type FrequencyUnit, type Pattern, type Ruler, rulerOf, WORKING_WEEK, weekRuler } from './rulers.js';
 
-/** What a frequency counts. Days and longer units follow the local calendar; milliseconds are elapsed time. */
-export type FrequencyUnit = 'integer' | 'millisecond' | 'day' | 'businessDay' | 'monthStart' | 'monthEnd';
+export type { FrequencyUnit };
 
-/** A pandas spelling such as `15min`, `h`, `D`, `B`, `W-THU`, `MS` or `QE`, or the step of an integer index. */
+/** A spelling such as `15min`, `h`, `D`, `B`, `W-THU`, `MS`, `BME` or `MON-SAT`, or the step of an integer index. */
 export type FrequencyLike = Frequency | string | number;
-
-const WEEKDAYS = ['MON', 'TUE', 'WED', 'THU', 'FRI', 'SAT', 'SUN'];
-const MONTHS = ['JAN', 'FEB', 'MAR', 'APR', 'MAY', 'JUN', 'JUL', 'AUG', 'SEP', 'OCT', 'NOV', 'DEC'];
-
-/** Within a unit, longer spellings come first: a frequency is written with the first that divides it. */
-const SPELLINGS = new Map<string, readonly [FrequencyUnit, number]>([
-  ['h', ['millisecond', HOUR]],
-  ['min', ['millisecond', MINUTE]],
-  ['s', ['millisecond', SECOND]],
-  ['ms', ['millisecond', 1]],
-  ['W', ['day', 7]],
-  ['D', ['day', 1]],
-  ['B', ['businessDay', 1]],
-  ['YS', ['monthStart', 12]],
-  ['QS', ['monthStart', 3]],
-  ['MS', ['monthStart', 1]],
-  ['YE', ['monthEnd', 12]],
-  ['QE', ['monthEnd', 3]],
-  ['ME', ['monthEnd', 1]],
-]);
-
-/** The spellings of pandas before 2.2. */
-const ALIASES = new Map(
-  Object.entries({ H: 'h', T: 'min', S: 's', L: 'ms', d: 'D', M: 'ME', Q: 'QE', Y: 'YE', A: 'YE', AS: 'YS' }),
-);
 
 /** The distance between neighbouring points of a time grid. */
 export class Frequency {
@@ -56,86 +19,121 @@ export class Frequency {
   readonly count: number;
   /** The weekday or month named after a hyphen, as in `W-THU` and `QS-FEB`. */
   readonly #anchor: string | undefined;
-  /** For business days: the `businessDayNumber` of each holiday, ascending. */
+  /** The points of the week's pattern that fall on closed days, by the numbers of `weekRuler`, ascending. */
   readonly #closed: readonly number[];
+  readonly #pattern: Pattern | undefined;
+  readonly #ruler: Ruler;
 
   /** @internal */
-  constructor(unit: FrequencyUnit, count: number, anchor?: string, closed: readonly number[] = []) {
-    this.#closed = closed;
+  constructor(
+    unit: FrequencyUnit,
+    count: number,
+    anchor?: string,
+    closed: readonly number[] = [],
+    pattern?: Pattern,
+  ) {
     const wholeDays = unit === 'millisecond' && count % DAY === 0;
     this.unit = wholeDays ? 'day' : unit;
     this.count = wholeDays ? count / DAY : count;
     this.#anchor = anchor;
+    this.#closed = closed;
+    const isWorkingWeek = unit === 'businessDay' && areEqual(pattern?.points, WORKING_WEEK.points);
+    this.#pattern = isWorkingWeek ? undefined : pattern;
+    this.#ruler = rulerOf(this.unit, closed, this.#pattern);
   }
 
   static from(value: FrequencyLike): Frequency {
     if (value instanceof Frequency) return value;
-    if (/^[1-9]\d{0,14}$/.test(String(value))) return new Frequency('integer', Number(value));
-    const [, count, letters, anchor] =
-      /^([1-9]\d{0,8})?([A-Za-z]+)(?:-([A-Z]{3}))?$/.exec(String(value)) ?? [];
-    const name = ALIASES.get(letters) ?? letters;
-    const spelling = SPELLINGS.get(name);
-    const anchors = name === 'W' ? WEEKDAYS : /^[QY]/.test(name) ? MONTHS : [];
-    if (!spelling || (anchor && !anchors.includes(anchor))) {
-      throw new LagcastError(
-        'INVALID_OPTION',
-        `freq ${show(value)} is not a frequency. Use one such as 15min, h, D, B, W-THU, MS, ME, QS, QE, YS or YE, ` +
-          'or a positive whole number for an integer index.',
-      );
-    }
-    return new Frequency(spelling[0], spelling[1] * Number(count ?? 1), anchor);
+    const spelled = parseFrequency(String(value));
+    if (spelled) return new Frequency(spelled.unit, spelled.count, spelled.anchor, [], spelled.pattern);
+    throw new LagcastError(
+      'INVALID_OPTION',
+      `freq ${show(value)} is not a frequency. Use one such as 15min, h, D, B, W-THU, MS, ME, QS, QE, YS, YE, BME, SMS, ` +
+        '4-4-5, MON-SAT or "h MON-FRI 09:00-17:00", or a positive whole number for an integer index.',
+    );
   }
 
-  /** Whether steps follow the local calendar, as those of a day or longer do. */
+  /** Whether steps are of a day or longer, and so follow the local calendar. */
   get isCalendar(): boolean {
+    return this.isLocal && this.unit !== 'clock';
+  }
+
+  /** @internal Whether points are wall times, and not instants or integers. */
+  get isLocal(): boolean {
     return this.unit !== 'integer' && this.unit !== 'millisecond';
+  }
+
+  /** @internal Whether a row stands for more than one day. */
+  get spansDays(): boolean {
+    return this.isCalendar && (this.count > 1 || (this.unit !== 'day' && this.unit !== 'businessDay'));
+  }
+
+  /** @internal Whether it has a list of closed days. */
+  get skipsDays(): boolean {
+    return this.#closed.length > 0;
+  }
+
+  /** @internal Whether a row is labelled by the last day of its period. */
+  get labelsEnd(): boolean {
+    return this.unit.endsWith('End') || (this.unit === 'halfMonth' && this.#pattern?.points[1] === 31);
   }
 
   /** Steps in each usual season, the strongest first: `[24, 168]` for hours, `[12]` for months. */
   get seasons(): number[] {
-    const lengths: Record<FrequencyUnit, number[]> = {
-      integer: [],
-      millisecond: [DAY, 7 * DAY],
-      day: this.count === 7 ? [364] : [7],
-      businessDay: [5],
-      monthStart: [12],
-      monthEnd: [12],
-    };
-    return lengths[this.unit]
-      .map((length) => length / this.count)
-      .filter((n) => n > 1 && Number.isInteger(n));
+    return [...new Set(this.#seasonUnits().map((length) => length / this.#stride))].filter(
+      (n) => n > 1 && Number.isInteger(n),
+    );
   }
 
   /** Whether the steps are alike. Two weekly frequencies are equal whatever their weekdays. */
   equals(other: Frequency): boolean {
-    const [a, b] = [this.#closed, other.#closed];
-    const sameHolidays = a === b || (a.length === b.length && a.every((day, i) => day === b[i]));
-    return this.unit === other.unit && this.count === other.count && sameHolidays;
+    const [a, b] = [this.#pattern, other.#pattern];
+    return (
+      this.unit === other.unit &&
+      this.count === other.count &&
+      areEqual(this.#closed, other.#closed) &&
+      areEqual(a?.points, b?.points) &&
+      a?.epoch === b?.epoch &&
+      JSON.stringify(a?.yearStart) === JSON.stringify(b?.yearStart)
+    );
   }
 
   toString(): string {
-    const spelling = [...SPELLINGS].find(([, [unit, size]]) => unit === this.unit && this.count % size === 0);
-    if (!spelling) return String(this.count);
-    if (this.#closed.length > 0) return 'B less holidays';
-    const multiple = this.count / spelling[1][1];
-    return `${multiple > 1 ? multiple : ''}${spelling[0]}${this.#anchor ? `-${this.#anchor}` : ''}`;
+    const { unit, count } = this;
+    const spelling = formatFrequency({ unit, count, anchor: this.#anchor, pattern: this.#pattern });
+    return this.skipsDays ? `${spelling} less holidays` : spelling;
   }
 
-  /** @internal The same frequency, naming its weekday if it is weekly. */
+  /** @internal The same frequency, with what it leaves to the first point settled: the weekday, or the fiscal quarter. */
   anchoredAt(wall: number): Frequency {
+    const pattern = this.#pattern;
+    if (this.unit === 'fiscalPeriod' && pattern && (pattern.epoch ?? pattern.yearStart) === undefined) {
+      const epoch = modulo(wall - timeOfDay(wall), sum(pattern.points) * WEEK);
+      return new Frequency(this.unit, 1, undefined, [], { ...pattern, epoch });
+    }
     const weekly = this.unit === 'day' && this.count % 7 === 0;
     return weekly ? new Frequency('day', this.count, WEEKDAYS[weekday(wall)]) : this;
   }
 
+  /** @internal This frequency without its points on some days, counted from 1970. `point` is any one of its wall times. */
+  closedOn(days: readonly number[], point = 0): Frequency {
+    const [unit, pattern] = this.#asWeek(point);
+    const { ordinal } = weekRuler(pattern ?? WORKING_WEEK);
+    const added = days.flatMap((day) => {
+      const before = ordinal(day * DAY - 1);
+      return range(ordinal((day + 1) * DAY - 1) - before).map((k) => before + 1 + k);
+    });
+    const closed = distinct(Float64Array.from([...this.#closed, ...added]));
+    return new Frequency(unit, this.count, this.#anchor, closed, pattern);
+  }
+
   /**
-   * @internal Whether a grid can pass through `point`. Here and below, a point is a wall time for calendar
-   * frequencies and an instant or an integer for the others.
+   * @internal Whether a grid can pass through `point`. Here and below, a point is a wall time for local frequencies
+   * and an instant or an integer for the others.
    */
   canStartAt(point: number): boolean {
-    if (this.unit === 'businessDay')
-      return weekday(point) < 5 && !this.#closed.includes(businessDayNumber(point));
     if (this.unit === 'monthStart' && dayOfMonth(point) > 28) return false;
-    if (this.unit === 'monthEnd' && !isMonthEnd(point)) return false;
+    if (this.anchoredAt(point).advance(point, 0) !== point) return false;
     if (!this.#anchor) return true;
     if (this.unit === 'day') return WEEKDAYS[weekday(point)] === this.#anchor;
     return modulo(monthNumber(point) - MONTHS.indexOf(this.#anchor), this.count % 12 === 0 ? 12 : 3) === 0;
@@ -143,30 +141,20 @@ export class Frequency {
 
   /** @internal The point `steps` after `point`. */
   advance(point: number, steps: number): number {
-    const units = steps * this.count;
-    switch (this.unit) {
-      case 'day':
-        return point + units * DAY;
-      case 'businessDay':
-        return businessDayStart(this.#openDay(this.#ordinal(point) + units)) + timeOfDay(point);
-      case 'monthStart':
-        return wallTime(0, monthNumber(point) + units + 1, dayOfMonth(point)) + timeOfDay(point);
-      case 'monthEnd':
-        return wallTime(0, monthNumber(point) + units + 2, 0) + timeOfDay(point);
-      default:
-        return point + units;
-    }
+    if (!this.isLocal) return point + steps * this.count;
+    return this.#ruler.pointAt(this.#ruler.ordinal(point) + steps * this.#stride, point);
   }
 
   /** @internal The steps from `origin` to the last grid point at or before `point`. */
   stepsBetween(origin: number, point: number): number {
-    const steps = Math.floor((this.#ordinal(point) - this.#ordinal(origin)) / this.count);
+    const steps = Math.floor((this.#ruler.ordinal(point) - this.#ruler.ordinal(origin)) / this.#stride);
     return this.advance(origin, steps) > point ? steps - 1 : steps;
   }
 
   /** @internal */
   toState(): ConstructorParameters<typeof Frequency> {
-    return [this.unit, this.count, this.#anchor, this.#closed];
+    const state = [this.unit, this.count, this.#anchor, this.#closed] as const;
+    return this.#pattern ? [...state, this.#pattern] : [...state];
   }
 
   /** @internal */
@@ -174,22 +162,61 @@ export class Frequency {
     return new Frequency(...state);
   }
 
-  #ordinal(point: number): number {
-    if (!this.isCalendar) return point;
-    if (this.unit === 'day') return Math.floor(point / DAY);
-    if (this.unit !== 'businessDay') return monthNumber(point);
-    const day = businessDayNumber(point);
-    return day - lowerBound(this.#closed, day + 1);
+  /** The ruler's numbers in one step. A pattern numbers just its own points. */
+  get #stride(): number {
+    return this.#pattern ? 1 : this.count;
   }
 
-  /** The `businessDayNumber` of the open day with this ordinal: each holiday up to it pushes it one further. */
-  #openDay(ordinal: number): number {
-    let passed = lowerBound(this.#closed, ordinal + 1);
-    while (this.#closed[passed] <= ordinal + passed) passed++;
-    return ordinal + passed;
+  /** The lengths of the seasons, in the ruler's numbers. */
+  #seasonUnits(): number[] {
+    const { points } = this.#pattern ?? WORKING_WEEK;
+    switch (this.unit) {
+      case 'integer':
+        return [];
+      case 'millisecond':
+      case 'clock': {
+        if (!this.#pattern) return [DAY, WEEK];
+        const perDay = range(7).map(
+          (day) => points.filter((point) => Math.floor(point / DAY) === day).length,
+        );
+        // A day is a season only if every open day has as many steps.
+        const lengths = new Set(perDay.filter(Boolean));
+        return [...(lengths.size === 1 ? lengths : []), points.length];
+      }
+      case 'day':
+        return this.count === 7 ? [364] : [7];
+      case 'businessDay':
+        return [points.length];
+      case 'halfMonth':
+        return [2, 24];
+      case 'fiscalPeriod':
+        return [(52 / sum(points)) * points.length, points.length];
+      default:
+        return [12];
+    }
+  }
+
+  /** The unit and pattern that say the same as this frequency, in a form that can skip days. */
+  #asWeek(point: number): [FrequencyUnit, Pattern | undefined] {
+    const { unit, count } = this;
+    if (/business/i.test(unit) || (unit === 'clock' && this.#pattern)) return [unit, this.#pattern];
+    if (unit === 'day' && count === 1) return ['businessDay', { points: range(7).map((day) => day * DAY) }];
+    if (unit !== 'integer' && !this.isCalendar && DAY % count === 0 && count >= 60_000)
+      return [
+        'clock',
+        { points: range(WEEK / count).map((k) => modulo(point - FIRST_MONDAY, count) + k * count) },
+      ];
+    throw new LagcastError(
+      'INVALID_OPTION',
+      `Rows at frequency ${this} cannot skip closed days. That takes steps from a minute to a day, or business months.`,
+    );
   }
 }
 
 register('Frequency', Frequency);
 
 export const frequencyRule: Rule = either(text, integer(1), instanceOf(Frequency));
+
+function areEqual(a: readonly number[] = [], b: readonly number[] = []): boolean {
+  return a === b || (a.length === b.length && a.every((value, i) => value === b[i]));
+}

@@ -36,7 +36,7 @@ export function inferFrequency(times: Float64Array, zone: Zone | undefined): Fre
 }
 
 /** The most frequent difference between neighbours, and of equally frequent ones the smallest. */
-function commonestStep(values: Float64Array): number {
+export function commonestStep(values: Float64Array): number {
   const counts = new Map<number, number>();
   for (let i = 1; i < values.length; i++) {
     const step = values[i] - values[i - 1];

@@ -1,8 +1,15 @@
 import { LagcastError } from '../core/errors.js';
-import { arrayLike, boolean, instanceOf, type Rules, text } from '../core/options.js';
+import { arrayLike, boolean, instanceOf, listOf, type Rules, text } from '../core/options.js';
 import { fillValueRule } from './fill.js';
 import { Frequency, frequencyRule } from './frequency.js';
-import { type GridOptions, gridFrom, placeOnGrid, type WrittenTimes, writtenZone } from './place.js';
+import {
+  closedDaysOf,
+  type GridOptions,
+  gridFrom,
+  placeOnGrid,
+  type WrittenTimes,
+  writtenZone,
+} from './place.js';
 import { stampToInstant, type TimeLike, timeRule, toStamp } from './time.js';
 import { TimeIndex } from './time-index.js';
 import { Zone } from './zone.js';
@@ -22,6 +29,8 @@ export const gridRules: Rules<GridOptions> = {
   timeZone: text,
   fillGaps: boolean,
   fillValue: fillValueRule,
+  skipClosed: boolean,
+  closedDays: listOf(text),
   irregular: boolean,
 };
 
@@ -71,7 +80,8 @@ export function makeIndex(length: number, options: IndexOptions): { index: TimeI
   }
   const stamp = toStamp(start);
   const zone = Zone.of(timeZone ?? writtenZone([stamp.wall], [stamp.offset ?? 0]));
-  return { index: gridFrom(freq, stampToInstant(stamp, zone), length, zone) };
+  const open = options.closedDays ? freq.closedOn(closedDaysOf(options), stamp.wall) : freq;
+  return { index: gridFrom(open, stampToInstant(stamp, zone), length, zone) };
 }
 
 function writtenTimes(times: TimeLike[], dated: boolean): WrittenTimes {

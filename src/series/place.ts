@@ -1,12 +1,15 @@
 import { LagcastError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
-import { gather, tabulate } from '../core/numeric.js';
+import { gather } from '../core/numeric.js';
+import { showList } from '../core/text.js';
 import { warn } from '../core/warnings.js';
-import { DAY } from './civil.js';
+import { DAY, HOUR } from './civil.js';
 import type { FillValue } from './fill.js';
 import { Frequency, type FrequencyLike } from './frequency.js';
-import { inferFrequency } from './infer-frequency.js';
-import { formatInstant } from './time.js';
+import { type Advice, gapError, repeatError, type Subject, strayError } from './grid-faults.js';
+import { inferCalendar } from './infer-calendar.js';
+import { commonestStep } from './infer-frequency.js';
+import { formatInstant, toStamp } from './time.js';
 import { TimeIndex } from './time-index.js';
 import { formatOffset, Zone } from './zone.js';
 
@@ -28,6 +31,10 @@ export interface GridOptions {
   readonly fillGaps?: boolean;
   /** The value of times that have no row, such as 0 for days without a sale. It implies `fillGaps`. */
   readonly fillValue?: FillValue;
+  /** Whether points of the week that never have a row, such as Sundays, are left off the grid. Default: unless gaps are filled. */
+  readonly skipClosed?: boolean;
+  /** Days to leave off the grid, past and future, as `2024-12-25`. Unless gaps are filled, so is any day without a row. */
+  readonly closedDays?: readonly string[];
   /** Whether to just sort the rows, with repeats and gaps as they are, for `regularize` or `resample`. Default false. */
   readonly irregular?: boolean;
 }
@@ -38,73 +45,98 @@ export interface Placement {
   readonly rows: Int32Array;
 }
 
+/** What the caller knows of the table that the times come from. */
+export interface PlacementContext extends Advice {
+  /** The rows by which the limit on grid points is reckoned, where a series is one of many. */
+  readonly rowCount?: number;
+}
+
 /** Sorts times onto a regular grid, or says which row does not fit. `where` names a row for those messages. */
 export function placeOnGrid(
   written: WrittenTimes,
   options: GridOptions,
   where: (row: number) => string,
+  context: PlacementContext = {},
 ): Placement {
   const zone = written.offsets && Zone.of(options.timeZone ?? writtenZone(written.walls, written.offsets));
   const unsorted = zone ? toInstants(written, zone, options, where) : written.walls;
   const order = ascendingOrder(unsorted);
   const times = gather(unsorted, order);
   if (options.irregular) return { index: TimeIndex.list(times, zone), rows: order };
-  const named = (i: number): string =>
-    `${zone ? formatInstant(times[i], zone).replace('T00:00:00+00:00', '') : times[i]} (${where(order[i])})`;
-  const zoneHint =
-    zone && options.timeZone === undefined
-      ? ' If these are local times with clock changes, set timeZone.'
-      : '';
-
+  const subject: Subject = {
+    ...context,
+    canNumberRows: context.canNumberRows && order.every((row, i) => row === i),
+    times,
+    zone,
+    lacksZone: zone !== undefined && options.timeZone === undefined,
+    hasFreq: options.freq !== undefined,
+    mostPoints: mostPointsFor(Math.max(times.length, context.rowCount ?? 0)),
+    where: (i) => where(order[i]),
+    named: (i) =>
+      `${zone ? formatInstant(times[i], zone).replace('T00:00:00+00:00', '') : times[i]} (${where(order[i])})`,
+  };
   const repeat = times.findIndex((time, i) => time === times[i - 1]);
-  if (repeat >= 0) {
-    throw new LagcastError(
-      'DUPLICATE_TIME',
-      `The time ${named(repeat)} repeats that of ${where(order[repeat - 1])}. ` +
-        `Keep one row for each time, merge them with regularize(), or name each row's series with idColumn.${zoneHint}`,
-    );
-  }
+  if (repeat >= 0) throw repeatError(subject, repeat);
   if (times.length < (options.freq === undefined ? 2 : 1)) {
     throw new LagcastError('TOO_SHORT', `${times.length} row(s) show no frequency. Add rows, or set freq.`);
   }
 
-  const freq = options.freq === undefined ? inferFrequency(times, zone) : Frequency.from(options.freq);
+  const freq = frequencyOf(times, zone, options);
   const grid = gridFrom(freq, times[0], 0, zone);
   const positions = times.map((time) => grid.floorPosition(time));
   const stray = times.findIndex((time, i) => grid.timeAt(positions[i]) !== time);
-  const hint = freq.isCalendar && !written.offsets?.some(Number.isFinite) ? '' : zoneHint;
-  if (stray >= 0) {
-    throw new LagcastError(
-      'IRREGULAR_TIME',
-      `The time ${named(stray)} is off the grid of frequency ${freq} that starts at ${named(0)}. ` +
-        (!freq.isCalendar && zone?.offsetAt(times[stray]) !== zone?.offsetAt(times[0])
-          ? 'If the times follow the local clock across its change, leave timeZone out. '
-          : '') +
-        `Correct the time, set freq, or put the rows on a grid with resample().${hint}`,
-    );
-  }
+  if (stray >= 0) throw strayError(subject, stray, freq);
   const length = positions[positions.length - 1] + 1;
-  const fills = options.fillGaps ?? options.fillValue !== undefined;
-  if (length > times.length && (!fills || length > Math.min(LIMITS.rows, 100 * times.length))) {
-    const steps = tabulate(times.length, (i) => (i > 0 ? positions[i] - positions[i - 1] : 0));
-    const longest = steps.reduce((a, b) => Math.max(a, b));
-    const after = fills ? steps.indexOf(longest) : steps.findIndex((step) => step > 1);
-    const gap =
-      `${length - times.length} of the ${length} times at frequency ${freq} have no row: ` +
-      `${named(after - 1)} is followed by ${named(after)}.`;
-    throw fills
-      ? new LagcastError(
-          'TOO_LARGE',
-          `${gap} That is too many to fill. Check those two times for a typing error.`,
-        )
-      : new LagcastError(
-          'IRREGULAR_TIME',
-          `${gap} Set fillGaps if their values are unknown, or fillValue to 0 if they are zeros.${hint}`,
-        );
-  }
+  if (length > times.length && (!fillsGaps(options) || length > subject.mostPoints))
+    throw gapError(subject, grid, positions, fillsGaps(options));
   const rows = new Int32Array(length).fill(-1);
   for (let i = 0; i < order.length; i++) rows[positions[i]] = order[i];
   return { index: grid.span(0, length), rows };
+}
+
+/** The frequency that the options give, or else that of the distinct, ascending times, less any closed days. */
+export function frequencyOf(times: Float64Array, zone: Zone | undefined, options: GridOptions): Frequency {
+  const { skipClosed = !fillsGaps(options) } = options;
+  const freq =
+    options.freq === undefined ? inferCalendar(times, zone, skipClosed) : Frequency.from(options.freq);
+  if (!options.closedDays) return freq;
+  const walls = times.map((time) => zone?.toWall(time) ?? time);
+  const listed = freq.closedOn(closedDaysOf(options), walls[0]);
+  const open = new Set(walls.map((wall) => Math.floor(wall / DAY)));
+  const clash = closedDaysOf(options).findIndex((day) => open.has(day));
+  if (clash >= 0) {
+    throw new LagcastError(
+      'IRREGULAR_TIME',
+      `${options.closedDays[clash]} is in closedDays, but has a row. Remove it from one or the other.`,
+    );
+  }
+  const length = listed.stepsBetween(walls[0], walls[walls.length - 1]) + 1;
+  if (fillsGaps(options) || listed.spansDays || length > 2 * times.length) return listed;
+  const absent = new Set<number>();
+  for (let step = 0; step < length; step++) {
+    const day = Math.floor(listed.advance(walls[0], step) / DAY);
+    if (!open.has(day)) absent.add(day);
+  }
+  if (absent.size === 0) return listed;
+  const dates = [...absent].map((day) => formatInstant(day * DAY, Zone.of('UTC'), true));
+  warn(
+    'INPUT_ADJUSTED',
+    `${absent.size} other day(s) have no row, and were taken as closed too: ${showList(dates, 3)}.`,
+  );
+  return listed.closedOn([...absent]);
+}
+
+export function closedDaysOf({ closedDays = [] }: GridOptions): number[] {
+  return closedDays.map((date) => Math.floor(toStamp(date).wall / DAY));
+}
+
+export function fillsGaps({ fillGaps, fillValue }: GridOptions): boolean {
+  return fillGaps ?? fillValue !== undefined;
+}
+
+/** The limit on the points of a grid that so many rows may be spread over. */
+export function mostPointsFor(rowCount: number): number {
+  return Math.min(LIMITS.rows, LIMITS.pointsPerRow * rowCount);
 }
 
 /** The regular index that starts at the instant or integer `start`. */
@@ -116,15 +148,15 @@ export function gridFrom(freq: Frequency, start: number, length: number, zone: Z
       `freq ${freq} does not suit ${zone ? 'dates' : 'integers'}. ${remedy}`,
     );
   }
-  if (!zone || !freq.isCalendar) return TimeIndex.grid(freq, start, length, zone);
+  if (!zone || !freq.isLocal) return TimeIndex.grid(freq, start, length, zone);
   // Where clocks skip midnight, that day starts at 01:00, and the grid must still be one of midnights.
   const wall = zone.toWall(start);
   const midnight = Math.floor(wall / DAY) * DAY;
-  const origin = zone.toInstant(midnight) === start ? midnight : wall;
+  const origin = zone.toInstant(midnight) === start && freq.canStartAt(midnight) ? midnight : wall;
   if (freq.canStartAt(origin)) return TimeIndex.grid(freq, origin, length, zone);
   throw new LagcastError(
     'IRREGULAR_TIME',
-    `${formatInstant(start, zone, true)} is not a date of frequency ${freq}. Correct the first date, or set freq.`,
+    `${formatInstant(start, zone, freq.isCalendar)} is not a date of frequency ${freq}. Correct the first date, or set freq.`,
   );
 }
 
@@ -160,6 +192,11 @@ function toInstants(
   }
   // Clocks show an autumn hour twice. The order of the rows tells which occurrence each one is.
   const newestFirst = walls[0] > walls[walls.length - 1];
+  let step: number | undefined;
+  const hasLongSteps = (): boolean => {
+    step ??= commonestStep(walls.toSorted());
+    return step > HOUR && step < DAY;
+  };
   const seen = new Set<number>();
   const instants = new Float64Array(walls.length);
   for (let k = 0; k < walls.length; k++) {
@@ -172,7 +209,8 @@ function toInstants(
     const [first, second] = [zone.toInstant(wall), zone.toInstant(wall, true)];
     instants[row] = seen.has(wall) ? second : first;
     if (first !== second) seen.add(wall);
-    if (!dates && zone.toWall(first) !== wall) {
+    // Steps of several hours have room for a skipped time to move forward. Shorter ones would run into the next.
+    if (!dates && zone.toWall(first) !== wall && !hasLongSteps()) {
       throw new LagcastError(
         'INVALID_TIME',
         `The time ${new Date(wall).toISOString().slice(0, 16)} (${where(row)}) does not exist in ${zone.name}, ` +

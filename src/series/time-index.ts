@@ -10,7 +10,7 @@ import { Zone } from './zone.js';
 /** A regular index is a formula, so it can be extended or sliced without storing a time for each row. */
 interface Grid {
   readonly freq: Frequency;
-  /** The first point: a wall time for calendar frequencies, or else an instant or an integer. */
+  /** The first point: a wall time for local frequencies, or else an instant or an integer. */
   readonly origin: number;
 }
 
@@ -132,12 +132,12 @@ export class TimeIndex {
     const layout = this.#layout;
     if (layout instanceof Float64Array) return layout[position];
     const point = layout.freq.advance(layout.origin, position);
-    return this.#zone && layout.freq.isCalendar ? this.#zone.toInstant(point) : point;
+    return this.#zone && layout.freq.isLocal ? this.#zone.toInstant(point) : point;
   }
 
-  /** @internal The start of the period that a row stands for: its own time, unless rows are labelled by a month's end. */
+  /** @internal The start of the period that a row stands for: its own time, unless rows are labelled by its end. */
   periodStart(position: number): number {
-    if (!this.#zone || this.freq?.unit !== 'monthEnd') return this.timeAt(position);
+    if (!this.#zone || !this.freq?.labelsEnd) return this.timeAt(position);
     return this.#zone.toInstant((Math.floor(this.#zone.toWall(this.timeAt(position - 1)) / DAY) + 1) * DAY);
   }
 
@@ -151,7 +151,7 @@ export class TimeIndex {
   floorPosition(time: number): number {
     const layout = this.#layout;
     if (layout instanceof Float64Array) return lowerBound(layout, time + 1) - 1;
-    const point = this.#zone && layout.freq.isCalendar ? this.#zone.toWall(time) : time;
+    const point = this.#zone && layout.freq.isLocal ? this.#zone.toWall(time) : time;
     return layout.freq.stepsBetween(layout.origin, point);
   }
 

@@ -1,6 +1,8 @@
 import { LagcastError, notFitted, withContext } from '../../core/errors.js';
+import { LIMITS } from '../../core/limits.js';
 import { range, splitRows } from '../../core/numeric.js';
 import { arrayLike, check, checkOptions, integer, oneOf, record, required } from '../../core/options.js';
+import { warn } from '../../core/warnings.js';
 import type { Capabilities, Estimator, EstimatorFitOptions } from '../estimator.js';
 import type { FeatureMatrix } from '../feature-matrix.js';
 import { checkMatrix, checkTrainingSet, fitRules, matrixRule, type TrainingSet } from '../inputs.js';
@@ -57,6 +59,11 @@ export abstract class GradientBoosting implements Estimator {
     return this.model.featureNames;
   }
 
+  /** Of a model trained on pandas categories: by feature name, the labels whose positions are the codes that it takes. */
+  get categoryLabels(): NonNullable<BoostedModel['categoryLabels']> {
+    return this.model.categoryLabels ?? {};
+  }
+
   /** The loss on `validation` after each round of the latest `fit` or `fitMore`. */
   get validationLosses(): readonly number[] {
     return this.model.validationLosses;
@@ -68,7 +75,7 @@ export abstract class GradientBoosting implements Estimator {
 
   /** Adds `rounds` rounds to a fitted model. On the same rows, the result is that of one longer `fit`. */
   fitMore(X: FeatureMatrix, y: ArrayLike<number>, rounds: number, options: BoostingFitOptions = {}): this {
-    check('rounds', rounds, integer(1));
+    check('rounds', rounds, integer(1, LIMITS.rounds));
     checkMatrix(this.#name, this.capabilities, X, this.featureNames);
     return this.#train(X, y, options, rounds, this.model);
   }
@@ -115,6 +122,7 @@ export abstract class GradientBoosting implements Estimator {
 
   /** An unfitted copy, with `changes` to its options. */
   clone(changes: BoostingOptions = {}): this {
+    this.#warnOfLostParameters();
     const Kind = this.constructor as new (options: BoostingSettings) => this;
     return new Kind(resolveSettings(this.#name, changes, this.options));
   }
@@ -184,6 +192,7 @@ export abstract class GradientBoosting implements Estimator {
       categoricalFeatures: base?.categorical,
       ...rest,
     });
+    this.#warnOfLostParameters();
     const shape = base ?? this.shapeFor(set.y);
     const heldOut =
       validation && withContext('validation', () => this.#checkValidation(validation, X, shape));
@@ -193,6 +202,18 @@ export abstract class GradientBoosting implements Estimator {
     } finally {
       run.close();
     }
+  }
+
+  #warnOfLostParameters(): void {
+    const lost = this.#model?.lostParameters?.join(', ');
+    if (!lost) return;
+    const remedy = /scale_pos_weight|is_unbalance/.test(lost)
+      ? ' To weigh the classes, use classWeight.'
+      : '';
+    warn(
+      'INPUT_ADJUSTED',
+      `LightGBM trained this model with ${lost}, which further training here goes without.${remedy}`,
+    );
   }
 
   #checkValidation(

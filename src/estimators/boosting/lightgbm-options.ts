@@ -53,35 +53,58 @@ const VALUE_SYNONYMS = invert({
 /** Options that only steer logging or LightGBM's memory layout, or that we read from the labels. */
 const WITHOUT_EFFECT = new Set(
   words(`verbose verbosity silent metric_freq output_freq is_provide_training_metric training_metric
-    force_col_wise force_row_wise deterministic num_class num_classes first_metric_only`),
+    force_col_wise force_row_wise deterministic num_class num_classes first_metric_only histogram_pool_size
+    hist_pool_size is_enable_sparse is_sparse enable_sparse sparse two_round two_round_loading use_two_round_loading
+    pre_partition is_pre_partition precise_float_parser is_training_metric train_metric saved_feature_importance_type
+    snapshot_freq save_period`),
 );
 
 /** Options that we do not implement, with the default at which LightGBM does what we do. That value is accepted. */
 const AT_DEFAULT = new Map<string, unknown>([
   ...withDefault('gbdt', 'boosting boosting_type boost'),
   ...withDefault('bagging', 'data_sample_strategy'),
-  ...withDefault('serial', 'tree_learner'),
+  ...withDefault('serial', 'tree_learner tree tree_type tree_learner_type'),
+  ...withDefault('train', 'task task_type'),
   ...withDefault('cpu', 'device device_type'),
   ...withDefault('split', 'importance_type'),
-  ...withDefault('basic', 'monotone_constraints_method mc_method'),
+  ...withDefault('basic', 'monotone_constraints_method monotone_constraining_method mc_method'),
   ...withDefault(200_000, 'subsample_for_bin bin_construct_sample_cnt'),
-  ...withDefault(true, 'use_missing feature_pre_filter'),
+  ...withDefault(
+    true,
+    'use_missing feature_pre_filter enable_bundle is_enable_bundle bundle stochastic_rounding lambdarank_norm',
+  ),
   ...withDefault(
     false,
-    'extra_trees extra_tree linear_tree linear_trees zero_as_missing is_unbalance reg_sqrt use_quantized_grad',
+    `extra_trees extra_tree linear_tree linear_trees zero_as_missing is_unbalance unbalance unbalanced_sets reg_sqrt
+    use_quantized_grad quant_train_renew_leaf xgboost_dart_mode uniform_drop bagging_by_query header has_header
+    gpu_use_dp save_binary`,
   ),
-  ...withDefault(0, 'path_smooth monotone_penalty linear_lambda cegb_penalty_split'),
+  ...withDefault(
+    0,
+    `path_smooth monotone_penalty monotone_splits_penalty ms_penalty mc_penalty linear_lambda cegb_penalty_split
+    lambdarank_position_bias_regularization`,
+  ),
   ...withDefault(
     1,
-    `feature_fraction_bynode colsample_bynode pos_bagging_fraction neg_bagging_fraction scale_pos_weight sigmoid
-    cegb_tradeoff num_machines`,
+    `feature_fraction_bynode sub_feature_bynode colsample_bynode pos_bagging_fraction pos_sub_row pos_subsample pos_bagging
+    neg_bagging_fraction neg_sub_row neg_subsample neg_bagging scale_pos_weight sigmoid cegb_tradeoff num_machines
+    num_machine fair_c data_random_seed data_seed multi_error_top_k num_gpu`,
   ),
+  ...withDefault(0.1, 'drop_rate rate_drop other_rate'),
+  ...withDefault(-1, 'gpu_platform_id gpu_device_id'),
+  ...withDefault(3, 'bagging_seed bagging_fraction_seed'),
+  ...withDefault(4, 'drop_seed num_grad_quant_bins'),
+  ...withDefault(20, 'top_k topk'),
+  ...withDefault(12_400, 'local_listen_port local_port port'),
+  ...Object.entries({
+    ...{ max_drop: 50, skip_drop: 0.5, top_rate: 0.2, refit_decay_rate: 0.9, time_out: 120 },
+    ...{ feature_fraction_seed: 2, objective_seed: 5, extra_seed: 6, lambdarank_truncation_level: 30 },
+  }),
   ...withDefault(
     undefined,
-    `drop_rate max_drop skip_drop xgboost_dart_mode uniform_drop drop_seed top_rate other_rate top_k fair_c
-    interaction_constraints feature_contri forcedsplits_filename forcedbins_filename max_bin_by_feature
-    cegb_penalty_feature_lazy cegb_penalty_feature_coupled histogram_pool_size enable_bundle is_enable_sparse
-    refit_decay_rate bagging_seed feature_fraction_seed data_random_seed extra_seed categorical_feature`,
+    `interaction_constraints feature_contri forcedsplits_filename forcedbins_filename max_bin_by_feature
+    cegb_penalty_feature_lazy cegb_penalty_feature_coupled categorical_feature data valid label_column weight_column
+    group_column ignore_column parser_config_file label_gain eval_at auc_mu_weights machine_list_filename machines`,
   ),
 ]);
 
@@ -103,22 +126,47 @@ export function translateOption(
   const snake = spelling.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
   const camel = spelling.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
   const name = isOurs(camel) ? camel : SYNONYMS.get(snake);
-  // Python's None arrives as null.
-  const unset = value === undefined || value === null;
+  // Python's None arrives as null, and a model file writes a list that is not set as nothing.
+  const unset =
+    value === undefined ||
+    value === null ||
+    (isEmpty(value) && (name === 'monotoneConstraints' || AT_DEFAULT.has(snake)));
   if (name === 'threads' && typeof value === 'number' && value <= 0) return undefined;
   if (name === 'objective' || name === 'metric') {
     const single = Array.isArray(value) && value.length === 1 ? value[0] : value;
     const canonical = VALUE_SYNONYMS.get(single) ?? single;
     return unset ? undefined : [name, name === 'objective' && canonical === 'rmse' ? 'l2' : canonical];
   }
+  if (name === 'boostFromAverage' && (value === 0 || value === 1)) return [name, value === 1];
   if (name) return unset ? undefined : [name, value];
   if (WITHOUT_EFFECT.has(snake)) return undefined;
   if (!AT_DEFAULT.has(snake)) return [spelling, value];
-  if (unset || value === AT_DEFAULT.get(snake)) return undefined;
+  if (unset || isDefault(snake, value)) return undefined;
   throw new LagcastError(
     'UNSUPPORTED',
     `The LightGBM option ${spelling} = ${show(value)} is not implemented. ${REMEDIES.get(snake) ?? 'Remove it.'}`,
   );
+}
+
+/** Whether a parameter of a model file shaped its training in a way that we cannot go on with. */
+export function isLostOnRefit(name: string, value: string): boolean {
+  const steersTraining =
+    !/seed$|^(?:categorical_feature|data|valid|device|tree_learner|gpu|feature_pre_filter)|_column$/.test(
+      name,
+    );
+  return AT_DEFAULT.has(name) && steersTraining && !isDefault(name, value);
+}
+
+/** LightGBM takes any value as text, and writes true and false as 1 and 0. */
+function isDefault(name: string, value: unknown): boolean {
+  const usual = AT_DEFAULT.get(name);
+  if (name === 'eval_at') return String(value) === '1,2,3,4,5';
+  if (name === 'categorical_feature') return value === 'auto';
+  return String(value) === String(usual) || (typeof usual !== 'string' && Number(value) === Number(usual));
+}
+
+function isEmpty(value: unknown): boolean {
+  return value === '' || (Array.isArray(value) && value.length === 0);
 }
 
 function words(list: string): string[] {

@@ -33,7 +33,10 @@ export function writeLightGbm(model: BoostedModel): string {
     ...(classes?.some((label, code) => label !== code) ? [`class_labels=${classes.join(' ')}`] : []),
     `tree_sizes=${blocks.map((block) => block.length).join(' ')}`,
   ];
-  return `${header.join('\n')}\n\n${blocks.join('')}end of trees\n\npandas_categorical:null\n`;
+  const labels = model.featureNames.flatMap((name) =>
+    Object.hasOwn(model.categoryLabels ?? {}, name) ? [model.categoryLabels?.[name]] : [],
+  );
+  return `${header.join('\n')}\n\n${blocks.join('')}end of trees\n\npandas_categorical:${JSON.stringify(labels.length > 0 ? labels : null)}\n`;
 }
 
 /** A feature's entry in `feature_infos`. */

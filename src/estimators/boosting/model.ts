@@ -13,6 +13,10 @@ export interface BoostedModel {
   readonly featureInfos: readonly string[];
   /** Positions of the categorical features. */
   readonly categorical: readonly number[];
+  /** Of a model trained on pandas categories: by feature name, the label that each code stands for. */
+  readonly categoryLabels?: Readonly<Record<string, readonly (string | number | boolean)[]>>;
+  /** Of a model from LightGBM: the parameters, as `name = value`, that a new fit here would go without. */
+  readonly lostParameters?: readonly string[];
   /** A classifier's labels, ascending. */
   readonly classes: readonly number[] | undefined;
   /** The validation loss after each round of the latest training. */

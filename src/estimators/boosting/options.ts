@@ -1,4 +1,5 @@
 import { LagcastError } from '../../core/errors.js';
+import { LIMITS } from '../../core/limits.js';
 import {
   boolean,
   check,
@@ -184,5 +185,7 @@ export function resolveSettings(owner: string, options: BoostingOptions, base = 
   const settings = { ...base, ...structuredClone(checkOptions(owner, changes, RULES)) };
   if (settings.objective === 'quantile')
     check(`${owner}: alpha`, settings.alpha, number({ above: 0, below: 1 }));
+  if (settings.earlyStoppingRounds <= 0)
+    check(`${owner}: nEstimators`, settings.nEstimators, integer(1, LIMITS.rounds));
   return Object.freeze(settings);
 }

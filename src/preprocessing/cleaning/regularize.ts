@@ -1,8 +1,10 @@
+import { gather, range } from '../../core/numeric.js';
 import { boolean, checkOptions, oneOf } from '../../core/options.js';
 import { type FillValue, fillValueRule, fillValuesOf, takeFilled } from '../../series/fill.js';
 import type { DanfoObject } from '../../series/foreign.js';
 import { type FrequencyLike, frequencyRule } from '../../series/frequency.js';
 import { placeOnGrid } from '../../series/place.js';
+import { TimeIndex } from '../../series/time-index.js';
 import { AGGREGATE_NAMES, type Aggregate, aggregateRuns, suitedTo } from './aggregate.js';
 import { mapColumns, namesOf, type Tabular, toTabular } from './tabular.js';
 
@@ -29,7 +31,15 @@ export function regularize<Data extends Tabular>(
   data: Data | DanfoObject,
   options: RegularizeOptions = {},
 ): Regularized<Data> {
-  const table = toTabular('regularize', data);
+  return regularizeWithin(toTabular('regularize', data), options);
+}
+
+/** `regularize` for one series of many, whose rows together set the limit on grid points. */
+export function regularizeWithin<Data extends Tabular>(
+  table: Data,
+  options: RegularizeOptions,
+  rowCount?: number,
+): Regularized<Data> {
   const rules = {
     freq: frequencyRule,
     duplicates: oneOf(...AGGREGATE_NAMES),
@@ -44,7 +54,7 @@ export function regularize<Data extends Tabular>(
   } = checkOptions('regularize', options, rules);
   const fillOf = fillValuesOf(fillValue, namesOf(table));
   const times = table.index.toArray();
-  const starts = Array.from(times.keys()).filter((row) => !duplicates || times[row] !== times[row - 1]);
+  const starts = duplicates ? startsOfRuns(times) : range(times.length);
   const bounds = [...starts, times.length];
   const { timeZone, zone } = table.index;
   const written = {
@@ -55,6 +65,7 @@ export function regularize<Data extends Tabular>(
     written,
     { freq, timeZone, fillGaps, fillValue },
     (run) => `position ${starts[run]}`,
+    { rowCount },
   );
   const timesWhere = (test: (run: number) => boolean): string[] =>
     Array.from(rows).flatMap((run, position) => (test(run) ? [index.label(position)] : []));
@@ -69,4 +80,18 @@ export function regularize<Data extends Tabular>(
     merged: timesWhere((run) => run >= 0 && bounds[run + 1] - bounds[run] > 1),
     added: timesWhere((run) => run < 0),
   };
+}
+
+/** The rows with one for each time, and still on no grid. */
+export function mergeRepeats<Data extends Tabular>(table: Data, duplicates: Aggregate): Data {
+  const times = table.index.toArray();
+  const starts = startsOfRuns(times);
+  const bounds = [...starts, times.length];
+  return mapColumns(table, TimeIndex.list(gather(times, starts), table.index.zone), (series) =>
+    aggregateRuns(series, bounds, suitedTo(series, duplicates)),
+  );
+}
+
+function startsOfRuns(times: Float64Array): number[] {
+  return range(times.length).filter((row) => times[row] !== times[row - 1]);
 }

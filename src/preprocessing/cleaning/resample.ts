@@ -1,5 +1,4 @@
 import { LagcastError } from '../../core/errors.js';
-import { LIMITS } from '../../core/limits.js';
 import { lowerBound, range, tabulate } from '../../core/numeric.js';
 import { boolean, checkOptions, either, oneOf, recordOf, required } from '../../core/options.js';
 import { show, suggest } from '../../core/text.js';
@@ -7,7 +6,7 @@ import { DAY, monthNumber, wallTime, weekday } from '../../series/civil.js';
 import { type FillValue, fillValueRule, fillValuesOf } from '../../series/fill.js';
 import type { DanfoObject } from '../../series/foreign.js';
 import { Frequency, type FrequencyLike, frequencyRule } from '../../series/frequency.js';
-import { gridFrom } from '../../series/place.js';
+import { gridFrom, mostPointsFor } from '../../series/place.js';
 import type { TimeIndex } from '../../series/time-index.js';
 import { AGGREGATE_NAMES, type Aggregate, aggregateRuns, suitedTo } from './aggregate.js';
 import { mapColumns, namesOf, type Tabular, toTabular } from './tabular.js';
@@ -38,6 +37,19 @@ export function resample<Data extends Tabular>(
   options: ResampleOptions,
 ): Resampled<Data> {
   const table = toTabular('resample', data);
+  return resampleWithin(table, options, table.index, table.length);
+}
+
+/**
+ * `resample` for rows that are part of a larger whole. `extent` says which periods are partial, and `rowCount` sets the
+ * limit on their number.
+ */
+export function resampleWithin<Data extends Tabular>(
+  table: Data,
+  options: ResampleOptions,
+  extent: TimeIndex,
+  rowCount: number,
+): Resampled<Data> {
   const one = oneOf(...AGGREGATE_NAMES);
   const rules = {
     freq: required(frequencyRule),
@@ -54,24 +66,22 @@ export function resample<Data extends Tabular>(
     throw new LagcastError('UNKNOWN_COLUMN', `aggregate names ${show(stray)}. ${suggest(stray, names)}`);
 
   const source = table.index;
-  const grid = periodsFrom(Frequency.from(freq), source);
+  const whole = periodsFrom(Frequency.from(freq), extent);
+  const grid = whole.span(whole.floorPosition(source.at(0)), 0);
   const times = source.toArray();
   const count = grid.floorPosition(source.at(-1)) + 2;
-  if (count > LIMITS.rows) {
+  const periods = count - 1;
+  if (periods > mostPointsFor(rowCount)) {
     throw new LagcastError(
       'TOO_LARGE',
-      `${source} has ${count} periods of ${freq}, past the limit of ${LIMITS.rows}. Check the first and last time.`,
+      `${source} has ${periods} periods of ${freq}, past the limit of ${mostPointsFor(rowCount)} for ${rowCount} rows. ` +
+        'Check the first and last time, or choose longer periods.',
     );
   }
   const edges = tabulate(count + 1, (period) => grid.periodStart(period));
   let [from, to] = [lowerBound(edges, times[0] + 1) - 1, lowerBound(edges, source.at(-1) + 1)];
   const dropped: string[] = [];
-  // A period is partial if the source's grid has a point in it that the data does not. For irregular rows, it is partial
-  // if it begins or ends with a longer silence than there is between any two of them.
-  const silence = times.reduce((longest, time, i) => Math.max(longest, time - (times[i - 1] ?? time)), 0) + 1;
-  const [before, after] = source.freq
-    ? [source.timeAt(-1), source.timeAt(source.length)]
-    : [times[0] - silence, source.at(-1) + silence];
+  const [before, after] = neighboursOf(extent);
   if (!keepPartial && before >= edges[from]) dropped.push(grid.label(from++));
   if (!keepPartial && to > from && after < edges[to]) dropped.push(grid.label(--to));
   const index = grid.span(from, to - from);
@@ -92,6 +102,17 @@ export function resample<Data extends Tabular>(
   };
 }
 
+/**
+ * The times just outside the data. A period that holds one is partial. On a grid they are its next points, and for
+ * irregular rows they lie past a longer silence than there is between any two of them.
+ */
+function neighboursOf(index: TimeIndex): [number, number] {
+  if (index.freq) return [index.timeAt(-1), index.timeAt(index.length)];
+  const times = index.toArray();
+  const silence = times.reduce((longest, time, i) => Math.max(longest, time - (times[i - 1] ?? time)), 0) + 1;
+  return [times[0] - silence, index.at(-1) + silence];
+}
+
 /** A grid that starts at or before the data, on the boundary that people expect: midnight, Monday, January. */
 function periodsFrom(freq: Frequency, source: TimeIndex): TimeIndex {
   const { zone } = source;
@@ -99,9 +120,14 @@ function periodsFrom(freq: Frequency, source: TimeIndex): TimeIndex {
   const wall = zone.toWall(source.at(0));
   const midnight = Math.floor(wall / DAY) * DAY;
   const january = 12 * Math.floor(monthNumber(wall) / 12);
-  let candidates = range(8).map((back) => midnight - back * DAY);
+  let candidates = range(400).map((back) => midnight - back * DAY);
+  if (freq.unit === 'clock') candidates = [freq.advance(midnight, 0)];
   if (freq.unit === 'day' && freq.count % 7 === 0) candidates.unshift(midnight - weekday(wall) * DAY);
   if (freq.unit === 'monthStart') candidates = range(12).map((back) => wallTime(0, january + 1 - back, 1));
+  if (freq.unit.startsWith('monthBusiness'))
+    candidates = range(12).map((back) =>
+      freq.advance(wallTime(0, january + Number(!freq.labelsEnd) - back, 1), 0),
+    );
   if (freq.unit === 'monthEnd') candidates = range(12).map((back) => wallTime(0, january + 1 - back, 0));
   return gridFrom(
     freq,
