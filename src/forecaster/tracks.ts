@@ -5,7 +5,7 @@ import { check, either, instanceOf, number, type Rule, recordOf, rule, text } fr
 import { show, sortNames, suggest } from '../core/text.js';
 import { describeTrack, isPanel, SINGLE, type StaticValues, type Track } from '../evaluation/track.js';
 import { toPanel } from '../io/convert.js';
-import { gridOffset } from '../series/align.js';
+import { gridOffset, onCalendarOf } from '../series/align.js';
 import { type DanfoObject, fromDanfo, isDanfo } from '../series/foreign.js';
 import { Frame } from '../series/frame.js';
 import { Panel } from '../series/panel.js';
@@ -106,6 +106,8 @@ export function toEach<T>(tracks: readonly Track[], values: readonly T[]): T | M
 export function conform(name: string, series: Series, trained: Series): Series {
   const { freq } = trained.index;
   if (freq && !series.index.freq?.equals(freq)) {
+    const placed = onCalendarOf(series, trained);
+    if (placed) return conform(name, placed, trained);
     throw new LagcastError(
       'SHAPE_MISMATCH',
       `${name} has frequency ${series.index.freq}, but the forecaster was fitted on ${freq}. Use the same.`,

@@ -9,7 +9,7 @@ import { WEEK_NAME } from './weeks.js';
 
 const TIME_NAME =
   /^(?:ds|t|ts|dt|step|index|period|day|week|month|year|epoch|unix|fecha|datum|data|zeit|jahr)$|(?:^|[\s_.(-])(?:date|time|datetime|timestamp|epoch)(?:$|[\s_.(-])|^unixtime|^time_?idx$|^nth (?:hour|day|week|month)$|^(?:iso|epi|mmwr|year|yr)[\s_-]*(?:week|wk|month)$|^y{4}(?:ww|mm|ddd)/i;
-const CLOCK_NAME = /^(?:time|hour|hr|clock|time.of.day|uhrzeit|zeit|stunde|hora|heure|ora)$/i;
+const CLOCK_NAME = /^(?:time|hour|hr|he|hour.?ending|clock|time.of.day|uhrzeit|zeit|stunde|hora|heure|ora)$/i;
 const CLOCK_TEXT = /^\d\d?:\d\d/;
 const PART_NAMES = [
   /^#?\s*(?:(?:iso|epi|mmwr)[\s_-]*)?(?:year|yr|yyyy|jahr)$/i,
@@ -113,8 +113,11 @@ function yearAndPeriod({ table, samples, named }: Columns): number[] | undefined
   return month < 0 && period !== undefined ? [year, period] : undefined;
 }
 
-function yearMonthDay({ named }: Columns): number[] | undefined {
-  const parts = leading(PART_NAMES.map(named));
+function yearMonthDay({ named, samples }: Columns): number[] | undefined {
+  const [year, ...rest] = PART_NAMES.map(named);
+  // Anywhere but right after the year, mm is minutes or rainfall.
+  const isShort = named(/^mm$/i) === year + 1 && samples[year + 1].every((cell) => /^(?:0?[1-9]|1[0-2])$/.test(String(cell)));
+  const parts = leading(rest[0] < 0 && isShort ? [year, year + 1, named(/^dd$/i), named(/^hh$/i)] : [year, ...rest]);
   return parts.length >= 2 ? parts : undefined;
 }
 

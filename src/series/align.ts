@@ -1,8 +1,10 @@
 import { LagcastError } from '../core/errors.js';
+import { observed } from '../core/numeric.js';
 import { show } from '../core/text.js';
-import { type Column, toColumn } from './column.js';
+import { type Column, takeRows, toColumn } from './column.js';
 import { Frame } from './frame.js';
-import type { Series } from './series.js';
+import type { Frequency } from './frequency.js';
+import { Series } from './series.js';
 import type { TimeIndex } from './time-index.js';
 
 /**
@@ -28,6 +30,25 @@ export function joinRows(source: TimeIndex, wanted: TimeIndex): Int32Array {
 /** The position on the grid of `base` at which `other` starts, or undefined if they are not on one grid. */
 export function gridOffset(base: TimeIndex, other: TimeIndex): number | undefined {
   return base.freq && other.freq?.equals(base.freq) ? exactPosition(base, other, 0) : undefined;
+}
+
+/**
+ * `series` on the calendar of `like`, if it is that calendar seen in part. A few rows of a shop's sales show no closed
+ * Sunday, and later rows may show another holiday. Undefined where the steps really differ.
+ */
+export function onCalendarOf(series: Series, like: Series): Series | undefined {
+  const [own, wanted] = [series.index, like.index];
+  if (!own.freq || !wanted.freq || !own.zone || !wanted.zone || series.length === 0) return undefined;
+  const isPlain = (freq: Frequency): boolean => !/business|clock|half|fiscal/i.test(freq.unit) || `${freq}` === 'B';
+  if (isPlain(own.freq) && isPlain(wanted.freq)) return undefined;
+  const [first, last] = [0, series.length - 1].map((row) => exactPosition(wanted, own, row));
+  if (first === undefined || last === undefined || last - first >= 7 * series.length) return undefined;
+  const index = wanted.span(first, last - first + 1);
+  const column = takeRows(series, joinRows(own, index));
+  const keepsAll = observed(column.values).length === observed(series.values).length;
+  // Times that are closed in one calendar may be missing values in the other.
+  const mayHaveGaps = !isPlain(own.freq) && (!isPlain(wanted.freq) || like.values.some(Number.isNaN));
+  return keepsAll && (index.length <= series.length || mayHaveGaps) ? new Series(series.name, index, column) : undefined;
 }
 
 /** The grid that covers every series, and the position on it at which each starts. */
