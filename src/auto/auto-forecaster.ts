@@ -1,4 +1,5 @@
 import { LagcastError } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
 import { mean, range, sum } from '../core/numeric.js';
 import { callable, checkOptions, instanceOf, integer, listOf, number, required } from '../core/options.js';
 import { showNumber } from '../core/text.js';
@@ -40,7 +41,7 @@ export interface AutoOptions extends DataOptions {
 const RULES = {
   ...dataRules,
   horizon: required(integer(1, 10_000)),
-  seasons: listOf(integer(2)),
+  seasons: listOf(integer(2, LIMITS.season)),
   covariates: listOf(covariateRule),
   maxSeconds: number({ above: 0 }),
   maxEvaluations: integer(0),

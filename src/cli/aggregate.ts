@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { LagcastError } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
 import { showNumber } from '../core/text.js';
 import { GradientBoostingRegressor } from '../estimators/boosting/regressor.js';
 import { toCsv, writeFrame } from '../io/write.js';
@@ -50,7 +51,7 @@ export function addAggregateCommand(program: Command): void {
     ['season', 'differences'],
   )
     .option('--weights <weights>', 'such as 1,1,-1 or north=1,south=-1 (default: all 1)', weightList)
-    .option('--window-size <steps>', 'of the rolling mean (default: three seasons)', count(1))
+    .option('--window-size <steps>', 'of the rolling mean (default: three seasons)', count(1, LIMITS.lag))
     .addOption(
       new Option('--outliers <method>', 'default: spikes').choices([
         'spikes',

@@ -31,11 +31,11 @@ export function addCommonFlags(command: Command, without: readonly string[] = []
     .option('--exog <column>', 'a column to use as a covariate; repeat for more', repeated(String))
     .option('--exog-file <file>', 'a second file with values of the --exog columns')
     .option('--lags <lags>', 'a count, or a list such as 1,2,24 (default: by frequency and length)', lagList)
-    .option('--season <steps>', 'steps in a season (default: by frequency)', count(1))
+    .option('--season <steps>', 'steps in a season (default: by frequency)', count(1, LIMITS.season))
     .option(
       '--differences <steps>',
       'model the change over so many steps, or 0 for none (default: by trend)',
-      count(0),
+      count(0, LIMITS.lag),
     )
     .option('--params <json>', 'options of the boosted trees, such as {"learningRate":0.05}', jsonObject)
     .option('--country <code>', 'add the holidays of a country, such as US')

@@ -7,7 +7,7 @@ import { mergeRepeats, regularizeWithin } from '../preprocessing/cleaning/regula
 import { resampleWithin } from '../preprocessing/cleaning/resample.js';
 import { mapColumns } from '../preprocessing/cleaning/tabular.js';
 import { takeRows } from '../series/column.js';
-import { fillToEnd } from '../series/fill-to-end.js';
+import { checkPoints, fillToEnd } from '../series/fill-to-end.js';
 import type { Frame } from '../series/frame.js';
 import { frequencyOf, placeOnGrid } from '../series/place.js';
 import { TimeIndex } from '../series/time-index.js';
@@ -66,12 +66,14 @@ export function toGrid(
     found.dropped.push(dropped);
     return data;
   };
-  const placed = new Map(
-    Array.from(frames, ([id, frame]) => [
-      id,
-      id === '' ? place(frame) : withContext(`Series ${show(id)}`, () => place(frame)),
-    ]),
-  );
+  const placed = new Map<string, Frame>();
+  let points = 0;
+  for (const [id, frame] of frames) {
+    const data = id === '' ? place(frame) : withContext(`Series ${show(id)}`, () => place(frame));
+    points += data.length;
+    checkPoints(points, rowCount);
+    placed.set(id, data);
+  }
 
   const reports = Object.entries(REPORTS).flatMap(([kind, what]) => {
     const times = found[kind as keyof typeof REPORTS].flat();
@@ -79,7 +81,7 @@ export function toGrid(
   });
   for (const report of reports) note(report);
   return {
-    frames: fillToEnd(placed, (name) => (targets.includes(name) ? filler : undefined)),
+    frames: fillToEnd(placed, (name) => (targets.includes(name) ? filler : undefined), rowCount),
     notes: [...(freq === undefined ? [] : [`The rows were resampled to ${freq}.`]), ...reports],
   };
 }

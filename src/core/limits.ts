@@ -2,7 +2,7 @@
 export const LIMITS = {
   /** Steps in one forecast. */
   horizon: 1_000_000,
-  /** Rows of a table or points of a time grid. */
+  /** Rows of a table, points of a time grid, or values in one forecast of many series. */
   rows: 50_000_000,
   /** Columns of a file, or lags of a forecaster. */
   columns: 100_000,
@@ -12,8 +12,10 @@ export const LIMITS = {
   pointsPerRow: 100,
   /** Steps back of a lag or a difference. */
   lag: 10_000_000,
-  /** Steps in a season, or in a window over a covariate. A week has 604,800 seconds. */
+  /** Steps in a season or a window. A week has 604,800 seconds. */
   season: 1_000_000,
+  /** Years in one step of a frequency. */
+  stepYears: 1000,
   /** Rounds of boosting, unless it can stop early. */
   rounds: 100_000,
   /** Rows × columns of a table. */

@@ -39,9 +39,9 @@ export interface EwmOptions extends Pick<ExpandingOptions, 'lag' | 'name'> {
   readonly alpha: number;
 }
 
-const size = integer(1, LIMITS.rows);
+const size = integer(1, LIMITS.lag);
 const expandingRules = { lag: size, minSamples: size, p: number({ min: 0, max: 1 }), name: text };
-const rollingRules = { ...expandingRules, window: required(size) };
+const rollingRules = { ...expandingRules, window: required(integer(1, LIMITS.season)) };
 
 /** A statistic of the last `window` values. */
 export function rolling(statistic: Statistic, options: RollingOptions): WindowFeature {
@@ -79,6 +79,8 @@ function create(kind: string, statistic: Statistic, options: Partial<SeasonalRol
   const fewest = statistic === 'std' ? 2 : 1;
   const { lag = 1, window = Infinity, seasonLength = 1, p, minSamples = options.window ?? fewest } = options;
   if (options.window) check(`${kind}: window`, window, integer(fewest));
+  if (options.window)
+    check(`${kind}: window × seasonLength`, window * seasonLength, integer(1, LIMITS.season));
   check(`${kind}: minSamples`, minSamples, integer(1, window));
   const onlyForQuantile = rule('left out unless the statistic is "quantile"', (value) => value === undefined);
   check(`${kind}: p`, p, statistic === 'quantile' ? expandingRules.p : onlyForQuantile);

@@ -1,4 +1,5 @@
 import { LagcastError } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
 import { groupBy } from '../core/numeric.js';
 import { callable, check, checkOptions, instanceOf, integer, listOf, record } from '../core/options.js';
 import { show } from '../core/text.js';
@@ -78,7 +79,7 @@ const RULES = {
   ...foldRules,
   ...dataRules,
   metrics: listOf(metricRule, 1),
-  seasonLength: integer(1),
+  seasonLength: integer(1, LIMITS.season),
   levels: levelsRule,
   intervals: record,
   onProgress: callable,

@@ -48,7 +48,7 @@ export function toOrigins(
   const known = new Map(held.map((track) => [track.id, track]));
   const given =
     lastWindow && complete(toTracks('lastWindow', lastWindow, isPanel(held) ? 'panel' : 'series'));
-  return select(given ?? held, ids).map(({ id, series }) => {
+  const origins = select(given ?? held, ids).map(({ id, series }) => {
     const track = {
       id,
       series: given ? conform('lastWindow', series, (known.get(id) ?? held[0]).series) : series,
@@ -58,6 +58,12 @@ export function toOrigins(
     };
     return { track, end: series.length, steps: stepsTo(horizon, track) };
   });
+  const values = origins.reduce((count, { steps }) => count + steps, 0);
+  if (values <= LIMITS.rows) return origins;
+  throw new LagcastError(
+    'TOO_LARGE',
+    `The ${origins.length} forecasts have ${values} values, past the limit of ${LIMITS.rows}. Forecast fewer steps or series at once.`,
+  );
 }
 
 /** The times that an origin's forecast is for. */

@@ -1,3 +1,4 @@
+import { LIMITS } from '../core/limits.js';
 import { checkOptions, integer, required } from '../core/options.js';
 import { register } from '../core/state.js';
 import { NaiveModel } from '../evaluation/naive.js';
@@ -33,8 +34,8 @@ register(NAME, ForecasterSeasonalNaive);
 function configure(given: SeasonalNaiveOptions): Setup<SeasonalNaiveOptions> {
   const options = checkOptions(NAME, given, {
     ...modelRules,
-    seasonLength: required(integer(1)),
-    seasons: integer(1),
+    seasonLength: required(integer(1, LIMITS.season)),
+    seasons: integer(1, LIMITS.season),
   });
   const model = new NaiveModel(options.seasonLength, options.seasons);
   return { options, accepts: 'either', model: wrapModel(model, options, { ignoresExog: true }) };

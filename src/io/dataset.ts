@@ -1,12 +1,11 @@
 import { LagcastError, withContext } from '../core/errors.js';
-import { LIMITS } from '../core/limits.js';
 import { gather } from '../core/numeric.js';
 import { findName, show, showList } from '../core/text.js';
 import { joinRows, timelineOf } from '../series/align.js';
 import { DAY } from '../series/civil.js';
 import { type Column, takeRows } from '../series/column.js';
 import { fillValuesOf, takeFilled } from '../series/fill.js';
-import { fillToEnd } from '../series/fill-to-end.js';
+import { checkPoints, fillToEnd } from '../series/fill-to-end.js';
 import { Frame } from '../series/frame.js';
 import { Panel } from '../series/panel.js';
 import { type GridOptions, type Placement, placeOnGrid } from '../series/place.js';
@@ -15,7 +14,7 @@ import { sharedGrid } from '../series/shared-grid.js';
 import { ColumnReader } from './cell-types.js';
 import { adviseOnRepeats, findIdColumns, type Group, groupRows } from './ids.js';
 import type { TableOptions, TimeFormat } from './options.js';
-import { columnOf, type Table } from './table.js';
+import { checkSize, columnOf, type Table } from './table.js';
 import { readTimeColumn, type TimeColumn } from './time-column.js';
 
 /** A table whose times are known, in wide form (a column for each series) or long (a row for each series and time). */
@@ -89,6 +88,7 @@ export class Dataset {
     const panel = this.toPanel();
     const series = panel.ids.map((id) => panel.series(id));
     const { index } = timelineOf(series);
+    checkSize(index.length, series.length);
     return new Frame(
       index,
       series.map((one) => [one.name, takeRows(one, joinRows(one.index, index))]),
@@ -131,16 +131,13 @@ export class Dataset {
       groups.map(({ id, rows: own }) => {
         const frame = withContext(`Series ${show(id)}`, () => this.#frame(columns, own, grid));
         points += frame.length;
-        if (points <= LIMITS.rows) return [id, frame];
-        throw new LagcastError(
-          'TOO_LARGE',
-          `Filled, the series pass the limit of ${LIMITS.rows} rows. Split the table.`,
-        );
+        checkPoints(points, this.#table.rowCount);
+        return [id, frame];
       }),
     );
     return grid.irregular || fillValue === undefined
       ? frames
-      : fillToEnd(frames, fillValuesOf(fillValue, this.names));
+      : fillToEnd(frames, fillValuesOf(fillValue, this.names), this.#table.rowCount);
   }
 
   /** In long form, the column of values. */

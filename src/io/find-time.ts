@@ -116,8 +116,12 @@ function yearAndPeriod({ table, samples, named }: Columns): number[] | undefined
 function yearMonthDay({ named, samples }: Columns): number[] | undefined {
   const [year, ...rest] = PART_NAMES.map(named);
   // Anywhere but right after the year, mm is minutes or rainfall.
-  const isShort = named(/^mm$/i) === year + 1 && samples[year + 1].every((cell) => /^(?:0?[1-9]|1[0-2])$/.test(String(cell)));
-  const parts = leading(rest[0] < 0 && isShort ? [year, year + 1, named(/^dd$/i), named(/^hh$/i)] : [year, ...rest]);
+  const isShort =
+    named(/^mm$/i) === year + 1 &&
+    samples[year + 1].every((cell) => /^(?:0?[1-9]|1[0-2])$/.test(String(cell)));
+  const parts = leading(
+    rest[0] < 0 && isShort ? [year, year + 1, named(/^dd$/i), named(/^hh$/i)] : [year, ...rest],
+  );
   return parts.length >= 2 ? parts : undefined;
 }
 

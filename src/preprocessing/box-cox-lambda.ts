@@ -1,4 +1,5 @@
 import { LagcastError } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
 import { argMax, mean, observed, tabulate, variance } from '../core/numeric.js';
 import { check, checkOptions, integer, number, oneOf } from '../core/options.js';
 import { toNumbers } from '../series/column.js';
@@ -45,7 +46,7 @@ export function checkBoxCoxOptions(
   const rules = {
     ...moreRules,
     method: oneOf('guerrero', 'loglik'),
-    seasonLength: integer(2),
+    seasonLength: integer(2, LIMITS.season),
     lower: number(),
     upper: number(),
   };

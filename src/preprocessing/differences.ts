@@ -1,4 +1,5 @@
 import { LagcastError } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
 import { concat, sum } from '../core/numeric.js';
 import { check, integer, listOf } from '../core/options.js';
 import { register } from '../core/state.js';
@@ -10,7 +11,7 @@ export class Differences implements TargetTransform<null> {
   readonly warmUp: number;
 
   constructor(periods: readonly number[]) {
-    check('The periods of Differences', periods, listOf(integer(1), 1));
+    check('The periods of Differences', periods, listOf(integer(1, LIMITS.lag), 1));
     this.periods = [...periods];
     this.warmUp = sum(periods);
   }

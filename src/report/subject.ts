@@ -1,6 +1,7 @@
 // Which page a subject gets, and the options that it needs.
 
 import { LagcastError } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
 import {
   check,
   checkOptions,
@@ -68,7 +69,7 @@ export interface ReportOptions extends DataOptions {
   readonly space?: Space;
 }
 
-const SERIES_RULES = { seasonLength: integer(1), changes: listOf(record) };
+const SERIES_RULES = { seasonLength: integer(1, LIMITS.season), changes: listOf(record) };
 
 /** `owner` is the function that was called, for messages. */
 export function pageOf(owner: string, subject: ReportSubject, options: ReportOptions): Page {

@@ -39,7 +39,8 @@ export function gridOffset(base: TimeIndex, other: TimeIndex): number | undefine
 export function onCalendarOf(series: Series, like: Series): Series | undefined {
   const [own, wanted] = [series.index, like.index];
   if (!own.freq || !wanted.freq || !own.zone || !wanted.zone || series.length === 0) return undefined;
-  const isPlain = (freq: Frequency): boolean => !/business|clock|half|fiscal/i.test(freq.unit) || `${freq}` === 'B';
+  const isPlain = (freq: Frequency): boolean =>
+    !/business|clock|half|fiscal/i.test(freq.unit) || `${freq}` === 'B';
   if (isPlain(own.freq) && isPlain(wanted.freq)) return undefined;
   const [first, last] = [0, series.length - 1].map((row) => exactPosition(wanted, own, row));
   if (first === undefined || last === undefined || last - first >= 7 * series.length) return undefined;
@@ -48,7 +49,9 @@ export function onCalendarOf(series: Series, like: Series): Series | undefined {
   const keepsAll = observed(column.values).length === observed(series.values).length;
   // Times that are closed in one calendar may be missing values in the other.
   const mayHaveGaps = !isPlain(own.freq) && (!isPlain(wanted.freq) || like.values.some(Number.isNaN));
-  return keepsAll && (index.length <= series.length || mayHaveGaps) ? new Series(series.name, index, column) : undefined;
+  return keepsAll && (index.length <= series.length || mayHaveGaps)
+    ? new Series(series.name, index, column)
+    : undefined;
 }
 
 /** The grid that covers every series, and the position on it at which each starts. */

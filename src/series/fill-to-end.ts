@@ -1,8 +1,8 @@
 import { LagcastError } from '../core/errors.js';
-import { LIMITS } from '../core/limits.js';
 import { sum, tabulate } from '../core/numeric.js';
 import type { Column } from './column.js';
 import { Frame } from './frame.js';
+import { mostPointsFor } from './place.js';
 
 /**
  * The frames of a long table, each with its fill value up to the last time at which any of them has a value. An item
@@ -11,6 +11,7 @@ import { Frame } from './frame.js';
 export function fillToEnd(
   frames: ReadonlyMap<string, Frame>,
   fillOf: (name: string) => number | undefined,
+  rowCount: number,
 ): Map<string, Frame> {
   const fillerOf = (frame: Frame, name: string): number | undefined =>
     frame.series(name).categories ? undefined : fillOf(name);
@@ -25,12 +26,7 @@ export function fillToEnd(
   const lengths = Array.from(frames.values(), ({ index }) =>
     Math.max(index.length, index.floorPosition(end) + 1),
   );
-  if (sum(lengths) > LIMITS.rows) {
-    throw new LagcastError(
-      'TOO_LARGE',
-      `Filled, the series have ${sum(lengths)} rows, past the limit of ${LIMITS.rows}. Check the last time, or split the table.`,
-    );
-  }
+  checkPoints(sum(lengths), rowCount);
   return new Map(
     Array.from(frames, ([id, frame], i) => {
       if (lengths[i] === frame.length) return [id, frame];
@@ -41,5 +37,15 @@ export function fillToEnd(
       });
       return [id, new Frame(frame.index.span(0, lengths[i]), columns)];
     }),
+  );
+}
+
+/** Refuses series that together have too many points for the rows that they came from. */
+export function checkPoints(points: number, rowCount: number): void {
+  if (points <= mostPointsFor(rowCount)) return;
+  throw new LagcastError(
+    'TOO_LARGE',
+    `Filled, the series pass the limit of ${mostPointsFor(rowCount)} points for ${rowCount} rows. ` +
+      'Check the first and last time, or choose longer periods or fewer series.',
   );
 }

@@ -1,4 +1,5 @@
 // Frequencies as text: pandas' spellings, and ours for the calendars that pandas has no word for.
+import { LIMITS } from '../core/limits.js';
 import { distinct, modulo, range } from '../core/numeric.js';
 import { DAY, HOUR, MINUTE, SECOND, timeOfDay } from './civil.js';
 import type { FrequencyUnit, Pattern } from './rulers.js';
@@ -76,7 +77,9 @@ function parsePandas(text: string): Spelled | undefined {
   const spelling = SPELLINGS.get(name);
   const anchors = name === 'W' ? WEEKDAYS : /^B?[QY]/.test(name) ? MONTHS : [];
   if (!spelling || (anchor && !anchors.includes(anchor))) return undefined;
-  return { unit: spelling[0], count: spelling[1] * Number(count ?? 1), anchor };
+  const [unit, size] = [spelling[0], spelling[1] * Number(count ?? 1)];
+  const perYear = unit === 'millisecond' ? 366 * DAY : unit.startsWith('month') ? 12 : 366;
+  return size <= LIMITS.stepYears * perYear ? { unit, count: size, anchor } : undefined;
 }
 
 /** `SMS` is the 1st and 15th, `SME` the 15th and last, `SMS-16` the 1st and 16th, and `SMS-5,20` those two days. */

@@ -147,6 +147,7 @@ export class Frequency {
 
   /** @internal The steps from `origin` to the last grid point at or before `point`. */
   stepsBetween(origin: number, point: number): number {
+    if (!this.isLocal) return Math.floor((point - origin) / this.count);
     const steps = Math.floor((this.#ruler.ordinal(point) - this.#ruler.ordinal(origin)) / this.#stride);
     return this.advance(origin, steps) > point ? steps - 1 : steps;
   }

@@ -28,7 +28,7 @@ const CLOSED_TIMES: Recogniser[] = [openWeekdays, openingHours];
 /** The frequency of distinct, ascending times. With `skipClosed`, it leaves out points of the week that never have a row. */
 export function inferCalendar(times: Float64Array, zone: Zone | undefined, skipClosed: boolean): Frequency {
   const plain = inferFrequency(times, zone);
-  if (!zone) return plain;
+  if (!zone || (!plain.isLocal && isEven(times, plain.count))) return plain;
   const toWalls = (): Float64Array => times.map((time) => zone.toWall(time));
   const base = fitOf(plain, plain.isLocal ? toWalls() : times);
   if (base.strays + base.gaps === 0) return plain;
@@ -133,8 +133,13 @@ function openWeekdays(walls: Float64Array, plain: Frequency): Frequency[] {
 }
 
 /** The same hours on every open day, or else each weekday's own. Each open time has to be seen about twice. */
-function openingHours(walls: Float64Array, { unit, count }: Frequency, zone: Zone): Frequency[] {
-  if (unit !== 'millisecond' || walls.some((wall) => wall % MINUTE !== 0)) return [];
+function openingHours(all: Float64Array, plain: Frequency, zone: Zone): Frequency[] {
+  if (plain.unit !== 'millisecond' || all.some((wall) => wall % MINUTE !== 0)) return [];
+  const tally = new Map<number, number>();
+  for (const wall of all) tally.set(timeOfDay(wall), (tally.get(timeOfDay(wall)) ?? 0) + 1);
+  // An odd time of day that occurs once is a stray, and must not become part of the hours.
+  const walls = all.filter((wall) => tally.get(timeOfDay(wall)) !== 1 || (wall - all[0]) % plain.count === 0);
+  const count = walls.reduce((least, wall, i) => Math.min(least, wall - walls[i - 1] || least), plain.count);
   const [first, last] = [walls[0], walls[walls.length - 1]];
   const clocks = distinct(walls.map(timeOfDay));
   const own = distinct(walls.map((wall) => modulo(wall - FIRST_MONDAY, WEEK)));
@@ -175,6 +180,11 @@ function sparseDays(walls: Float64Array, plain: Frequency, strays: number): Freq
     plain.unit === 'day' && walls.some((wall, i) => wall - walls[i - 1] <= Math.max(2 * DAY, usual / 3));
   const spellings = walls.every(isMonthEnd) ? ['ME'] : ['MS', 'W', ...(isDaily ? ['D'] : [])];
   return spellings.map(Frequency.from).find((freq) => fitOf(freq, walls).strays === 0);
+}
+
+function isEven(times: Float64Array, step: number): boolean {
+  for (let i = 1; i < times.length; i++) if (times[i] - times[i - 1] !== step) return false;
+  return true;
 }
 
 function patterned(unit: Frequency['unit'], pattern: Pattern): Frequency {

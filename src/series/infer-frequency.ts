@@ -38,9 +38,12 @@ export function inferFrequency(times: Float64Array, zone: Zone | undefined): Fre
 /** The most frequent difference between neighbours, and of equally frequent ones the smallest. */
 export function commonestStep(values: Float64Array): number {
   const counts = new Map<number, number>();
-  for (let i = 1; i < values.length; i++) {
-    const step = values[i] - values[i - 1];
-    if (step > 0) counts.set(step, (counts.get(step) ?? 0) + 1);
+  // Equal steps come in long runs, and each run is counted at once.
+  for (let from = 1, to = 1; from < values.length; from = to) {
+    const step = values[from] - values[from - 1];
+    do to++;
+    while (to < values.length && values[to] - values[to - 1] === step);
+    if (step > 0) counts.set(step, (counts.get(step) ?? 0) + to - from);
   }
   return [...counts].sort((a, b) => b[1] - a[1] || a[0] - b[0])[0]?.[0] ?? 1;
 }

@@ -1,4 +1,5 @@
 import { LagcastError } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
 import { check, instanceOf, record } from '../core/options.js';
 import { show, showList, suggest } from '../core/text.js';
 import { type DanfoObject, fromDanfo } from './foreign.js';
@@ -11,6 +12,12 @@ export class Panel {
 
   /** @internal */
   constructor(series: readonly Series[]) {
+    if (series.length > LIMITS.series) {
+      throw new LagcastError(
+        'TOO_LARGE',
+        `There are ${series.length} series, past the limit of ${LIMITS.series}. Split them into several panels.`,
+      );
+    }
     this.#series = new Map(series.map((one) => [one.name, one]));
   }
 

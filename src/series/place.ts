@@ -65,7 +65,7 @@ export function placeOnGrid(
   if (options.irregular) return { index: TimeIndex.list(times, zone), rows: order };
   const subject: Subject = {
     ...context,
-    canNumberRows: context.canNumberRows && order.every((row, i) => row === i),
+    canNumberRows: context.canNumberRows && isAscending(unsorted),
     times,
     zone,
     lacksZone: zone !== undefined && options.timeZone === undefined,
@@ -223,6 +223,11 @@ function toInstants(
 
 function ascendingOrder(times: Float64Array): Int32Array {
   const order = new Int32Array(times.length).map((_, i) => i);
-  if (times.every((time, i) => i === 0 || time >= times[i - 1])) return order;
+  if (isAscending(times)) return order;
   return order.sort((a, b) => times[a] - times[b] || a - b);
+}
+
+function isAscending(times: Float64Array): boolean {
+  for (let i = 1; i < times.length; i++) if (times[i] < times[i - 1]) return false;
+  return true;
 }

@@ -1,4 +1,5 @@
 import { LagcastError } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
 import { quantileOfSorted } from '../core/numeric.js';
 import { boolean, check, checkOptions, instanceOf, integer, listOf, oneOf, record } from '../core/options.js';
 import { type FoldOptions, foldRules, planFolds } from '../evaluation/folds.js';
@@ -58,7 +59,7 @@ const RULES = {
   space: record,
   metric: metricRule,
   direction: oneOf('minimize', 'maximize'),
-  seasonLength: integer(1),
+  seasonLength: integer(1, LIMITS.season),
   oneStep: boolean,
   prune: boolean,
   startPoints: listOf(record),

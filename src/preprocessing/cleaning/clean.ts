@@ -1,3 +1,4 @@
+import { LIMITS } from '../../core/limits.js';
 import { check, checkOptions, integer, listOf, required } from '../../core/options.js';
 import type { DanfoObject } from '../../series/foreign.js';
 import { Series } from '../../series/series.js';
@@ -58,7 +59,9 @@ export function clean<Data extends Tabular>(
     data: cleaned,
     changes,
     weightFunction(options) {
-      const { window } = checkOptions('weightFunction', options, { window: required(integer(0)) });
+      const { window } = checkOptions('weightFunction', options, {
+        window: required(integer(0, LIMITS.lag)),
+      });
       const positions = changes.map(({ position }) => position);
       return new WeightFunction(
         new Series('weight', index, { values: weightsAround(positions, index.length, window) }),

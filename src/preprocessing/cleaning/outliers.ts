@@ -1,4 +1,5 @@
 import { Configured } from '../../core/configured.js';
+import { LIMITS } from '../../core/limits.js';
 import { observed, quantileOfSorted } from '../../core/numeric.js';
 import { check, checkOptions, integer, number } from '../../core/options.js';
 import { register } from '../../core/state.js';
@@ -18,7 +19,7 @@ export interface BoundsOptions {
 
 /** Marks values that stand out from their neighbours as missing. */
 export function hampel(options: HampelOptions = {}): Cleaner {
-  const rules = { halfWindow: integer(1), threshold: number({ above: 0 }) };
+  const rules = { halfWindow: integer(1, LIMITS.season), threshold: number({ above: 0 }) };
   return new Hampel({ halfWindow: 3, threshold: 3, ...checkOptions('hampel', options, rules) });
 }
 

@@ -1,3 +1,4 @@
+import { LIMITS } from '../../core/limits.js';
 import {
   boolean,
   callable,
@@ -99,7 +100,7 @@ export const pipelineRules: Rules<PipelineOptions> = {
   outliers: oneOf('spikes', 'isolationForest', 'hampel', 'none'),
   contamination: number({ min: 0, max: 0.5 }),
   lags: lagsRule,
-  windowSize: integer(1),
+  windowSize: integer(1, LIMITS.lag),
   estimator: estimatorRule,
   tune: either(boolean, record),
   trainRatio: number({ above: 0, below: 1 }),

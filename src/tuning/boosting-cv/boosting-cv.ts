@@ -1,4 +1,5 @@
 import { LagcastError } from '../../core/errors.js';
+import { LIMITS } from '../../core/limits.js';
 import { range, sum } from '../../core/numeric.js';
 import { check, checkOptions, instanceOf, integer } from '../../core/options.js';
 import { warningLimit } from '../../core/warnings.js';
@@ -122,7 +123,7 @@ export class BoostingCV {
 
   /** Trains every booster `rounds` more rounds, and returns the weighted score. */
   partialFit(rounds: number, callbacks: StepCallbacks = {}): number {
-    check('rounds', rounds, integer(1));
+    check('rounds', rounds, integer(1, LIMITS.rounds));
     checkOptions('partialFit', callbacks, callbackRules);
     const session = this.#started();
     const iteration = (session.history.at(-1)?.iteration ?? 0) + rounds;
