@@ -38,37 +38,51 @@ function unicodeForm(bytes: Buffer): string | undefined {
   return isUtf8(bytes) ? 'utf-8' : undefined;
 }
 
+const OTHER_SCRIPTS = ['windows-1251', 'gbk', 'euc-kr', 'shift_jis', 'big5', 'windows-1253'];
+const LATIN = ['windows-1252', 'windows-1250', 'windows-1254', 'windows-1257', 'macintosh'];
+
 /** The likeliest first. Judges by the words that are not ASCII, since digits would drown them. Short of good evidence it is Western. */
 async function guessCodePages(bytes: Buffer): Promise<string[]> {
   const { analyse } = await import('chardet');
-  const from = Math.max(0, bytes.findIndex((byte) => byte > 127) - 100);
+  const from =
+    bytes.lastIndexOf(
+      10,
+      bytes.findIndex((byte) => byte > 127),
+    ) + 1;
+  const end = bytes.indexOf(10, from + 200_000);
+  const lines = bytes.subarray(from, end < 0 ? undefined : end);
   const words =
-    bytes.toString('latin1', from, from + 200_000).match(/[A-Za-z]{0,40}[\x80-\xff][A-Za-z\x80-\xff]*/g) ??
-    [];
+    lines.toString('latin1', 0, 400_000).match(/[A-Za-z]{0,40}[\x80-\xff][A-Za-z\x80-\xff]*/g) ?? [];
   const sample = Buffer.from([...new Set(words)].join(' '), 'latin1');
-  // Western text has the odd accent. Text in another script has hardly anything else.
-  const otherScript = sample.filter((byte) => byte > 127).length > 0.6 * sample.length && sample.length > 3;
-  const candidates = analyse(sample).filter(
-    ({ name, confidence }) => !/^(UTF|ISO-8859-[19]$|ISO-2022|ASCII)/.test(name) && confidence > 0,
+  const shareOf = (low: number, high: number): number =>
+    sample.filter((byte) => byte >= low && byte <= high).length / sample.length;
+  // Western text has the odd accent. Text in another script has hardly anything else, or in Shift JIS every other byte.
+  const isJapanese = sample.length > 5 && shareOf(0x81, 0x9f) > 0.4 && fits(lines, 'shift_jis');
+  const otherScript = isJapanese || (shareOf(128, 255) > 0.6 && sample.length > 3);
+  const best = analyse(sample).find(
+    ({ name, confidence }) =>
+      !/^(UTF|ISO-8859-[19]$|ISO-2022|ASCII)/.test(name) &&
+      confidence >= (otherScript ? 1 : 50) &&
+      fits(lines, name),
   );
-  const best = otherScript ? candidates[0] : candidates.find(({ confidence }) => confidence >= 50);
   // A few words are too little for statistics. Cyrillic fills the top quarter of its page, with the capitals first.
   const isCyrillic =
     otherScript &&
-    (best?.confidence ?? 0) < 50 &&
     words.every((word) => /^[\xa8\xaa\xaf\xb2\xc0-\xdf]*[\xb3\xb8\xba\xbf\xe0-\xff]*$/.test(word)) &&
-    words.some((word) => /[\xe0-\xff]{3}/.test(word)) &&
-    !/^(?:windows-125[356]|ISO-8859-[678])/.test(best?.name ?? '');
-  const usual = otherScript
-    ? ['windows-1251', 'windows-1253', 'shift_jis', 'gbk', 'euc-kr', 'big5']
-    : ['windows-1250', 'windows-1254', 'windows-1257', 'macintosh'];
-  const first = isCyrillic ? 'windows-1251' : (best?.name ?? 'windows-1252');
-  return [first, ...usual.filter((name) => name !== first.toLowerCase() && canDecode(sample, name))];
+    words.some((word) => /[\xe0-\xff]{3}/.test(word));
+  const byShape = isJapanese ? 'shift_jis' : isCyrillic ? 'windows-1251' : undefined;
+  const isSure = best && (best.confidence >= 50 || /^(?:windows-125[356]|ISO-8859-[67])/.test(best.name));
+  const first = (isSure ? best.name : byShape) ?? best?.name;
+  const usual = (otherScript ? OTHER_SCRIPTS : LATIN).filter(
+    (name) => name !== first?.toLowerCase() && fits(lines, name),
+  );
+  return [first ?? usual.shift() ?? 'windows-1252', ...usual];
 }
 
-function canDecode(bytes: Buffer, encoding: string): boolean {
+/** Half-width katakana is what Chinese and Korean look like in Shift JIS. */
+function fits(bytes: Buffer, encoding: string): boolean {
   try {
-    return decode(bytes, encoding) !== '';
+    return !/[\uff61-\uff6f].*[\uff61-\uff6f]/.test(decode(bytes, encoding).slice(0, 2000));
   } catch {
     return false;
   }

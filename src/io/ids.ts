@@ -2,6 +2,7 @@
 import { LagcastError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { firstRepeat, show, showList, sortNames } from '../core/text.js';
+import { warn } from '../core/warnings.js';
 import type { Advice } from '../series/grid-faults.js';
 import type { WrittenTimes } from '../series/place.js';
 import { looksLikeNumber } from './number-text.js';
@@ -49,6 +50,7 @@ export function groupRows(table: Table, columns: readonly number[]): Group[] {
       { id: ids[i], keys: Object.fromEntries(names.map((name, j) => [name, parts[i][j]])), rows: own },
     ]),
   );
+  warnOfSlips(groups);
   return sortNames(ids).map((id) => groups.get(id) as Group);
 }
 
@@ -129,4 +131,22 @@ export function keyOf(table: Table, columns: readonly number[], row: number): st
   let key = String(table.cell(row, columns[0]));
   for (let j = 1; j < columns.length; j++) key += `\0${table.cell(row, columns[j])}`;
   return key.normalize();
+}
+
+/** Warns of an id with a row or two that differs from another only in case or full stops. */
+function warnOfSlips(groups: ReadonlyMap<string, Group>): void {
+  const fold = (id: string): string =>
+    id
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/\.(?!\d)/g, '');
+  const all = [...groups.values()];
+  const usual = new Map(all.filter(({ rows }) => rows.length > 2).map(({ id }) => [fold(id), id]));
+  const slip = all.find(({ id, rows }) => rows.length <= 2 && usual.has(fold(id)));
+  if (!slip) return;
+  warn(
+    'INPUT_ADJUSTED',
+    `The id ${show(slip.id)} has ${slip.rows.length} row(s), and was read as another series than ${show(usual.get(fold(slip.id)))}. ` +
+      'If they are one, spell them alike.',
+  );
 }

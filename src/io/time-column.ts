@@ -6,7 +6,7 @@ import type { ColumnReader } from './cell-types.js';
 import { readDates, type TimeCells } from './date-column.js';
 import { type DateOrder, startOfRange } from './date-text.js';
 import { findTimeColumns } from './find-time.js';
-import { looksLikeNumber } from './number-text.js';
+import { looksLikeNumber, parseNumber } from './number-text.js';
 import { readNumberTimes } from './number-times.js';
 import type { TableOptions } from './options.js';
 import { type Cell, columnOf, mostly, sampleOf, type Table } from './table.js';
@@ -28,7 +28,7 @@ interface Candidate extends TimeCells {
 
 /** Ways to write a column of times. The first that knows a column reads it, and dates are what is left. */
 const READERS: ((cells: Candidate, options: TableOptions) => TimeColumn['times'] | undefined)[] = [
-  (cells, options) => readWeeks(cells, options.timeFormat, fillsGaps(options)),
+  (cells, options) => readWeeks(withPlainDigits(cells), options.timeFormat, fillsGaps(options)),
   // 03.2024 and 2024.03 are numbers anywhere else.
   (cells) => respelled(cells, /^(0\d|1[0-2])\.(\d{4})$|^(\d{4})\.(0\d|1[0-2])$/, '$2$3-$1$4'),
   (cells, { timeFormat }) =>
@@ -73,6 +73,15 @@ export function readTimeColumn(table: Table, reader: ColumnReader, options: Tabl
     undefined,
   );
   return { columns, times: times ?? dates(cells, options) };
+}
+
+/** A spreadsheet may have saved 202405 as 202,405 or 202405.0. */
+function withPlainDigits(cells: Candidate): TimeCells {
+  const size = parseNumber(cells.text(0), '.');
+  if (cells.sample.length === 0 || !(size > 190_000 && size < 210_000) || cells.text(0) === String(size))
+    return cells;
+  const numbers = cells.numbers();
+  return { ...cells, text: (row) => String(numbers[row]) };
 }
 
 function respelled(cells: Candidate, pattern: RegExp, replacement: string): WrittenTimes | undefined {

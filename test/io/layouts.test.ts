@@ -194,6 +194,7 @@ describe('times', () => {
     ['KW', (i) => `${i + 1}/2024`, weeks],
     ['Year_Week', (i) => `2024_${two(i + 1)}`, weeks],
     ['iso_year,iso_week', (i) => `2024,${i + 1}`, weeks],
+    ['week', (i) => `${202401 + i}.0`, weeks],
     ['epiweek', (i) => 202401 + i, epiWeeks],
     ['MMWR Year,MMWR Week', (i) => `2024,${i + 1}`, epiWeeks],
     ['t', (i) => `${day(7 * i)}/${day(7 * i + 6)}`, weeks],
@@ -228,4 +229,12 @@ test('an item that was last sold long ago has sold nothing since', async () => {
     [1, 0, 2, 0, 3],
     [4, 0, 0, 0],
   ]);
+});
+
+test('an id that is spelled another way once is warned of', async () => {
+  await readPanel(
+    text('id,date,y', 9, (i) => `${i ? 'North' : 'NORTH'},${day(i)},1`),
+    { idColumn: 'id' },
+  );
+  expect(takeWarnings()).toEqual([expect.stringMatching(/"NORTH" has 1 row.*"North"/)]);
 });

@@ -11,9 +11,10 @@ const INFLUX_BOOKKEEPING = ['', 'result', 'table', '_start', '_stop'];
 /** The CSV of a Flux query. Each of its tables may have annotations and a header of its own. */
 export function influx(sheet: Sheet): Table | undefined {
   const isHeader = (record: number): boolean =>
-    [0, 1].some((at) => sheet.cell(record, at) === 'result' && sheet.cell(record, at + 1) === 'table');
-  const first = range(Math.min(sheet.recordCount, 5)).find(isHeader);
-  if (first === undefined || !cellsOf(sheet, first).includes('_time')) return undefined;
+    sheet.width(record) < 1000 &&
+    ['_time', 'result', 'table'].every((name) => cellsOf(sheet, record).includes(name));
+  const first = range(Math.min(sheet.recordCount, 20)).find(isHeader);
+  if (first === undefined) return undefined;
   const columns = new Map<string, Cell[]>();
   const records: number[] = [];
   let header: string[] = [];

@@ -44,5 +44,7 @@ function findTables(sheet: Sheet): number[][] {
     } else if (cells.length > 1) header = record;
   }
   // A line of metadata above the real header is no table.
-  return tables.filter((records) => records.length > 2);
+  return tables.filter(
+    ([header, ...rows]) => rows.length > 1 && sheet.width(rows[1]) <= sheet.width(header) + 1,
+  );
 }

@@ -3,9 +3,9 @@ import { range } from '../../core/numeric.js';
 import { show } from '../../core/text.js';
 import { MISSING_NUMBER } from '../cell-types.js';
 import { monthOf } from '../date-text.js';
-import { looksLikeNumber } from '../number-text.js';
+import { looksLikeNumber, parseNumber } from '../number-text.js';
 import type { ReadOptions } from '../options.js';
-import { columnOf, mostly, sampleOf, type Table } from '../table.js';
+import { type Cell, columnOf, mostly, sampleOf, type Table } from '../table.js';
 
 /** A row for each year and a column for each month or quarter, as one series. Totals beside them are left out. */
 export function yearByMonth(table: Table, options: ReadOptions): Table | undefined {
@@ -13,12 +13,12 @@ export function yearByMonth(table: Table, options: ReadOptions): Table | undefin
     return undefined;
   const all = range(table.names.length);
   const year = all.find((column) =>
-    sampleOf(table, column).every((cell) => /^(?:1[6-9]|20)\d\d$/.test(String(cell))),
+    sampleOf(table, column).every((cell) => /^(?:1[6-9]|20)\d\d$/.test(yearOf(cell))),
   );
   if (year === undefined || table.rowCount === 0) return undefined;
   const months = all.filter((column) => monthOf(table.names[column].replace(/\.$/, '')) !== undefined);
   const quarters = all.filter((column) => /^(?:Q|Qtr ?|Quarter )[1-4]$/i.test(table.names[column]));
-  const isMonthly = months.length === 12;
+  const isMonthly = months.length >= 10 && months.length <= 12;
   const periods = isMonthly ? months : quarters;
   // Beside a column of months or dates, Q1 to Q4 are more likely the answers to four questions.
   const years = sampleOf(table, year);
@@ -40,6 +40,7 @@ export function yearByMonth(table: Table, options: ReadOptions): Table | undefin
   );
   if (
     labels.every((label, k) => Number(label) === ((Number(labels[0]) + k - 1) % 12) + 1) &&
+    labels.includes('01') &&
     labels[0] !== '01'
   ) {
     throw new LagcastError(
@@ -49,8 +50,7 @@ export function yearByMonth(table: Table, options: ReadOptions): Table | undefin
     );
   }
   const source = (row: number): number => Math.floor(row / periods.length);
-  const valueAt = (row: number): ReturnType<Table['cell']> =>
-    table.cell(source(row), periods[row % periods.length]);
+  const valueAt = (row: number): Cell => table.cell(source(row), periods[row % periods.length]);
   // The months of the last year that are still to come.
   let rowCount = table.rowCount * periods.length;
   while (rowCount > 1 && MISSING_NUMBER.test(String(valueAt(rowCount - 1)))) rowCount--;
@@ -58,11 +58,15 @@ export function yearByMonth(table: Table, options: ReadOptions): Table | undefin
     names: ['time', 'value', ...ids.map((column) => table.names[column])],
     rowCount,
     cell(row, column) {
-      if (column === 0) return `${table.cell(source(row), year)}-${labels[row % periods.length]}`;
+      if (column === 0) return `${yearOf(table.cell(source(row), year))}-${labels[row % periods.length]}`;
       return column === 1 ? valueAt(row) : table.cell(source(row), ids[column - 2]);
     },
     where: (row) => `${table.where(source(row))}, ${show(table.names[periods[row % periods.length]])}`,
     delimiter: table.delimiter,
     timeColumn: 'time',
   };
+}
+
+function yearOf(cell: Cell): string {
+  return String(parseNumber(String(cell), '.'));
 }
