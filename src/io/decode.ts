@@ -41,6 +41,17 @@ function unicodeForm(bytes: Buffer): string | undefined {
 const OTHER_SCRIPTS = ['windows-1251', 'gbk', 'euc-kr', 'shift_jis', 'big5', 'windows-1253'];
 const LATIN = ['windows-1252', 'windows-1250', 'windows-1254', 'windows-1257', 'macintosh'];
 
+/** A few words are too little for statistics, but their bytes have a shape: what all of them match, and what one must. */
+const SHAPES: [string, RegExp, RegExp][] = [
+  [
+    'windows-1251',
+    /^[\xa8\xaa\xaf\xb2\xc0-\xdf]*[\xb3\xb8\xba\xbf\xe0-\xff]*$/,
+    /^[\xc0-\xdf][\xe0-\xff]{2}/,
+  ],
+  ['euc-kr', /^(?:[\xb0-\xc8][\xa1-\xfe])+$/, /.{4}/],
+  ['gbk', /^(?:[\xb0-\xd7][\xa1-\xfe])+$/, /[\xa1-\xbf]/],
+];
+
 /** The likeliest first. Judges by the words that are not ASCII, since digits would drown them. Short of good evidence it is Western. */
 async function guessCodePages(bytes: Buffer): Promise<string[]> {
   const { analyse } = await import('chardet');
@@ -65,14 +76,16 @@ async function guessCodePages(bytes: Buffer): Promise<string[]> {
       confidence >= (otherScript ? 1 : 50) &&
       fits(lines, name),
   );
-  // A few words are too little for statistics. Cyrillic fills the top quarter of its page, with the capitals first.
-  const isCyrillic =
-    otherScript &&
-    words.every((word) => /^[\xa8\xaa\xaf\xb2\xc0-\xdf]*[\xb3\xb8\xba\xbf\xe0-\xff]*$/.test(word)) &&
-    words.some((word) => /[\xe0-\xff]{3}/.test(word));
-  const byShape = isJapanese ? 'shift_jis' : isCyrillic ? 'windows-1251' : undefined;
-  const isSure = best && (best.confidence >= 50 || /^(?:windows-125[356]|ISO-8859-[67])/.test(best.name));
-  const first = (isSure ? best.name : byShape) ?? best?.name;
+  const isSure =
+    best && (best.confidence >= 50 || !otherScript || /^(?:windows-1253|ISO-8859-7|GB|EUC)/.test(best.name));
+  const byShape = SHAPES.find(
+    ([name, word, some]) =>
+      otherScript &&
+      words.every((own) => word.test(own)) &&
+      words.some((own) => some.test(own)) &&
+      fits(lines, name),
+  );
+  const first = isSure ? best.name : isJapanese ? 'shift_jis' : (byShape?.[0] ?? best?.name);
   const usual = (otherScript ? OTHER_SCRIPTS : LATIN).filter(
     (name) => name !== first?.toLowerCase() && fits(lines, name),
   );
