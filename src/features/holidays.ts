@@ -54,7 +54,7 @@ export function businessDays(options: BusinessDayOptions): Frequency {
   return Frequency.from(freq).closedOn(range(wallTime(2080, 1, 1) / DAY).filter((day) => days.has(day)));
 }
 
-class HolidayCovariate extends Configured<HolidayOptions> implements Covariate {
+export class HolidayCovariate extends Configured<HolidayOptions> implements Covariate {
   readonly #days = new HolidayCalendar(this.options);
 
   compute(index: TimeIndex): Frame {
