@@ -38,7 +38,7 @@ export const selectionRules: Rules<SelectionOptions> = {
   cleaning: modelRules.cleaning,
   covariates: modelRules.covariates,
   horizon: integer(1, LIMITS.horizon),
-  seasons: listOf(integer(2)),
+  seasons: listOf(integer(2, LIMITS.season)),
   point: oneOf('mean', 'median'),
   repair: boolean,
 };

@@ -3,6 +3,7 @@ import { autoForecaster } from '../auto/auto-forecaster.js';
 import { LagcastError } from '../core/errors.js';
 import { showNumber } from '../core/text.js';
 import type { Forecaster } from '../forecaster/forecaster.js';
+import { fillClosedTimes } from './closed-times.js';
 import { forEachBatch } from './each-target.js';
 import { loadModelTargets } from './exclusions.js';
 import { addCommonFlags, type CommonFlags, horizonOf, outputOption } from './flags.js';
@@ -60,7 +61,7 @@ async function forecastFile(file: string, flags: ForecastFlags, signal?: AbortSi
     if (flags.report !== undefined) fitted.push({ forecaster, batch });
     return frames;
   });
-  await printForecasts(forecasts, flags);
+  await printForecasts(fillClosedTimes(forecasts, targets, flags.fillValue), flags);
   await saveReport(flags.report, ({ forecastSections, roomFor, seriesPage }) => {
     const sections = fitted.flatMap(({ forecaster, batch: { exog } }) =>
       forecastSections(

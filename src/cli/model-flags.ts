@@ -1,7 +1,9 @@
 // The flags that say which model to use, and what they mean in the library's terms.
+
 import { type Command, Option } from 'commander';
 import type { SelectionOptions } from '../auto/selection.js';
 import { LagcastError } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
 import type { BoostingOptions } from '../estimators/boosting/options.js';
 import { calendarSeasons } from '../evaluation/seasons.js';
 import type { Covariate } from '../features/covariate.js';
@@ -52,7 +54,7 @@ export function addModelFlags(command: Command): Command {
         METHODS,
       ),
     )
-    .option('--season <steps>', 'steps in a season (default: by frequency and data)', count(1))
+    .option('--season <steps>', 'steps in a season (default: by frequency and data)', count(1, LIMITS.season))
     .option(
       '--min <value>',
       'the least that is possible, or none (default: 0 if no value is negative)',
@@ -73,7 +75,11 @@ export function addModelFlags(command: Command): Command {
     .option('--latitude <degrees>', 'with --longitude, add sunrise, sunset and elevation', decimal)
     .option('--longitude <degrees>', 'east is positive', decimal)
     .option('--lags <lags>', 'use trees over these lags: a count, or a list such as 1,2,24', lagList)
-    .option('--differences <steps>', 'use trees on the change over so many steps, or 0 for none', count(0))
+    .option(
+      '--differences <steps>',
+      'use trees on the change over so many steps, or 0 for none',
+      count(0, LIMITS.lag),
+    )
     .option('--params <json>', 'use trees with these options, such as {"learningRate":0.05}', jsonObject);
 }
 

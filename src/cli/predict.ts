@@ -7,6 +7,7 @@ import type { Forecaster } from '../forecaster/forecaster.js';
 import { loadModel } from '../persistence/model-file.js';
 import { ModelVersions } from '../persistence/versions.js';
 import type { Frame } from '../series/frame.js';
+import { fillClosedTimes } from './closed-times.js';
 import { forEachTarget } from './each-target.js';
 import { loadModelTargets } from './exclusions.js';
 import {
@@ -79,10 +80,8 @@ async function byOneModel(model: string, file: string, flags: PredictFlags): Pro
   );
   if (isPanel(training)) {
     const { panel, exog } = asPanel(targets);
-    return forecastFrames(forecaster, horizonOf(flags), flags.level, {
-      lastWindow: panel,
-      exog,
-    });
+    const frames = forecastFrames(forecaster, horizonOf(flags), flags.level, { lastWindow: panel, exog });
+    return fillClosedTimes(frames, targets, flags.fillValue);
   }
   const own =
     targets.length === 1 ? targets : targets.filter(({ series }) => series.name === training[0].series.name);
@@ -104,10 +103,12 @@ async function currentOf(modelName: string, { modelDir }: PredictFlags): Promise
   );
 }
 
-function predictOne(forecaster: Forecaster, { series, exog }: Target, flags: PredictFlags): Frame {
-  const [frame] = forecastFrames(forecaster, horizonOf(flags), levelsFor(series, flags), {
+function predictOne(forecaster: Forecaster, target: Target, flags: PredictFlags): Frame {
+  const { series, exog } = target;
+  const frames = forecastFrames(forecaster, horizonOf(flags), levelsFor(series, flags), {
     lastWindow: series,
     exog,
-  }).values();
+  });
+  const [frame] = fillClosedTimes(frames, [target], flags.fillValue).values();
   return frame;
 }

@@ -191,7 +191,7 @@ export class Frequency {
       case 'halfMonth':
         return [2, 24];
       case 'fiscalPeriod':
-        return [(52 / sum(points)) * points.length, points.length];
+        return [points.length, (52 / sum(points)) * points.length];
       default:
         return [12];
     }

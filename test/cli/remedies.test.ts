@@ -121,3 +121,10 @@ test('a repeated flag says which value counts, and a huge one is refused under a
   });
   expect([status, stderr]).toEqual([2, expect.stringContaining('from 1 to 100000')]);
 });
+
+test('with --fill-value 0, closed hours are forecast as exactly 0', () => {
+  const args = ['--horizon', '41', '--lags', '24', '--fill-value', '0'];
+  const { rows } = lagcast(['forecast', file('opening-hours-visits.csv'), ...args]);
+  // From Saturday at 18:00 until Monday at 09:00.
+  expect(rows.map((row) => Number(row[2]) === 0)).toEqual(times(41, (i) => i < 39));
+});

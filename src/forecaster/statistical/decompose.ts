@@ -1,4 +1,5 @@
 import { LagcastError } from '../../core/errors.js';
+import { LIMITS } from '../../core/limits.js';
 import { boolean, checkOptions, either, integer, listOf, oneOf } from '../../core/options.js';
 import { seasonsOf } from '../../evaluation/seasons.js';
 import { describeTrack, historyLength } from '../../evaluation/track.js';
@@ -21,7 +22,7 @@ export interface DecomposeOptions {
 /** A series as the columns `trend`, `season_7` and so on, and `remainder`, which add up to it. By STL, or MSTL for several seasons. */
 export function decompose(series: Series | DanfoObject, options: DecomposeOptions = {}): Frame {
   const rules = {
-    seasons: listOf(integer(2)),
+    seasons: listOf(integer(2, LIMITS.season)),
     robust: boolean,
     seasonalWindow: either(integer(3), oneOf('periodic')),
   };
