@@ -6,7 +6,7 @@ export { type ErrorCode, LagcastError } from './core/errors.js';
 export { register } from './core/state.js';
 export { type LagcastWarning, onWarning } from './core/warnings.js';
 export { GradientBoostingClassifier } from './estimators/boosting/classifier.js';
-export { fromLightGbmText } from './estimators/boosting/from-lightgbm.js';
+export { type FromLightGbmOptions, fromLightGbmText } from './estimators/boosting/from-lightgbm.js';
 export type { BoostingOptions } from './estimators/boosting/options.js';
 export { GradientBoostingRegressor } from './estimators/boosting/regressor.js';
 export type {
@@ -31,7 +31,7 @@ export { threadExecutor } from './execution/threads.js';
 export { type CalendarOptions, calendar } from './features/calendar.js';
 export type { Covariate, CovariateContext } from './features/covariate.js';
 export { interactions, rollingCovariates } from './features/derived.js';
-export { businessDays, type HolidayOptions, holidays } from './features/holidays.js';
+export { type BusinessDayOptions, businessDays, type HolidayOptions, holidays } from './features/holidays.js';
 export { solar } from './features/solar.js';
 export { type FetchWeatherOptions, fetchWeather } from './features/weather/open-meteo.js';
 export { weather } from './features/weather/weather.js';

@@ -1,3 +1,4 @@
+import { LIMITS } from '../../core/limits.js';
 import {
   boolean,
   callable,
@@ -106,7 +107,7 @@ export const pipelineRules: Rules<PipelineOptions> = {
   limits: limitsRule,
   repair: boolean,
   lags: lagsRule,
-  windowSize: integer(1),
+  windowSize: integer(1, LIMITS.lag),
   estimator: estimatorRule,
   tune: either(boolean, record),
   trainRatio: number({ above: 0, below: 1 }),
