@@ -1,36 +1,46 @@
-import { readFileSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { defineConfig } from 'rolldown';
+import { embedFiles, forBrowsers, importHolidays, packageScope } from './scripts/build-plugins.js';
 
-const read = (path) => readFileSync(path, 'utf8');
+const entries = {
+  index: 'src/index.ts',
+  queue: 'src/queue.ts',
+  'lagcast-worker': 'src/worker.ts',
+};
+
+// Node takes about a millisecond for each module that it loads, so our own are bundled. Dependencies are not.
+const isPackage = (id, importer) => importer !== undefined && /^[@a-z]/.test(id) && !isAbsolute(id);
+const output = { chunkFileNames: '[name]-[hash].js', keepNames: true };
 
 export default defineConfig([
-  // Node takes about a millisecond for each module that it loads, so our own are bundled. Dependencies are not.
   {
-    input: { index: 'src/index.ts', queue: 'src/queue.ts', bin: 'src/cli/bin.ts', worker: 'src/worker.ts' },
+    input: { ...entries, bin: 'src/cli/bin.ts' },
     platform: 'node',
-    external: (id, importer) => importer !== undefined && !id.startsWith('.') && !isAbsolute(id),
-    output: { dir: 'dist', cleanDir: true, chunkFileNames: '[name]-[hash].js', keepNames: true },
+    external: isPackage,
+    plugins: [embedFiles, importHolidays(/\/holiday-library\.js$/)],
+    output: { ...output, dir: 'dist', cleanDir: true },
   },
-  // What each report embeds: its script and its styles, both with uPlot's.
+  // For Jest, and a Node that cannot require an ES module. The Parquet packages have no CommonJS build, so they go in.
   {
-    input: 'src/report/browser/main.ts',
+    input: entries,
+    platform: 'node',
+    external: (id, importer) => isPackage(id, importer) && !/^(?:hyparquet|hysnappy|fzstd)/.test(id),
+    plugins: [embedFiles, packageScope({ type: 'commonjs' })],
+    output: { ...output, dir: 'dist/cjs', format: 'cjs', entryFileNames: '[name].js' },
+  },
+  {
+    input: { index: 'src/index.browser.ts' },
     platform: 'browser',
-    output: {
-      file: 'dist/report-page.js',
-      format: 'iife',
-      minify: true,
-      postBanner: `/*! Includes uPlot, https://github.com/leeoniya/uPlot\n\n${read('node_modules/uplot/LICENSE').replaceAll('\r', '')}*/`,
-    },
-    plugins: [
-      {
-        name: 'report-style',
-        generateBundle() {
-          const sheets = ['node_modules/uplot/dist/uPlot.min.css', 'src/report/browser/style.css'];
-          const source = sheets.map(read).join('').replace(/\s+/g, ' ');
-          this.emitFile({ type: 'asset', fileName: 'report-page.css', source });
-        },
-      },
-    ],
+    external: (id, importer) => isPackage(id, importer) && !id.startsWith('node:'),
+    plugins: [embedFiles, importHolidays(/\/holiday-library\.bundled\.js$/), forBrowsers],
+    output: { ...output, dir: 'dist/browser' },
+  },
+  // A bundler may drop these when nothing calls them, and date-holidays with them.
+  {
+    input: { node: 'src/features/holiday-library.ts', bundled: 'src/features/holiday-library.bundled.ts' },
+    platform: 'node',
+    external: isPackage,
+    plugins: [packageScope({ type: 'module', sideEffects: false })],
+    output: { dir: 'dist/holidays' },
   },
 ]);

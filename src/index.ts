@@ -72,7 +72,7 @@ export { testFunctions } from './optimizer/test-functions.js';
 export type { Trial } from './optimizer/trial.js';
 export { ModelCache } from './persistence/cache.js';
 export { loadExperiment, saveExperiment } from './persistence/experiment.js';
-export { loadModel, saveModel } from './persistence/model-file.js';
+export { loadModel, modelFromBytes, modelToBytes, saveModel } from './persistence/model-file.js';
 export { ModelVersions } from './persistence/versions.js';
 export { type DecideOptions, decide } from './planning/decisions/decide.js';
 export { forecastScenarios } from './planning/decisions/forecast-scenarios.js';

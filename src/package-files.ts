@@ -1,10 +1,27 @@
-// This file lies one folder below the package's root, as the bundles in dist/ do, so these paths hold for both.
+// The package's own files. The build replaces each call of an `embed` function by its result, so that an application's
+// bundle needs no file beside it. They run only where the source does, in the tests.
+import { existsSync, readFileSync } from 'node:fs';
 
-export const PACKAGE_JSON: URL = new URL('../package.json', import.meta.url);
-export const KERNELS: Readonly<Record<'boosting' | 'neural', URL>> = {
-  boosting: new URL('../wasm/boosting.wasm', import.meta.url),
-  neural: new URL('../wasm/neural.wasm', import.meta.url),
-};
-export const WORKER_SCRIPT: URL = new URL('../dist/worker.js', import.meta.url);
-export const REPORT_SCRIPT: URL = new URL('../dist/report-page.js', import.meta.url);
-export const REPORT_STYLE: URL = new URL('../dist/report-page.css', import.meta.url);
+export function embedText(path: string): string {
+  return readFileSync(new URL(`../${path}`, import.meta.url), 'utf8');
+}
+
+export function embedBase64(path: string): string {
+  return readFileSync(new URL(`../${path}`, import.meta.url), 'base64');
+}
+
+export function embedVersion(): string {
+  return JSON.parse(embedText('package.json')).version;
+}
+
+/** The entry of a worker thread. Undefined in a browser, and in a bundle, which has left it behind. */
+export function workerScript(name: string): URL | undefined {
+  try {
+    // Beside this file in a build, and in the build when this is the source.
+    const folder = import.meta.url.endsWith('.ts') ? '../dist/' : './';
+    const script = new URL(`${folder}lagcast-${name}.js`, import.meta.url);
+    return existsSync(script) ? script : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -2,6 +2,7 @@
 import './index.js';
 import './execution/queue/jobs.js';
 import { workerData } from 'node:worker_threads';
+import { withProgress } from './core/progress.js';
 import { RecentCache } from './core/recent-cache.js';
 import { fromState } from './core/state.js';
 import { type Outcome, perform } from './execution/job.js';
@@ -15,11 +16,15 @@ const loading = loadModules(modules).then(
 );
 const sessions = new RecentCache(2);
 
-export default async function run({ job, session, shared, input }: ThreadTask): Promise<Outcome> {
+export default async function run({ job, session, shared, input, progress }: ThreadTask): Promise<Outcome> {
   const failure = await loading;
   const restore = (): unknown => {
     if (failure) throw failure;
     return sessions.get(session, () => fromState(shared));
   };
-  return perform(job, restore, input);
+  // A job that reports progress is synchronous, and so is over before `perform` first waits.
+  return withProgress(
+    (share) => progress?.fill(share),
+    () => perform(job, restore, input),
+  );
 }

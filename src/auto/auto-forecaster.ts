@@ -10,7 +10,7 @@ import {
 } from '../core/options.js';
 import { warningLimit } from '../core/warnings.js';
 import type { Metric } from '../evaluation/metrics.js';
-import { type Executor, executorRule } from '../execution/executor.js';
+import { type Executor, executorRule, inline } from '../execution/executor.js';
 import type { ForecasterEnsemble } from '../forecaster/ensemble/ensemble.js';
 import { type DataOptions, dataRules } from '../forecaster/tracks.js';
 import type { DanfoObject } from '../series/foreign.js';
@@ -92,5 +92,5 @@ export async function autoForecaster<Data extends Series | Panel = Series>(
       ? [`${signal?.aborted ? 'The search was stopped' : 'Time ran out'} before ${untried} more.`]
       : [];
   const ensemble = toEnsemble<Data>(selection, outcomes, [...notesOn(selection, outcomes), ...cut]);
-  return ensemble.fit(data, { exog, staticFeatures });
+  return ensemble.fitAsync(data, { exog, staticFeatures, executor: options.executor ?? inline });
 }

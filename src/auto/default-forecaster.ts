@@ -1,4 +1,5 @@
 import { checkOptions } from '../core/options.js';
+import { mapWithProgress } from '../core/progress.js';
 import { register } from '../core/state.js';
 import type { Track } from '../evaluation/track.js';
 import type { ForecasterEnsemble } from '../forecaster/ensemble/ensemble.js';
@@ -70,10 +71,10 @@ function configure(given: DefaultOptions): Setup<DefaultOptions> {
 
 function choose(tracks: readonly Track[], options: DefaultOptions): Choice {
   const selection = planSelection(tracks, options);
-  const outcomes = selection.groups.map((group) =>
+  const outcomes = mapWithProgress(selection.groups, (group) =>
     weighCandidates(
       group,
-      defaultCandidates(group.profile).map((candidate) => testCandidate(group, candidate)),
+      mapWithProgress(defaultCandidates(group.profile), (candidate) => testCandidate(group, candidate)),
       false,
     ),
   );

@@ -1,11 +1,11 @@
 // A model file may name any of the library's classes, and importing them registers them.
 import '../index.js';
-import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { LagcastError } from '../core/errors.js';
 import { show } from '../core/text.js';
 import { onWarning, warn } from '../core/warnings.js';
-import { PACKAGE_JSON } from '../package-files.js';
+import { fileError } from '../io/source.js';
+import { embedVersion } from '../package-files.js';
 import { addAggregateCommand } from './aggregate.js';
 import { addBacktestCommand } from './backtest.js';
 import { applyConfig } from './config.js';
@@ -23,10 +23,9 @@ import { addWorkerCommand } from './worker.js';
 
 /** Runs the command line, and returns its exit code: 0, 2 for bad input, 128 and up after a signal, or 1 for anything else. */
 export async function main(args: readonly string[]): Promise<number> {
-  const { version } = JSON.parse(readFileSync(PACKAGE_JSON, 'utf8'));
   const program = new Command('lagcast')
     .description('Forecast time series with machine learning.')
-    .version(version)
+    .version(embedVersion())
     .hook('preAction', applyConfig)
     .exitOverride();
   addForecastCommand(program);
@@ -50,7 +49,10 @@ export async function main(args: readonly string[]): Promise<number> {
   try {
     await program.parseAsync(args, { from: 'user' });
     return 0;
-  } catch (error) {
+  } catch (thrown) {
+    // A fault of the disk is no bug, wherever it surfaces.
+    const { path } = (thrown ?? {}) as NodeJS.ErrnoException;
+    const error = path ? fileError(thrown, 'use', path) : thrown;
     if (error instanceof Interrupted) {
       note(error.message);
       return error.exitCode;

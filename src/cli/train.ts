@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { LagcastError } from '../core/errors.js';
-import { showList } from '../core/text.js';
+import { show, showList } from '../core/text.js';
 import type { Executor } from '../execution/executor.js';
 import { type HandleOptions, handleTraining } from '../tasks/retraining/handle-training.js';
 import { windowOf } from '../tasks/retraining/training-window.js';
@@ -8,6 +8,7 @@ import { forEachTarget } from './each-target.js';
 import { loadModelTargets } from './exclusions.js';
 import { addCommonFlags, type CommonFlags, modelDirOption } from './flags.js';
 import type { Target } from './input.js';
+import { note } from './messages.js';
 import { chooseModel } from './model.js';
 import { methodOf } from './model-flags.js';
 import { printRecords } from './output.js';
@@ -66,8 +67,17 @@ export function addTrainCommand(program: Command): void {
         );
       }
       const workers = flags.workers ?? defaultWorkers(flags.trials ?? 1, targets[0].series.length);
+      let done = 0;
       const records = await withWorkers(workers, (executor) =>
-        forEachTarget(targets, (target) => train(target, flags, executor)),
+        forEachTarget(targets, async (target) => {
+          const started = performance.now();
+          const record = await train(target, flags, executor);
+          const seconds = ((performance.now() - started) / 1000).toFixed(1);
+          done++;
+          if (record.trained)
+            note(`${done} of ${targets.length}: trained ${show(record.model)} in ${seconds} s`);
+          return record;
+        }),
       );
       printRecords([...records.values()], ['model', 'trained', 'reason', 'current', 'path'], flags);
     });
@@ -93,27 +103,29 @@ async function train(
   const options = { modelName, modelDir, maxAge, force, endDev, trainSize, keep, exog, executor };
   const [window] = windowOf([{ id: series.name, series, exog, statics: undefined }], { endDev, trainSize });
   const steps = flags.horizon === undefined ? {} : { steps: flags.horizon };
-  const { trained, reason, iteration, path, candidate } = await withProgress('tuning', (advance) =>
-    handleTraining({
-      ...options,
-      data: series,
-      // The default model has no settings to tune.
-      forecaster: chooseModel(
-        window.series,
-        trials === undefined ? flags : { ...flags, method: methodOf(flags) ?? 'trees' },
-      ).forecaster,
-      tune: trials !== undefined && {
-        ...steps,
-        maxEvaluations: trials,
-        batchSize: 4,
+  const { trained, reason, iteration, path, candidate } = await withProgress(
+    `training ${modelName}`,
+    (advance) =>
+      handleTraining({
+        ...options,
+        data: series,
+        // The default model has no settings to tune.
+        forecaster: chooseModel(
+          window.series,
+          trials === undefined ? flags : { ...flags, method: methodOf(flags) ?? 'trees' },
+        ).forecaster,
+        tune: trials !== undefined && {
+          ...steps,
+          maxEvaluations: trials,
+          batchSize: 4,
+        },
         onProgress: ({ done, total }) => advance(done, total),
-      },
-      promote: flags.promote && steps,
-      drift:
-        errorRatio === undefined && outOfRange === undefined
-          ? undefined
-          : { ...steps, errorRatio, outOfRange },
-    }),
+        promote: flags.promote && steps,
+        drift:
+          errorRatio === undefined && outOfRange === undefined
+            ? undefined
+            : { ...steps, errorRatio, outOfRange },
+      }),
   );
   const made = candidate && {
     iteration: candidate.iteration,

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { LagcastError } from '../core/errors.js';
 import { show, showList, showNumber } from '../core/text.js';
 import { readJsonObject } from '../io/json-object.js';
-import { replaceFile } from '../io/write.js';
+import { replaceFile } from '../io/replace-file.js';
 import type { Space } from '../optimizer/space.js';
 import { Differences } from '../preprocessing/differences.js';
 import type { Series } from '../series/series.js';

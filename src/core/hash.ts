@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto';
+import { sha256 } from './platform.js';
 
 /** SHA-256, in hexadecimal. */
 export function hashOf(content: string | Uint8Array): string {
-  return createHash('sha256').update(content).digest('hex');
+  return Array.from(sha256(content), (byte) => byte.toString(16).padStart(2, '0')).join('');
 }

@@ -1,4 +1,5 @@
 // State as bytes: a length, a JSON document, and then the typed arrays that the document points at.
+import { concatBytes, utf8Bytes, utf8Text, viewOf } from './bytes.js';
 import { LagcastError } from './errors.js';
 
 const ARRAYS = {
@@ -43,19 +44,18 @@ export function serialize(state: unknown): Uint8Array {
     }
     return placed.get(value);
   });
-  const document = Buffer.from(json);
-  const header = Buffer.alloc(4);
-  header.writeUInt32LE(document.length);
+  const document = utf8Bytes(json);
+  const header = new Uint8Array(4);
+  viewOf(header).setUint32(0, document.length, true);
   const arrays = Array.from(
     placed.keys(),
     (view) => new Uint8Array(view.buffer, view.byteOffset, view.byteLength),
   );
-  return Buffer.concat([header, document, ...arrays]);
+  return concatBytes([header, document, ...arrays]);
 }
 
-export function deserialize(input: Uint8Array): unknown {
-  const bytes = Buffer.from(input.buffer, input.byteOffset, input.length);
-  const end = 4 + bytes.readUInt32LE(0);
+export function deserialize(bytes: Uint8Array): unknown {
+  const end = 4 + viewOf(bytes).getUint32(0, true);
   const arrays = new Map<string, unknown>();
   let unclaimed = bytes.length - end;
   const restore = (value: unknown): unknown => {
@@ -82,5 +82,5 @@ export function deserialize(input: Uint8Array): unknown {
       if (typeof fields[key] === 'object') fields[key] = restore(fields[key]);
     return fields;
   };
-  return restore(JSON.parse(bytes.toString('utf8', 4, end)));
+  return restore(JSON.parse(utf8Text(bytes.subarray(4, end))));
 }

@@ -1,4 +1,4 @@
-import { inspect } from 'node:util';
+import { inspect } from './platform.js';
 
 /** A value as a message shows it: short, quoted, with control characters escaped. */
 export function show(value: unknown): string {

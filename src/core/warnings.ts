@@ -1,3 +1,5 @@
+import { printWarning } from './platform.js';
+
 /** Something the caller should know about a result that was still computed. */
 export interface LagcastWarning {
   readonly code:
@@ -53,6 +55,6 @@ export function warningLimit(most: number): <T>(action: () => T) => T {
 
 export function warn(code: LagcastWarning['code'], message: string): void {
   if (!admits(code)) return;
-  if (listeners.size === 0) process.emitWarning(message, { type: 'LagcastWarning', code });
+  if (listeners.size === 0) printWarning(message, code);
   for (const listener of listeners) listener({ code, message });
 }

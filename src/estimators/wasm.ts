@@ -1,6 +1,6 @@
 // The one place that knows where the WebAssembly kernels come from.
-import { readFileSync } from 'node:fs';
-import { KERNELS } from '../package-files.js';
+import { latin1Bytes } from '../core/bytes.js';
+import { embedBase64 } from '../package-files.js';
 
 // Node's types lack WebAssembly, and the DOM's would bring a browser's globals with them.
 declare const WebAssembly: {
@@ -13,6 +13,11 @@ export interface Memory {
   readonly buffer: ArrayBufferLike;
   grow(pages: number): number;
 }
+
+const KERNELS = {
+  boosting: () => embedBase64('wasm/boosting.wasm'),
+  neural: () => embedBase64('wasm/neural.wasm'),
+};
 
 const PAGE = 65_536;
 const MAX_PAGES = 65_536;
@@ -27,7 +32,7 @@ export function loadKernels<Kernels>(
   name: keyof typeof KERNELS,
   { shared }: { shared: boolean },
 ): { kernels: Kernels; memory: Memory; module: object } {
-  compiled[name] ??= new WebAssembly.Module(readFileSync(KERNELS[name]));
+  compiled[name] ??= new WebAssembly.Module(latin1Bytes(atob(KERNELS[name]())));
   const module = compiled[name];
   const memory = new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared });
   return {

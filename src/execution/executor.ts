@@ -1,6 +1,8 @@
 import { LagcastError } from '../core/errors.js';
 import { type Rule, withMethods } from '../core/options.js';
-import { warningLimit } from '../core/warnings.js';
+import { nextTurn } from '../core/platform.js';
+import { withProgress } from '../core/progress.js';
+import { warn, warningLimit } from '../core/warnings.js';
 import type { Job } from './job.js';
 
 /** Where independent jobs run. Make one with `threadExecutor` or `queueExecutor`. */
@@ -14,7 +16,8 @@ export interface Executor {
 }
 
 export interface Session<Input, Output> {
-  run(input: Input, signal?: AbortSignal): Promise<Output>;
+  /** `onShare` is told how much of the job is done, by an executor that can tell. */
+  run(input: Input, signal?: AbortSignal, onShare?: (share: number) => void): Promise<Output>;
 }
 
 export const executorRule: Rule = withMethods('an executor such as threadExecutor()', 'open', 'close');
@@ -29,16 +32,37 @@ export const inline: Executor = {
   open(job, shared) {
     const warnOnce = warningLimit(1);
     return {
-      async run(input, signal) {
+      async run(input, signal, onShare) {
         // Let timers and signals in between jobs.
-        await new Promise(setImmediate);
+        await nextTurn();
         signal?.throwIfAborted();
-        return warnOnce(() => job.run(shared, input, signal));
+        const run = (): ReturnType<typeof job.run> => warnOnce(() => job.run(shared, input, signal));
+        return onShare ? withProgress(onShare, run) : run();
       },
     };
   },
   close: async () => undefined,
 };
+
+/** Runs one job on an executor. If it holds code that cannot reach a worker, it runs on this thread, with a warning. */
+export async function runOne<Input, Output>(
+  executor: Executor,
+  job: Job<undefined, Input, Output>,
+  input: Input,
+  {
+    signal,
+    onShare,
+  }: { signal?: AbortSignal | undefined; onShare?: ((share: number) => void) | undefined } = {},
+): Promise<Output> {
+  try {
+    return await executor.open(job, undefined).run(input, signal, onShare);
+  } catch (error) {
+    const isStuck = error instanceof LagcastError && ['NOT_SAVEABLE', 'NOT_REGISTERED'].includes(error.code);
+    if (!isStuck || executor === inline) throw error;
+    warn('FELL_BACK', `The work runs on this thread, and holds it up. ${error.message}`);
+    return runOne(inline, job, input, { signal, onShare });
+  }
+}
 
 /**
  * Runs a job for each input, and returns the results in order. After a failure no more are started, and the error is

@@ -2,10 +2,13 @@ import { setMaxListeners } from 'node:events';
 import type { Piscina } from 'piscina';
 import { LagcastError } from '../core/errors.js';
 import { isRecord } from '../core/options.js';
-import { WORKER_SCRIPT } from '../package-files.js';
+import { requireInstalled } from '../core/platform.js';
+import { workerScript } from '../package-files.js';
 import { closedError } from './executor.js';
 import type { Outcome } from './job.js';
 import { moduleUrl } from './modules.js';
+
+const IDLE_MS = 10_000;
 
 /** What a worker thread is sent. */
 export interface ThreadTask {
@@ -14,16 +17,21 @@ export interface ThreadTask {
   readonly session: string;
   readonly shared: unknown;
   readonly input: unknown;
+  /** Shared memory, in which the worker keeps the share of the job that is done. */
+  readonly progress?: Float64Array | undefined;
 }
 
 /** Worker threads that take state and give outcomes. They start on first use, and do not keep the process alive when idle. */
 export class ThreadPool {
   readonly #size: number;
   readonly #modules: string[];
-  #threads: Promise<Piscina> | undefined;
+  readonly #startsAll: boolean;
+  #threads: Piscina | undefined;
   #closed = false;
 
-  constructor(size: number, modules: readonly (string | URL)[]) {
+  /** Without `startsAll`, a thread starts only when a job needs it, and all but one end when they have been idle. */
+  constructor(size: number, modules: readonly (string | URL)[], startsAll = true) {
+    this.#startsAll = startsAll;
     this.#size = size;
     this.#modules = modules.map(moduleUrl);
   }
@@ -35,9 +43,7 @@ export class ThreadPool {
     // Each waiting job listens, and Node takes more than ten listeners for a leak.
     if (signal) setMaxListeners(0, signal);
     this.#threads ??= this.#start();
-    const threads = await this.#threads;
-    if (this.#closed) throw closedError();
-    return threads.run(task, { signal }).catch((cause) => {
+    return this.#threads.run(task, { signal }).catch((cause) => {
       signal?.throwIfAborted();
       if (this.#closed) throw closedError();
       throw new LagcastError(
@@ -50,14 +56,15 @@ export class ThreadPool {
 
   async close(): Promise<void> {
     this.#closed = true;
-    await (await this.#threads)?.destroy();
+    await this.#threads?.destroy();
   }
 
-  async #start(): Promise<Piscina> {
-    const { Piscina } = await import('piscina');
+  #start(): Piscina {
+    const { Piscina } = requireInstalled<typeof import('piscina')>('piscina');
     const threads = new Piscina({
-      filename: WORKER_SCRIPT.href,
-      minThreads: this.#size,
+      filename: workerScript('worker')?.href,
+      minThreads: this.#startsAll ? this.#size : 1,
+      idleTimeout: IDLE_MS,
       maxThreads: this.#size,
       workerData: this.#modules,
       execArgv: [],

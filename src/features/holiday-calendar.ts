@@ -1,11 +1,10 @@
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
 import type Holidays from 'date-holidays';
 import { LagcastError } from '../core/errors.js';
 import { boolean, listOf, oneOf, type Rules, text } from '../core/options.js';
 import { show, showList } from '../core/text.js';
 import { DAY, HOUR, monthNumber, timeOfDay } from '../series/civil.js';
 import { toStamp } from '../series/time.js';
+import { holidayLibrary } from './holiday-library.js';
 
 const TYPES = ['public', 'bank', 'school', 'optional', 'observance'] as const;
 
@@ -108,10 +107,8 @@ export class HolidayCalendar {
   }
 }
 
-/** Loads the package here and synchronously: it takes longer than all of lagcast, and forecasting is synchronous. */
 function openLibrary(country: string, source: HolidaySource): Holidays {
-  const require = createRequire(import.meta.url);
-  const Library: typeof Holidays = require('date-holidays');
+  const Library = holidayLibrary('commonjs');
   const places = new Library();
   const code = pick('country', country, places.getCountries('en'));
   const state =
@@ -133,14 +130,10 @@ function openLibrary(country: string, source: HolidaySource): Holidays {
       throw new LagcastError(
         'UNSUPPORTED',
         `The holidays of ${code} need Node 22.12 or later, or a Node 20 from 20.19 on. This is ${process.version}. Upgrade it.`,
-        {
-          cause,
-        },
+        { cause },
       );
     }
-    return new (require(join(require.resolve('date-holidays/package.json'), '../src/index.js')).default)(
-      place,
-    );
+    return new (holidayLibrary('module'))(place);
   }
 }
 

@@ -1,4 +1,5 @@
 import { LagcastError } from '../core/errors.js';
+import { jsonMap } from '../core/json-map.js';
 import { LIMITS } from '../core/limits.js';
 import { groupBy } from '../core/numeric.js';
 import { callable, check, checkOptions, instanceOf, integer, listOf, record } from '../core/options.js';
@@ -173,7 +174,7 @@ export async function backtest<Data extends Series | Panel>(
       })),
     ),
     bySeries: isPanel(tracks)
-      ? new Map([...groupBy(scored, ({ id }) => id)].map(([id, group]) => [id, score(group)]))
+      ? jsonMap([...groupBy(scored, ({ id }) => id)].map(([id, group]) => [id, score(group)]))
       : undefined,
     counts,
   };

@@ -11,6 +11,7 @@ import type { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
 import type { TimeIndex } from '../series/time-index.js';
 import { type Explanation, explainForecasts, type Importance, rankImportances } from './explanation.js';
+import { type FitAsyncOptions, fitAsyncRules, learnElsewhere } from './fit-job.js';
 import type { Calibrations } from './intervals/calibration.js';
 import { type Distribution, intervalColumns } from './intervals/distribution.js';
 import {
@@ -32,6 +33,7 @@ import {
   toForecastData,
   toOrigins,
 } from './origins.js';
+import type { Each, FittedTo, Predicted } from './results.js';
 import type { Setup } from './setup.js';
 import { summarizeForecaster } from './summary.js';
 import {
@@ -46,9 +48,6 @@ import {
   toTracks,
   withoutEmpty,
 } from './tracks.js';
-
-/** One result for a Series, and a Map of them by id for a Panel. */
-export type Each<Data, Result> = Data extends Panel ? Map<string, Result> : Result;
 
 export interface IntervalOptions<Data = Series | Panel> extends PredictOptions<Data>, UncertaintyOptions {
   /** In percent. Default `[80, 95]`. */
@@ -85,11 +84,15 @@ interface ForecasterState<Options> {
 export abstract class Forecaster<
   Data extends Series | Panel = Series | Panel,
   Options extends object = object,
+  Accepted extends Series | Panel = Data,
 > {
   readonly #configure: (options: never) => Setup<Options>;
   #setup: Setup<Options>;
   #fitted: Fitted | undefined;
   #uncertainty: Uncertainty | undefined;
+  /** Fits and changes of options are numbered as they are asked for, so that a slow fit cannot undo a later one. */
+  #turns = 0;
+  #settledTurn = 0;
 
   /** @internal */
   protected constructor(options: Options, configure: (options: Options) => Setup<Options>) {
@@ -106,19 +109,40 @@ export abstract class Forecaster<
   }
 
   /** Learns from `data`. If it throws, an earlier fit stays as it was. */
-  fit(data: Data | DanfoObject, options: DataOptions = {}): this {
+  fit<Given extends Accepted | DanfoObject>(
+    data: Given,
+    options?: DataOptions,
+  ): FittedTo<this, Data, Given, Options>;
+  fit(data: Data | DanfoObject, options?: DataOptions): this;
+  fit(data: Series | Panel | DanfoObject, options: DataOptions = {}): unknown {
     const training = snapshot(this.tracksOf(data, checkOptions('fit', options, dataRules)));
     return this.withFit(this.setup.model.learn(training), training);
   }
 
+  /** `fit` on another thread. Until it resolves, and if it fails or is stopped, an earlier fit goes on forecasting. */
+  fitAsync<Given extends Accepted | DanfoObject>(
+    data: Given,
+    options?: FitAsyncOptions,
+  ): Promise<FittedTo<this, Data, Given, Options>>;
+  fitAsync(data: Data | DanfoObject, options?: FitAsyncOptions): Promise<this>;
+  async fitAsync(data: Series | Panel | DanfoObject, options: FitAsyncOptions = {}): Promise<unknown> {
+    const checked = checkOptions('fitAsync', options, fitAsyncRules);
+    const training = snapshot(this.tracksOf(data, checked));
+    const turn = ++this.#turns;
+    const { fit, calibrations } = await learnElsewhere(this.clone(), training, checked);
+    if (turn < this.#settledTurn) return this;
+    return this.#hold({ fit, training, current: training, calibrations }, turn);
+  }
+
   /** Forecasts a number of steps, or through a date. */
-  predict(steps: Horizon, options: PredictOptions<Data> = {}): Data {
+  predict<Self>(this: Self, steps: Horizon, options?: PredictOptions<Data>): Predicted<Data, Self>;
+  predict(steps: Horizon, options: PredictOptions<Data> = {}): unknown {
     const { origins, forecasts } = this.run(steps, checkOptions('predict', options, predictRules));
-    return toForecastData(origins, forecasts) as Data;
+    return toForecastData(origins, forecasts);
   }
 
   /** The forecast and its central intervals, as the columns `forecast`, `lo80`, `hi80` and so on. */
-  predictInterval(steps: Horizon, options: IntervalOptions<Data> = {}): Each<Data, Frame> {
+  predictInterval(steps: Horizon, options: IntervalOptions<Data> = {}): Each<Data, Frame<number>> {
     const rules = { ...predictRules, ...uncertaintyRules, levels: levelsRule };
     const { levels = [80, 95], ...rest } = checkOptions('predictInterval', options, rules);
     return this.#quantileFrames(steps, rest, (distribution, { values }) => [
@@ -128,7 +152,7 @@ export abstract class Forecaster<
   }
 
   /** Quantiles of what may happen, as the columns `q0.1`, `q0.5` and so on. */
-  predictQuantiles(steps: Horizon, options: QuantileOptions<Data> = {}): Each<Data, Frame> {
+  predictQuantiles(steps: Horizon, options: QuantileOptions<Data> = {}): Each<Data, Frame<number>> {
     const rules = {
       ...predictRules,
       ...uncertaintyRules,
@@ -141,7 +165,7 @@ export abstract class Forecaster<
   }
 
   /** Simulated futures, as the columns `path0`, `path1` and so on. */
-  predictPaths(steps: Horizon, options: PredictOptions<Data> & PathOptions = {}): Each<Data, Frame> {
+  predictPaths(steps: Horizon, options: PredictOptions<Data> & PathOptions = {}): Each<Data, Frame<number>> {
     const checked = checkOptions('predictPaths', options, { ...predictRules, ...pathRules });
     const { origins, forecasts } = this.run(steps, checked);
     const frames = this.#spread().mapPaths(origins, forecasts, checked, (paths, i) =>
@@ -150,7 +174,7 @@ export abstract class Forecaster<
         paths.map((values, path) => [`path${path}`, values]),
       ),
     );
-    return this.#each(origins, frames);
+    return this.#each(origins, frames as Frame<number>[]);
   }
 
   /** The sum over the horizon, as `forecast`, `lo80`, `hi80` and so on. */
@@ -219,14 +243,19 @@ export abstract class Forecaster<
   setOptions(changes: Partial<Options>): this {
     check('The changes given to setOptions', changes, record);
     this.#setup = this.#configure({ ...this.options, ...changes } as never);
-    this.#fitted = this.#uncertainty = undefined;
-    return this;
+    return this.#hold(undefined);
   }
 
   /** An unfitted copy, with `changes` to its options. */
   clone(changes: Partial<Options> = {}): this {
     const Kind = this.constructor as new (options: Options) => this;
     return new Kind(this.options).setOptions(changes);
+  }
+
+  /** What `JSON.stringify` writes: a description. To keep the model itself, use `modelToBytes`. */
+  toJSON(): { kind: string; isFitted: boolean; description?: string } {
+    const { isFitted } = this;
+    return { kind: this.constructor.name, isFitted, ...(isFitted && { description: this.describe() }) };
   }
 
   /** @internal */
@@ -255,9 +284,7 @@ export abstract class Forecaster<
     calibrations: Calibrations = new Map(),
     current = training,
   ): this {
-    this.#fitted = { fit, training, current, calibrations };
-    this.#uncertainty = undefined;
-    return this;
+    return this.#hold({ fit, training, current, calibrations });
   }
 
   /** @internal */
@@ -308,6 +335,13 @@ export abstract class Forecaster<
     return this.setup.skipsEmpty ? withoutEmpty(tracks) : tracks;
   }
 
+  #hold(fitted: Fitted | undefined, turn = ++this.#turns): this {
+    this.#fitted = fitted;
+    this.#uncertainty = undefined;
+    this.#settledTurn = turn;
+    return this;
+  }
+
   #spread(): Uncertainty {
     this.#uncertainty ??= new Uncertainty(this.trained, this.fitted.calibrations);
     return this.#uncertainty;
@@ -317,13 +351,13 @@ export abstract class Forecaster<
     steps: Horizon,
     options: PredictOptions & UncertaintyOptions,
     columnsOf: (distribution: Distribution, forecast: Forecast) => [string, Float64Array][],
-  ): Each<Data, Frame> {
+  ): Each<Data, Frame<number>> {
     checkMethodTakesOptions(options);
     const { origins, forecasts } = this.run(steps, options);
     const frames = this.#spread().mapDistributions(origins, forecasts, options, (distribution, i) =>
       frameOf(futureOf(origins[i]), columnsOf(distribution, forecasts[i])),
     );
-    return this.#each(origins, frames);
+    return this.#each(origins, frames as Frame<number>[]);
   }
 
   #each<Result>(origins: readonly Origin[], results: readonly Result[]): Each<Data, Result> {

@@ -1,5 +1,6 @@
 import { groupBy } from '../core/numeric.js';
 import { checkOptions, instanceOf, required } from '../core/options.js';
+import { mapWithProgress } from '../core/progress.js';
 import { register } from '../core/state.js';
 import { warningLimit } from '../core/warnings.js';
 import { type Model, traitsOf } from '../evaluation/model.js';
@@ -66,7 +67,8 @@ export function perSeries(model: Model): Model<Map<string, unknown>> {
     isLocal: true,
     learn: (tracks, like) =>
       warningLimit(1)(
-        () => new Map(tracks.map((track) => [track.id, model.learn([track], like?.get(track.id))])),
+        () =>
+          new Map(mapWithProgress(tracks, (track) => [track.id, model.learn([track], like?.get(track.id))])),
       ),
     forecast: (fits, origins) => bySeries(fits, origins, (fit, own) => model.forecast(fit, own)),
     explain: (fits, origins) => bySeries(fits, origins, (fit, own) => termsOf(model, fit, own)),

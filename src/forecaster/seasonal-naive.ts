@@ -21,7 +21,8 @@ export interface SeasonalNaiveOptions extends ModelOptions {
  */
 export class ForecasterSeasonalNaive<Data extends Series | Panel = Series> extends Forecaster<
   Data,
-  SeasonalNaiveOptions
+  SeasonalNaiveOptions,
+  Series | Panel
 > {
   constructor(options: SeasonalNaiveOptions) {
     super(options, configure);

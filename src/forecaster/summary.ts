@@ -1,6 +1,7 @@
 // What console.log shows of a forecaster.
-import { inspect } from 'node:util';
+
 import { isRecord } from '../core/options.js';
+import { inspect } from '../core/platform.js';
 import { show } from '../core/text.js';
 import type { Track } from '../evaluation/track.js';
 

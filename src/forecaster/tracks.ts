@@ -1,5 +1,7 @@
 // Between the public types and the engine's tracks.
+
 import { LagcastError } from '../core/errors.js';
+import { jsonMap } from '../core/json-map.js';
 import { concat } from '../core/numeric.js';
 import { check, either, instanceOf, number, type Rule, recordOf, rule, text } from '../core/options.js';
 import { show, sortNames, suggest } from '../core/text.js';
@@ -108,7 +110,7 @@ export function toData(tracks: readonly Track[], series: readonly Series[]): Ser
 
 /** One value for each track: alone for a Series, and by id for a Panel. */
 export function toEach<T>(tracks: readonly Track[], values: readonly T[]): T | Map<string, T> {
-  return isPanel(tracks) ? new Map(tracks.map(({ id }, i) => [id, values[i]])) : values[0];
+  return isPanel(tracks) ? jsonMap(tracks.map(({ id }, i) => [id, values[i]])) : values[0];
 }
 
 /** `series` in the terms of one that was trained on: of the same frequency and zone, and with the same codes for labels. */

@@ -1,16 +1,18 @@
 // Tables that are already in memory: records, Arrow and danfo. None of those libraries is imported to read them.
+
 import { LagcastError } from '../core/errors.js';
 import { range } from '../core/numeric.js';
 import { check, checkOptions, rule } from '../core/options.js';
 import { type DanfoObject, isDanfo, setDanfoConverter } from '../series/foreign.js';
 import type { Frame } from '../series/frame.js';
+import { takesLocalDays, withLocalDays } from '../series/local-days.js';
 import type { Panel } from '../series/panel.js';
 import { Dataset } from './dataset.js';
 import { findTimeColumns } from './find-time.js';
-import { tableOfRecords } from './json.js';
+import { recordKeys, tableOfRecords } from './json.js';
 import { type TableOptions, tableRules } from './options.js';
 import { toOutput, type Writable } from './output.js';
-import { type Table, tableOfColumns, wallCell } from './table.js';
+import { type Table, tableOfColumns, toCell, wallCell } from './table.js';
 
 interface DanfoParts extends DanfoObject {
   // A column called `values` or `index` hides the getter of that name, so only these are safe.
@@ -79,17 +81,34 @@ function datasetOf(data: TableLike, options: TableOptions, findIds: boolean): Da
     rule('an array of records, an Arrow table or a danfo object', () => isArrow || Array.isArray(data)),
   );
   return new Dataset(
-    isArrow ? tableOfArrow(data as ArrowTable) : tableOfRecords(data as object[]),
+    isArrow ? tableOfArrow(data as ArrowTable) : tableOfRows(data as object[], options),
     options,
     findIds,
   );
+}
+
+function tableOfRows(records: readonly object[], options: TableOptions): Table {
+  const table = tableOfRecords(records);
+  if (!takesLocalDays(options)) return table;
+  const days = recordKeys(records).map((key) => {
+    const values = records.map((record) => Reflect.get(record, key));
+    const meant = withLocalDays(values);
+    return meant === values ? undefined : meant;
+  });
+  return {
+    ...table,
+    cell: (row, column) => (days[column] ? toCell(days[column][row]) : table.cell(row, column)),
+  };
 }
 
 /** The time is the index if that holds text, or else a column if one can be found, or else the index after all. */
 function danfoDataset(data: DanfoParts, options: TableOptions, findIds: boolean): Dataset {
   const columns = data.$columns.map((name, j) => {
     const values = (data.$isSeries ? data.getColumnData : (data.getColumnData[j] ?? [])) as unknown[];
-    return [data.$isSeries && String(name) === '0' ? 'y' : String(name), values] as const;
+    return [
+      data.$isSeries && String(name) === '0' ? 'y' : String(name),
+      takesLocalDays(options) ? withLocalDays(values) : values,
+    ] as const;
   });
   const table = tableOfColumns(columns);
   const labelled = data.$index.some((label) => typeof label === 'string');

@@ -1,13 +1,14 @@
-import { isUtf8 } from 'node:buffer';
+import { latin1Bytes, latin1Text, utf8Text } from '../core/bytes.js';
 import { LagcastError } from '../core/errors.js';
+import { isUtf8 } from '../core/platform.js';
 import { show, showList } from '../core/text.js';
 import { warn } from '../core/warnings.js';
 
 /** Bytes as text, without a byte-order mark. */
-export async function decodeText(bytes: Buffer, encoding?: string): Promise<string> {
+export async function decodeText(bytes: Uint8Array, encoding?: string): Promise<string> {
   const known = encoding ?? unicodeForm(bytes);
   const [name, ...others] = known ? [known] : await guessCodePages(bytes);
-  const text = (name === 'utf-8' && !encoding ? bytes.toString() : decode(bytes, name)).replace(
+  const text = (name === 'utf-8' && !encoding ? utf8Text(bytes) : decode(bytes, name)).replace(
     /^\uFEFF+/,
     '',
   );
@@ -27,7 +28,7 @@ export async function decodeText(bytes: Buffer, encoding?: string): Promise<stri
   return text;
 }
 
-function unicodeForm(bytes: Buffer): string | undefined {
+function unicodeForm(bytes: Uint8Array): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
   // Without a mark, UTF-16 shows itself by the zero half of each digit and comma.
@@ -53,8 +54,8 @@ const SHAPES: [string, RegExp, RegExp][] = [
 ];
 
 /** The likeliest first. Judges by the words that are not ASCII, since digits would drown them. Short of good evidence it is Western. */
-async function guessCodePages(bytes: Buffer): Promise<string[]> {
-  const { analyse } = await import('chardet');
+async function guessCodePages(bytes: Uint8Array): Promise<string[]> {
+  const { analyse } = await import('./code-pages.js');
   const from =
     bytes.lastIndexOf(
       10,
@@ -63,8 +64,8 @@ async function guessCodePages(bytes: Buffer): Promise<string[]> {
   const end = bytes.indexOf(10, from + 200_000);
   const lines = bytes.subarray(from, end < 0 ? undefined : end);
   const words =
-    lines.toString('latin1', 0, 400_000).match(/[A-Za-z]{0,40}[\x80-\xff][A-Za-z\x80-\xff]*/g) ?? [];
-  const sample = Buffer.from([...new Set(words)].join(' '), 'latin1');
+    latin1Text(lines.subarray(0, 400_000)).match(/[A-Za-z]{0,40}[\x80-\xff][A-Za-z\x80-\xff]*/g) ?? [];
+  const sample = latin1Bytes([...new Set(words)].join(' '));
   const shareOf = (low: number, high: number): number =>
     sample.filter((byte) => byte >= low && byte <= high).length / sample.length;
   // Western text has the odd accent. Text in another script has hardly anything else, or in Shift JIS every other byte.
@@ -93,7 +94,7 @@ async function guessCodePages(bytes: Buffer): Promise<string[]> {
 }
 
 /** Half-width katakana is what Chinese and Korean look like in Shift JIS. */
-function fits(bytes: Buffer, encoding: string): boolean {
+function fits(bytes: Uint8Array, encoding: string): boolean {
   try {
     return !/[\uff61-\uff6f].*[\uff61-\uff6f]/.test(decode(bytes, encoding).slice(0, 2000));
   } catch {
@@ -101,7 +102,7 @@ function fits(bytes: Buffer, encoding: string): boolean {
   }
 }
 
-function decode(bytes: Buffer, encoding: string): string {
+function decode(bytes: Uint8Array, encoding: string): string {
   try {
     const decoder = new TextDecoder(encoding, { fatal: true });
     // Unless it is streaming, Node 20 decodes windows-1252 as Latin-1 and so loses the euro sign.

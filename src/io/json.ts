@@ -21,7 +21,6 @@ export function tableOfRecords(
   records: readonly unknown[],
   where = (row: number): string => `record ${row + 1}`,
 ): Table {
-  const seen = new Set<string>();
   for (const [row, record] of records.entries()) {
     if (typeof record !== 'object' || record === null || Array.isArray(record)) {
       throw new LagcastError(
@@ -29,9 +28,8 @@ export function tableOfRecords(
         `${where(row)} is ${show(record)}. Make each row an object of named values.`,
       );
     }
-    for (const key of Object.keys(record)) seen.add(key);
   }
-  const keys = [...seen];
+  const keys = recordKeys(records as readonly object[]);
   checkSize(records.length, keys.length);
   const rows = records as readonly Record<string, unknown>[];
   return {
@@ -40,6 +38,13 @@ export function tableOfRecords(
     cell: (row, column) => (Object.hasOwn(rows[row], keys[column]) ? toCell(rows[row][keys[column]]) : ''),
     where,
   };
+}
+
+/** Every key that any of the records has, in order of appearance. */
+export function recordKeys(records: readonly object[]): string[] {
+  const seen = new Set<string>();
+  for (const record of records) for (const key of Object.keys(record)) seen.add(key);
+  return [...seen];
 }
 
 /** Python's json module writes NaN and Infinity bare. As text, they are read like the same words in a CSV file. */

@@ -1,4 +1,5 @@
 // What pandas and Arrow note in a Parquet footer, beyond the types that Parquet has itself.
+import { latin1Bytes, utf8Text, viewOf } from '../core/bytes.js';
 import { LagcastError } from '../core/errors.js';
 import { range } from '../core/numeric.js';
 import { show } from '../core/text.js';
@@ -39,7 +40,7 @@ export function readFooter(
 ): Map<string, ColumnNotes> {
   const entry = (name: string): string | undefined => entries.find(({ key }) => key === name)?.value;
   const notes = new Map<string, ColumnNotes>(
-    attempt(() => arrowZones(Buffer.from(entry('ARROW:schema') ?? '', 'base64')))?.map(([name, timeZone]) => [
+    attempt(() => arrowZones(latin1Bytes(atob(entry('ARROW:schema') ?? ''))))?.map(([name, timeZone]) => [
       name,
       { timeZone },
     ]),
@@ -94,20 +95,21 @@ function periodStartOf(freq: string): (ordinal: number) => number {
 }
 
 /** The zone of each timestamp field in an Arrow schema message, which is a FlatBuffer (Message.fbs and Schema.fbs). */
-function arrowZones(bytes: Buffer): [string, string][] {
-  const follow = (at: number): number => at + bytes.readUInt32LE(at);
+function arrowZones(bytes: Uint8Array): [string, string][] {
+  const view = viewOf(bytes);
+  const follow = (at: number): number => at + view.getUint32(at, true);
   const slot = (table: number, field: number): number => {
-    const vtable = table - bytes.readInt32LE(table);
+    const vtable = table - view.getInt32(table, true);
     const offset =
-      4 + 2 * field < bytes.readUInt16LE(vtable) ? bytes.readUInt16LE(vtable + 4 + 2 * field) : 0;
+      4 + 2 * field < view.getUint16(vtable, true) ? view.getUint16(vtable + 4 + 2 * field, true) : 0;
     return offset && table + offset;
   };
   const text = (at: number): string =>
-    at ? bytes.toString('utf8', follow(at) + 4, follow(at) + 4 + bytes.readUInt32LE(follow(at))) : '';
-  const message = follow(bytes.readInt32LE(0) === -1 ? 8 : 4);
+    at ? utf8Text(bytes.subarray(follow(at) + 4, follow(at) + 4 + view.getUint32(follow(at), true))) : '';
+  const message = follow(view.getInt32(0, true) === -1 ? 8 : 4);
   const fields = follow(slot(follow(slot(message, 2)), 1));
   const TIMESTAMP = 10;
-  return range(Math.min(bytes.readUInt32LE(fields), bytes.length)).flatMap((i): [string, string][] => {
+  return range(Math.min(view.getUint32(fields, true), bytes.length)).flatMap((i): [string, string][] => {
     const field = follow(fields + 4 + 4 * i);
     const zone = bytes[slot(field, 2)] === TIMESTAMP ? text(slot(follow(slot(field, 3)), 1)) : '';
     return zone ? [[text(slot(field, 0)), zone]] : [];

@@ -7,7 +7,7 @@ import { type ColumnNotes, readFooter } from './parquet-footer.js';
 import { checkSize, type Table, tableOfColumns, wallCell } from './table.js';
 import { clockText } from './time-parts.js';
 
-export async function parseParquet(bytes: Buffer): Promise<Table> {
+export async function parseParquet(bytes: Uint8Array): Promise<Table> {
   const file = new Uint8Array(bytes).buffer;
   try {
     const metadata = parquetMetadata(file);

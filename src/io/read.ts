@@ -1,3 +1,4 @@
+import { latin1Text } from '../core/bytes.js';
 import { inContext, LagcastError, withContext } from '../core/errors.js';
 import { check, checkOptions } from '../core/options.js';
 import type { Frame } from '../series/frame.js';
@@ -84,7 +85,7 @@ async function withContent<T>(
 
 async function load(source: Source, options: ReadOptions): Promise<Table | Sheet> {
   const bytes = await loadBytes(source);
-  const magic = bytes.toString('latin1', 0, 4);
+  const magic = latin1Text(bytes.subarray(0, 4));
   if (magic === '\xd0\xcf\x11\xe0') {
     throw new LagcastError(
       'UNSUPPORTED',

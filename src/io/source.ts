@@ -1,51 +1,53 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
-import { promisify } from 'node:util';
-import { gunzip } from 'node:zlib';
+import { concatBytes, utf8Bytes } from '../core/bytes.js';
 import { LagcastError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { type Rule, rule } from '../core/options.js';
+import { gunzip } from '../core/platform.js';
 import { show } from '../core/text.js';
 
-/** A path, a `file:` URL, the bytes themselves, or a stream such as `process.stdin`. */
-export type Source = string | URL | Uint8Array | AsyncIterable<Uint8Array | string>;
+/** A path, a `file:` URL, the bytes themselves, a Blob or File, or a stream such as `process.stdin`. */
+export type Source = string | URL | Uint8Array | ArrayBuffer | Blob | AsyncIterable<Uint8Array | string>;
 
 export const sourceRule: Rule = rule(
-  'a path, a file: URL, a Uint8Array or a stream',
+  'a path, a file: URL, a Uint8Array, an ArrayBuffer, a Blob or a stream',
   (value) =>
     typeof value === 'string' ||
     (value instanceof URL && value.protocol === 'file:') ||
     value instanceof Uint8Array ||
+    value instanceof ArrayBuffer ||
+    value instanceof Blob ||
     (typeof value === 'object' && value !== null && Symbol.asyncIterator in value),
 );
 
 /** How messages name a source. */
 export function describeSource(source: Source): string {
+  if (source instanceof Blob && 'name' in source) return String(source.name);
   return typeof source === 'string' || source instanceof URL ? String(source) : 'The input';
 }
 
 /** @internal All the bytes of a source, gunzipped if they are gzipped. */
-export async function loadBytes(source: Source): Promise<Buffer> {
+export async function loadBytes(source: Source): Promise<Uint8Array> {
   const bytes = await collect(source).catch((error) => {
     throw fileError(error, 'read', describeSource(source));
   });
   if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
-  try {
-    return await promisify(gunzip)(bytes, { maxOutputLength: LIMITS.fileBytes });
-  } catch (cause) {
-    if ((cause as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') throw tooLarge();
+  const unpacked = await gunzip(bytes, LIMITS.fileBytes).catch((cause) => {
     throw new LagcastError(
       'INVALID_FILE',
       'The gzip data is damaged or cut short. Compress or copy it again.',
       { cause },
     );
-  }
+  });
+  if (!unpacked) throw tooLarge();
+  return unpacked;
 }
 
 /** A system error as one that names the path and the remedy. Any other error comes back as it is. */
-export function fileError(error: unknown, action: 'read' | 'write', path: string): unknown {
+export function fileError(error: unknown, action: 'read' | 'write' | 'use', path: string): unknown {
   const faults: Partial<Record<string, string>> = {
-    ENOENT: `${action === 'read' ? 'there is no such file' : 'its folder does not exist'}. Check the path`,
+    ENOENT: `${action !== 'write' ? 'there is no such file' : 'its folder does not exist'}. Check the path`,
     ENOTDIR: 'a part of the path is not a folder. Check the path',
     ENAMETOOLONG: 'the name is too long. Pass a path, or the content as a Buffer',
     EISDIR: 'it is a folder. Name a file',
@@ -55,6 +57,8 @@ export function fileError(error: unknown, action: 'read' | 'write', path: string
     EEXIST: 'a part of the path is not a folder. Check the path',
     EFBIG: 'the file would pass the size limit. Raise it',
     ENOSPC: 'the disk is full. Free some space',
+    EDQUOT: 'the disk quota is used up. Free some space',
+    EIO: 'the disk reported an error. Check it',
   };
   const fault = faults[(error as NodeJS.ErrnoException).code ?? ''];
   return fault
@@ -62,10 +66,15 @@ export function fileError(error: unknown, action: 'read' | 'write', path: string
     : error;
 }
 
-async function collect(source: Source): Promise<Buffer> {
+async function collect(source: Source): Promise<Uint8Array> {
   if (source instanceof Uint8Array) {
     if (source.length > LIMITS.fileBytes) throw tooLarge();
-    return Buffer.from(source.buffer, source.byteOffset, source.length);
+    return source;
+  }
+  if (source instanceof ArrayBuffer) return collect(new Uint8Array(source));
+  if (source instanceof Blob) {
+    if (source.size > LIMITS.fileBytes) throw tooLarge();
+    return new Uint8Array(await source.arrayBuffer());
   }
   if (typeof source === 'string' || source instanceof URL) {
     const { size } = await stat(source);
@@ -76,10 +85,10 @@ async function collect(source: Source): Promise<Buffer> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of source) {
-    size += chunks[chunks.push(typeof chunk === 'string' ? Buffer.from(chunk) : chunk) - 1].length;
+    size += chunks[chunks.push(typeof chunk === 'string' ? utf8Bytes(chunk) : chunk) - 1].length;
     if (size > LIMITS.fileBytes) throw tooLarge();
   }
-  return chunks.length === 1 ? collect(chunks[0]) : Buffer.concat(chunks);
+  return chunks.length === 1 ? chunks[0] : concatBytes(chunks);
 }
 
 function tooLarge(): LagcastError {

@@ -2,6 +2,7 @@ import { LagcastError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { range } from '../core/numeric.js';
 import { findName, firstRepeat, show, suggest } from '../core/text.js';
+import { decimalValue } from '../series/decimal.js';
 
 /** A cell before its column has a type. Text is trimmed, and an empty cell is the empty string. */
 export type Cell = string | number | boolean;
@@ -64,7 +65,7 @@ export function toCell(value: unknown): Cell {
   if (typeof value === 'boolean') return value;
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? 'Invalid Date' : value.toISOString();
-  return value === null || value === undefined ? '' : show(value);
+  return value === null || value === undefined ? '' : toCell(decimalValue(value) ?? show(value));
 }
 
 /** A time that has no zone, held as if it were in UTC, as a cell. */

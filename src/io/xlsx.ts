@@ -1,5 +1,5 @@
 import { unzipSync } from 'fflate';
-import readWorkbook from 'read-excel-file/node';
+import readWorkbook from 'read-excel-file/universal';
 import { LagcastError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { range } from '../core/numeric.js';
@@ -21,7 +21,7 @@ interface Worksheet extends Sheet {
 /** Day 0 of each of Excel's two date systems. */
 const EPOCHS = { 1900: wallTime(1899, 12, 30), 1904: wallTime(1904, 1, 1) };
 
-export async function parseWorkbook(bytes: Buffer, which: string | number | undefined): Promise<Sheet> {
+export async function parseWorkbook(bytes: Uint8Array, which: string | number | undefined): Promise<Sheet> {
   const sheets = await readSheets(bytes).catch((cause) => {
     if (cause instanceof LagcastError) throw cause;
     throw new LagcastError(
@@ -78,7 +78,7 @@ function holdsData(sheet: Sheet): boolean {
   return rows > 1 && (2 * rows >= head.length || rows >= 12);
 }
 
-async function readSheets(bytes: Buffer): Promise<Worksheet[]> {
+async function readSheets(bytes: Uint8Array): Promise<Worksheet[]> {
   let size = 0;
   unzipSync(bytes, {
     filter({ originalSize }) {
@@ -92,7 +92,7 @@ async function readSheets(bytes: Buffer): Promise<Worksheet[]> {
       `The workbook unpacks to more than ${LIMITS.fileBytes / 1e6} MB. Save it as CSV or Parquet.`,
     );
   }
-  const sheets = await readWorkbook(bytes);
+  const sheets = await readWorkbook(new Uint8Array(bytes).buffer);
   // The parser tells neither which sheets are hidden nor which date system there is.
   const book = partOf(bytes, 'xl/workbook.xml');
   const tags = tagsOf(book, 'sheet');
@@ -129,7 +129,7 @@ function timeCell(sinceEpoch: number, epoch: number): Cell {
   return time >= 0 && time <= DAY ? clockText(time) : wallCell(epoch + time);
 }
 
-function partOf(bytes: Buffer, path: string): string {
+function partOf(bytes: Uint8Array, path: string): string {
   return new TextDecoder().decode(unzipSync(bytes, { filter: ({ name }) => name === path })[path]);
 }
 

@@ -1,6 +1,8 @@
 // Calling the user's objective, on any executor.
+
 import { range } from '../core/numeric.js';
 import { arrayLike } from '../core/options.js';
+import { nextTurn } from '../core/platform.js';
 import { show } from '../core/text.js';
 import type { Executor } from '../execution/executor.js';
 import { defineJob } from '../execution/job.js';
@@ -36,7 +38,7 @@ export function batchEvaluator(objective: BatchObjective, executor: Executor): E
   const session = executor.open(batchJob, objective);
   let open: { points: Params[]; verdicts: Promise<Verdict[]> } | undefined;
   const send = async (points: Params[], signal: AbortSignal): Promise<Verdict[]> => {
-    await new Promise(setImmediate);
+    await nextTurn();
     open = undefined;
     const size = Math.ceil(points.length / executor.concurrency);
     const shares = range(Math.ceil(points.length / size)).map((k) => points.slice(k * size, (k + 1) * size));

@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { sameBytes } from '../core/bytes.js';
 import { isRecord } from '../core/options.js';
 
 /** Whether two choices are one. Instances may differ in private fields alone, so they are compared by their state. */
@@ -14,7 +14,14 @@ export function sameValue(a: unknown, b: unknown): boolean {
     );
   }
   if (hasState(a) && hasState(b)) return sameValue(a.toState(), b.toState());
-  return (a instanceof Date || a instanceof Map || ArrayBuffer.isView(a)) && isDeepStrictEqual(a, b);
+  if (a instanceof Date) return Object.is(Number(a), Number(b));
+  if (a instanceof Map && b instanceof Map)
+    return a.size === b.size && [...a].every(([key, value]) => b.has(key) && sameValue(value, b.get(key)));
+  return ArrayBuffer.isView(a) && ArrayBuffer.isView(b) && sameBytes(bytesOf(a), bytesOf(b));
+}
+
+function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
+  return new Uint8Array(buffer, byteOffset, byteLength);
 }
 
 function hasState(value: object): value is { toState(): unknown } {

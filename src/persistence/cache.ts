@@ -95,7 +95,8 @@ export class ModelCache {
     if (found.reason === 'cached')
       return { forecaster: found.forecaster as F, reason: 'cached', path: this.pathOf(target) };
     const fitted = forecaster.clone().fit(y, { exog });
-    return { forecaster: fitted, reason: found.reason, path: await this.save(target, fitted) };
+    await this.save(target, fitted).catch(warnOfUnsaved);
+    return { forecaster: fitted, reason: found.reason, path: this.pathOf(target) };
   }
 
   /** @internal */
@@ -120,6 +121,7 @@ export class ModelCache {
       // All that the present settings use is registered, or they would have no hash.
       if (error instanceof LagcastError && error.code === 'NOT_REGISTERED')
         return { reason: 'settingsChanged' };
+      if (isFileFault(error)) return { reason: 'missing' };
       if (!isDamage(error)) throw error;
       warn('DAMAGED_MODEL', `A cached model is damaged, and is trained again. ${error.message}`);
       return { reason: 'damaged' };
@@ -140,6 +142,16 @@ export class ModelCache {
     const rewound = (forecaster as Forecaster<Series>).withFit(fit, [trained], calibrations);
     return { reason: 'cached', forecaster: rewound.update(series.slice(end)), extra: notes.extra };
   }
+}
+
+/** For `catch`: a cache only saves time, so one that cannot be written costs a warning and not the forecast. */
+export function warnOfUnsaved(error: unknown): void {
+  if (!isFileFault(error)) throw error;
+  warn('STALE_CACHE', `The model was not cached, and will be trained again next time. ${error.message}`);
+}
+
+function isFileFault(error: unknown): error is LagcastError & { code: 'FILE_ACCESS' } {
+  return error instanceof LagcastError && error.code === 'FILE_ACCESS';
 }
 
 /** A hash of all that decides what a fit learns, other than the data. */

@@ -13,7 +13,7 @@ import {
 } from '../core/options.js';
 import { fromState, toState } from '../core/state.js';
 import { readJsonObject } from '../io/json-object.js';
-import { replaceFile } from '../io/write.js';
+import { replaceFile } from '../io/replace-file.js';
 import { type OptimizerOptions, SurrogateOptimizer } from '../optimizer/optimizer.js';
 import { sameValue } from '../optimizer/same-value.js';
 import { decodePoint, encodeParams, type Space } from '../optimizer/space.js';

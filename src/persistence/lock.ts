@@ -1,13 +1,11 @@
 import { randomInt, randomUUID } from 'node:crypto';
-import { readlinkSync } from 'node:fs';
 import { readdir, rm, stat, writeFile } from 'node:fs/promises';
-import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { LagcastError } from '../core/errors.js';
-import { hashOf } from '../core/hash.js';
 import { show } from '../core/text.js';
+import { hasEnded, ownerTag } from '../io/owner.js';
 import { fileError } from '../io/source.js';
 
 /** A lock that nobody has touched for this long has lost its holder. */
@@ -36,7 +34,7 @@ export async function withLock<T>(
   signal?: AbortSignal,
 ): Promise<T> {
   const prefix = `${name}.lock.`;
-  const own = `${prefix}${machine()}.${process.pid}.${randomUUID().slice(0, 8)}`;
+  const own = `${prefix}${ownerTag()}.${randomUUID().slice(0, 8)}`;
   const path = join(folder, own);
   const deadline = performance.now() + waitMs;
   for (let attempt = 1; ; attempt++) {
@@ -71,30 +69,9 @@ export async function withLock<T>(
 
 /** Whether a lock's holder lives. If not, the lock is removed. */
 async function isHeld(path: string, holder: string, ownPath: string): Promise<boolean> {
-  const [host, pid] = holder.split('.');
   // Against our own fresh file and not the clock, which on a shared disk may differ from the server's.
   const [theirs, ours] = await Promise.all([stat(path).catch(() => undefined), stat(ownPath)]);
-  if (theirs && ours.mtimeMs - theirs.mtimeMs < STALE_MS && (host !== machine() || isRunning(Number(pid))))
-    return true;
+  if (theirs && ours.mtimeMs - theirs.mtimeMs < STALE_MS && !hasEnded(holder)) return true;
   await rm(path, { force: true });
   return false;
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
-  }
-}
-
-/** Process ids mean the same only on one host and, in containers, within one namespace. */
-function machine(): string {
-  let namespace = '';
-  try {
-    namespace = readlinkSync('/proc/self/ns/pid');
-  } catch {
-    // Only Linux has them.
-  }
-  return hashOf(hostname() + namespace).slice(0, 8);
 }

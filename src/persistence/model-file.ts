@@ -1,19 +1,18 @@
 // docs/models.md describes the format.
-import { createHash } from 'node:crypto';
 import { readFile, stat } from 'node:fs/promises';
-import { promisify } from 'node:util';
-import { gunzip, gzip } from 'node:zlib';
+import { concatBytes, latin1Bytes, sameBytes, viewOf } from '../core/bytes.js';
 import { inContext, LagcastError } from '../core/errors.js';
-import { check, instanceOf, text } from '../core/options.js';
+import { check, either, instanceOf, text } from '../core/options.js';
+import { gunzip, gzip, sha256 } from '../core/platform.js';
 import { deserialize, serialize } from '../core/serialize.js';
 import { fromState, toState } from '../core/state.js';
 import { Forecaster } from '../forecaster/forecaster.js';
+import { replaceFile } from '../io/replace-file.js';
 import { fileError } from '../io/source.js';
-import { replaceFile } from '../io/write.js';
 import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
 
-const MAGIC = Buffer.from('LAGCAST\n');
+const MAGIC = latin1Bytes('LAGCAST\n');
 const VERSION = 1;
 const [VERSION_AT, SIZE_AT, CHECKSUM_AT, PAYLOAD_AT] = [8, 12, 16, 48];
 /** The most that a model may unpack to. */
@@ -40,25 +39,39 @@ export async function loadModel<F extends Forecaster<Series> | Forecaster<Panel>
   return (await readStored(path)).forecaster as F;
 }
 
+/** The content of a model file, for a database, an object store or a browser. */
+export async function modelToBytes(forecaster: Forecaster): Promise<Uint8Array> {
+  check('The argument of modelToBytes', forecaster, instanceOf(Forecaster));
+  return encode({ forecaster, notes: undefined });
+}
+
+/** Reads what `modelToBytes` gave, or the content of a model file. No code is taken from it. */
+export async function modelFromBytes<F extends Forecaster<Series> | Forecaster<Panel> = Forecaster<Series>>(
+  bytes: Uint8Array | ArrayBuffer,
+): Promise<F> {
+  check('The argument of modelFromBytes', bytes, either(instanceOf(Uint8Array), instanceOf(ArrayBuffer)));
+  return (await decode(new Uint8Array(bytes))).forecaster as F;
+}
+
 export async function writeStored(stored: Stored, path: string): Promise<void> {
+  await replaceFile(path, await encode(stored));
+}
+
+async function encode(stored: Stored): Promise<Uint8Array> {
   const bytes = serialize(toState(stored));
   // Whatever could not be loaded again must fail now.
   fromState(deserialize(bytes));
   if (bytes.length > MAX_BYTES)
     throw new LagcastError('TOO_LARGE', 'The model is over 2 GiB. Fit it on less history.');
-  const file = Buffer.concat([
-    MAGIC,
-    Buffer.alloc(PAYLOAD_AT - MAGIC.length),
-    await promisify(gzip)(bytes, { level: 3 }),
-  ]);
-  file.writeUInt32LE(VERSION, VERSION_AT);
-  file.writeUInt32LE(bytes.length, SIZE_AT);
-  checksumOf(file).copy(file, CHECKSUM_AT);
-  await replaceFile(path, file);
+  const file = concatBytes([MAGIC, new Uint8Array(PAYLOAD_AT - MAGIC.length), await gzip(bytes, 3)]);
+  viewOf(file).setUint32(VERSION_AT, VERSION, true);
+  viewOf(file).setUint32(SIZE_AT, bytes.length, true);
+  file.set(checksumOf(file), CHECKSUM_AT);
+  return file;
 }
 
 export async function readStored<Notes>(path: string): Promise<Stored<Notes>> {
-  let file: Buffer | undefined;
+  let file: Uint8Array | undefined;
   try {
     if ((await stat(path)).size <= MAX_BYTES) file = await readFile(path);
   } catch (error) {
@@ -74,29 +87,29 @@ export function isDamage(error: unknown): error is LagcastError {
   return error instanceof LagcastError && error.code === 'INVALID_MODEL';
 }
 
-async function decode(file: Buffer | undefined): Promise<Stored> {
+async function decode(file: Uint8Array | undefined): Promise<Stored> {
   const damaged = (fault: string, cause?: unknown): LagcastError =>
     new LagcastError('INVALID_MODEL', `${fault}. Restore it from a copy, or train it again.`, { cause });
-  if (!file?.subarray(0, MAGIC.length).equals(MAGIC))
+  if (!file || !sameBytes(file.subarray(0, MAGIC.length), MAGIC))
     throw damaged('It is not a lagcast model, or its start is damaged');
-  if (file.length < PAYLOAD_AT || !checksumOf(file).equals(file.subarray(CHECKSUM_AT, PAYLOAD_AT))) {
+  if (file.length < PAYLOAD_AT || !sameBytes(checksumOf(file), file.subarray(CHECKSUM_AT, PAYLOAD_AT))) {
     throw damaged('It is cut short or altered: the checksum does not match');
   }
-  const version = file.readUInt32LE(VERSION_AT);
+  const version = viewOf(file).getUint32(VERSION_AT, true);
   if (version > VERSION) {
     throw new LagcastError(
       'NEWER_FORMAT',
       `It has format ${version}, and this lagcast reads up to ${VERSION}. Upgrade lagcast.`,
     );
   }
-  const size = file.readUInt32LE(SIZE_AT);
+  const size = viewOf(file).getUint32(SIZE_AT, true);
   const wrongSize = `It does not unpack to the ${size} bytes that it declares`;
-  const bytes = await promisify(gunzip)(file.subarray(PAYLOAD_AT), {
-    maxOutputLength: Math.min(Math.max(size, 1), MAX_BYTES),
-  }).catch((cause) => {
-    throw damaged(wrongSize, cause);
-  });
-  if (bytes.length !== size) throw damaged(wrongSize);
+  const bytes = await gunzip(file.subarray(PAYLOAD_AT), Math.min(Math.max(size, 1), MAX_BYTES)).catch(
+    (cause) => {
+      throw damaged(wrongSize, cause);
+    },
+  );
+  if (bytes?.length !== size) throw damaged(wrongSize);
   try {
     const stored = fromState(deserialize(bytes)) as Stored;
     if (stored.forecaster instanceof Forecaster) return stored;
@@ -107,9 +120,6 @@ async function decode(file: Buffer | undefined): Promise<Stored> {
   throw damaged('It holds no forecaster');
 }
 
-function checksumOf(file: Buffer): Buffer {
-  return createHash('sha256')
-    .update(file.subarray(0, CHECKSUM_AT))
-    .update(file.subarray(PAYLOAD_AT))
-    .digest();
+function checksumOf(file: Uint8Array): Uint8Array {
+  return sha256(file.subarray(0, CHECKSUM_AT), file.subarray(PAYLOAD_AT));
 }

@@ -1,8 +1,7 @@
-import { createHash } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
-import { gzipSync } from 'node:zlib';
-import { replaceFile } from '../io/write.js';
-import { REPORT_SCRIPT, REPORT_STYLE } from '../package-files.js';
+import { latin1Text, utf8Bytes } from '../core/bytes.js';
+import { gzip, sha256 } from '../core/platform.js';
+import { replaceFile } from '../io/replace-file.js';
+import { embedText } from '../package-files.js';
 import type { Page } from './charts/blocks.js';
 import { DARK, LIGHT } from './charts/palette.js';
 import { escapeText, tag } from './markup.js';
@@ -17,10 +16,10 @@ export async function writePage(
   { kind, title, lead, facts, blocks, isLive }: Page,
   path: string,
 ): Promise<void> {
-  const [script, style] = await Promise.all(
-    [REPORT_SCRIPT, REPORT_STYLE].map((url) => readFile(url, 'utf8')),
-  );
-  const hash = createHash('sha256').update(script).digest('base64');
+  const script = embedText('build/report-page.js');
+  const style = embedText('build/report-page.css');
+  const hash = btoa(latin1Text(sha256(script)));
+  const data = btoa(latin1Text(await gzip(utf8Bytes(JSON.stringify(blocks)))));
   const text = (name: string, content: string): string => tag(name, {}, escapeText(content));
   const colors = (palette: object): string =>
     `:root{${Object.entries(palette)
@@ -43,7 +42,7 @@ ${text('title', `${kind}: ${title}`)}
 <header>${text('small', kind)}${text('h1', title)}${text('p', lead)}<dl>${figures.join('')}</dl></header>
 <main class="blocks" aria-busy="true"><noscript>The charts need JavaScript.</noscript></main>
 <footer>Made with lagcast. Drag across a chart to zoom, and press a name in its legend to hide or show it.</footer>
-<script id="blocks" type="text/plain">${gzipSync(JSON.stringify(blocks)).toString('base64')}</script>
+<script id="blocks" type="text/plain">${data}</script>
 <script>${script}</script>
 </body>
 </html>

@@ -2,9 +2,14 @@ import { LagcastError } from '../core/errors.js';
 import { tabulate } from '../core/numeric.js';
 import { arrayLike, check } from '../core/options.js';
 import { show, sortNames } from '../core/text.js';
+import { warn } from '../core/warnings.js';
+import { type DecimalLike, decimalValue, isNumberText } from './decimal.js';
 
 /** Numbers or text. `null`, `undefined` and NaN are missing; `true` and `false` are 1 and 0. */
-export type ColumnInput = ArrayLike<number | boolean | string | null | undefined>;
+export type ColumnInput = ArrayLike<number | bigint | boolean | string | DecimalLike | null | undefined>;
+
+/** What a row of a column holds: a number, a label, or null where it is missing. */
+export type CellValue = number | string | null;
 
 /** Numbers, or with `categories`, each row's position in them. NaN is missing. */
 export interface Column {
@@ -13,8 +18,9 @@ export interface Column {
 }
 
 /** Copies a user's values into a column. */
-export function toColumn(name: string, input: ColumnInput): Column {
-  check(`The values of ${show(name)}`, input, arrayLike);
+export function toColumn(name: string, given: ColumnInput): Column {
+  check(`The values of ${show(name)}`, given, arrayLike);
+  const input = Array.isArray(given) ? withDecimals(name, given) : given;
   const values = new Float64Array(input.length);
   const isText = Array.isArray(input) && input.some((value) => typeof value === 'string');
   const categories = isText
@@ -36,6 +42,22 @@ export function toColumn(name: string, input: ColumnInput): Column {
   return { values, categories };
 }
 
+/** SQL drivers give NUMERIC and BIGINT as text or as objects. Whole numbers in text may be codes, so they stay labels. */
+function withDecimals(name: string, input: readonly unknown[]): readonly unknown[] {
+  if (input.every((value) => typeof value === 'number')) return input;
+  const values = input.map((value) => decimalValue(value) ?? value);
+  const texts = values.filter((value) => typeof value === 'string');
+  if (texts.length === 0 || !texts.every(isNumberText)) return values;
+  if (texts.some((text) => text.includes('.')))
+    return values.map((value) => (typeof value === 'string' ? Number(value) : value));
+  warn(
+    'INPUT_ADJUSTED',
+    `${show(name)} holds whole numbers as text, such as ${show(texts[0])}, and they were taken as labels. ` +
+      'For numbers, convert them with Number, or read the rows with toFrame.',
+  );
+  return values;
+}
+
 /** The given rows of a column, in that order. Row -1 is missing. */
 export function takeRows({ values, categories }: Column, rows: Int32Array | undefined): Column {
   return {
@@ -45,7 +67,7 @@ export function takeRows({ values, categories }: Column, rows: Int32Array | unde
 }
 
 /** A row's number or text, and null where it is missing. */
-export function cellOf({ values, categories }: Column, row: number): number | string | null {
+export function cellOf({ values, categories }: Column, row: number): CellValue {
   if (Number.isNaN(values[row])) return null;
   return categories ? categories[values[row]] : values[row];
 }

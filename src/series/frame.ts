@@ -2,7 +2,7 @@ import { LagcastError } from '../core/errors.js';
 import { check, checkOptions, listOf, record, text } from '../core/options.js';
 import { register } from '../core/state.js';
 import { findName, show, suggest } from '../core/text.js';
-import { type Column, type ColumnInput, cellOf, toColumn } from './column.js';
+import { type CellValue, type Column, type ColumnInput, cellOf, toColumn } from './column.js';
 import { fillValuesOf, takeFilled } from './fill.js';
 import { type IndexOptions, indexRules, makeIndex } from './make-index.js';
 import { Series } from './series.js';
@@ -10,8 +10,13 @@ import { summarize } from './summary.js';
 import type { TimeLike } from './time.js';
 import type { TimeIndex } from './time-index.js';
 
-/** Named columns of numbers or text on one time index. */
-export class Frame {
+/** A row of a Frame: its time, and a value for each column. */
+export type FrameRecord<Value extends CellValue = CellValue> = Record<string, Value> & {
+  time: string | number;
+};
+
+/** Named columns of numbers or text on one time index. `Value` is what a cell can hold: intervals are a `Frame<number>`. */
+export class Frame<Value extends CellValue = CellValue> {
   readonly index: TimeIndex;
   readonly #columns: ReadonlyMap<string, Column>;
 
@@ -52,7 +57,7 @@ export class Frame {
   }
 
   /** One column, sharing its memory with the frame. Letter case matters only between columns that differ in it. */
-  series(name: string): Series {
+  series(name: string): Series<Value> {
     const found = this.#columns.has(name) ? name : (findName(name, this.columns) ?? name);
     const column = this.#columns.get(found);
     if (column) return new Series(found, this.index, column);
@@ -63,7 +68,7 @@ export class Frame {
   }
 
   /** The named columns, in the order given. */
-  select(names: readonly string[]): Frame {
+  select(names: readonly string[]): Frame<Value> {
     check('The names given to select', names, listOf(text));
     return new Frame(
       this.index,
@@ -72,7 +77,7 @@ export class Frame {
   }
 
   /** Rows from `start` up to but not including `end`. Each is a position, as for arrays, or a date. */
-  slice(start?: TimeLike, end?: TimeLike): Frame {
+  slice(start?: TimeLike, end?: TimeLike): Frame<Value> {
     return new Frame(
       this.index.slice(start, end),
       this.columns.map((name) => [name, this.series(name).slice(start, end)]),
@@ -80,14 +85,23 @@ export class Frame {
   }
 
   /** One object a row, with null for a missing value. The time is under `time`, or `_time` if a column has that name. */
-  toRecords(): Record<string, number | string | null>[] {
+  toRecords(): FrameRecord<Value>[] {
     let timeKey = 'time';
     while (this.#columns.has(timeKey)) timeKey = `_${timeKey}`;
-    const times: ArrayLike<string | number> = this.index.zone ? this.index.toStrings() : this.index.toArray();
     const columns = [...this.#columns];
-    return Array.from(times, (time, row) =>
-      Object.fromEntries([[timeKey, time], ...columns.map(([name, column]) => [name, cellOf(column, row)])]),
-    );
+    return this.index
+      .toJSON()
+      .map((time, row) =>
+        Object.fromEntries([
+          [timeKey, time],
+          ...columns.map(([name, column]) => [name, cellOf(column, row)]),
+        ]),
+      );
+  }
+
+  /** `JSON.stringify` writes the records. */
+  toJSON(): FrameRecord<Value>[] {
+    return this.toRecords();
   }
 
   /** @internal */

@@ -104,6 +104,10 @@ export class Frequency {
     return this.skipsDays ? `${spelling} less holidays` : spelling;
   }
 
+  toJSON(): string {
+    return this.toString();
+  }
+
   /** @internal The same frequency, with what it leaves to the first point settled: the weekday, or the fiscal quarter. */
   anchoredAt(wall: number): Frequency {
     const pattern = this.#pattern;

@@ -2,6 +2,7 @@ import { LagcastError } from '../core/errors.js';
 import { arrayLike, boolean, instanceOf, listOf, type Rules, text } from '../core/options.js';
 import { fillValueRule } from './fill.js';
 import { Frequency, frequencyRule } from './frequency.js';
+import { localDay, takesLocalDays, withLocalDays } from './local-days.js';
 import {
   closedDaysOf,
   type GridOptions,
@@ -67,7 +68,10 @@ export function makeIndex(length: number, options: IndexOptions): { index: TimeI
 
   const freq = options.freq === undefined ? undefined : Frequency.from(options.freq);
   const dated = timeZone !== undefined || (freq !== undefined && freq.unit !== 'integer');
-  if (times) return placeOnGrid(writtenTimes(Array.from(times), dated), options, (row) => `position ${row}`);
+  if (times) {
+    const meant = takesLocalDays(options) ? withLocalDays(Array.from(times)) : Array.from(times);
+    return placeOnGrid(writtenTimes(meant, dated), options, (row) => `position ${row}`);
+  }
   if (!dated && (start === undefined || typeof start === 'number')) {
     return { index: gridFrom(freq ?? Frequency.from(1), start ?? 0, length, undefined) };
   }
@@ -78,13 +82,13 @@ export function makeIndex(length: number, options: IndexOptions): { index: TimeI
         'Give both, as in { start: "2024-01-01", freq: "D" }, or give times.',
     );
   }
-  const stamp = toStamp(start);
+  const stamp = toStamp((takesLocalDays(options) && localDay(start)) || start);
   const zone = Zone.of(timeZone ?? writtenZone([stamp.wall], [stamp.offset ?? 0]));
   const open = options.closedDays ? freq.closedOn(closedDaysOf(options), stamp.wall) : freq;
   return { index: gridFrom(open, stampToInstant(stamp, zone), length, zone) };
 }
 
-function writtenTimes(times: TimeLike[], dated: boolean): WrittenTimes {
+function writtenTimes(times: readonly TimeLike[], dated: boolean): WrittenTimes {
   if (!dated && times.every(Number.isSafeInteger))
     return { walls: Float64Array.from(times), offsets: undefined };
   const walls = new Float64Array(times.length);

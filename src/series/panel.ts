@@ -2,12 +2,13 @@ import { LagcastError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { check, instanceOf, record } from '../core/options.js';
 import { show, showList, suggest } from '../core/text.js';
+import type { CellValue } from './column.js';
 import { type DanfoObject, fromDanfo } from './foreign.js';
 import { Frame } from './frame.js';
 import { Series } from './series.js';
 
 /** Many series of one frequency, by id. They may start and end at different times. */
-export class Panel {
+export class Panel<Value extends CellValue = CellValue> {
   readonly #series: ReadonlyMap<string, Series>;
 
   /** @internal */
@@ -46,9 +47,9 @@ export class Panel {
   }
 
   /** One series, named by its id. */
-  series(id: string): Series {
+  series(id: string): Series<Value> {
     const series = this.#series.get(id);
-    if (series) return series;
+    if (series) return series as Series<Value>;
     throw new LagcastError('UNKNOWN_SERIES', `There is no series ${show(id)}. ${suggest(`${id}`, this.ids)}`);
   }
 
@@ -58,9 +59,16 @@ export class Panel {
   }
 
   /** One `{ series, time, value }` for each row of each series. */
-  toRecords(): { series: string; time: string | number; value: number | string | null }[] {
-    return [...this.#series].flatMap(([id, series]) =>
-      series.toRecords().map((row) => ({ series: id, ...row })),
+  toRecords(): { series: string; time: string | number; value: Value }[] {
+    return this.ids.flatMap((id) =>
+      this.series(id)
+        .toRecords()
+        .map((row) => ({ series: id, ...row })),
     );
+  }
+
+  /** `JSON.stringify` writes the records. */
+  toJSON(): { series: string; time: string | number; value: Value }[] {
+    return this.toRecords();
   }
 }

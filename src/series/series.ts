@@ -1,6 +1,6 @@
 import { checkOptions, text } from '../core/options.js';
 import { register } from '../core/state.js';
-import { type Column, type ColumnInput, cellOf, toColumn } from './column.js';
+import { type CellValue, type Column, type ColumnInput, cellOf, toColumn } from './column.js';
 import { fillValuesOf, takeFilled } from './fill.js';
 import { type IndexOptions, indexRules, makeIndex } from './make-index.js';
 import { summarize } from './summary.js';
@@ -12,8 +12,8 @@ export interface SeriesOptions extends IndexOptions {
   readonly name?: string;
 }
 
-/** One column of numbers or text over time. */
-export class Series {
+/** One column of numbers or text over time. `Value` is what a row can hold: a forecast is a `Series<number>`. */
+export class Series<Value extends CellValue = CellValue> {
   readonly name: string;
   readonly index: TimeIndex;
   /** NaN is missing. In a text series each value is a position in `categories`. Slices share this memory. */
@@ -42,21 +42,26 @@ export class Series {
   }
 
   /** Rows from `start` up to but not including `end`. Each is a position, as for arrays, or a date. */
-  slice(start?: TimeLike, end?: TimeLike): Series {
+  slice(start?: TimeLike, end?: TimeLike): Series<Value> {
     const [from, to] = this.index.bounds(start, end);
     const column = { values: this.values.subarray(from, to), categories: this.categories };
     return new Series(this.name, this.index.span(from, to - from), column);
   }
 
   /** The numbers or labels, with null for a missing one. */
-  toArray(): (number | string | null)[] {
-    return Array.from(this.values, (_, row) => cellOf(this, row));
+  toArray(): Value[] {
+    return Array.from(this.values, (_, row) => cellOf(this, row) as Value);
   }
 
   /** One `{ time, value }` a row. `time` is text for dates and a number for an integer index. */
-  toRecords(): { time: string | number; value: number | string | null }[] {
-    const times = this.index.zone ? this.index.toStrings() : this.index.toArray();
+  toRecords(): { time: string | number; value: Value }[] {
+    const times = this.index.toJSON();
     return this.toArray().map((value, row) => ({ time: times[row], value }));
+  }
+
+  /** `JSON.stringify` writes the records. */
+  toJSON(): { time: string | number; value: Value }[] {
+    return this.toRecords();
   }
 
   /** @internal */

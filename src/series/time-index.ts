@@ -4,6 +4,7 @@ import { register } from '../core/state.js';
 import { show } from '../core/text.js';
 import { DAY, timeOfDay } from './civil.js';
 import type { Frequency } from './frequency.js';
+import { localDay } from './local-days.js';
 import { formatInstant, stampToInstant, type TimeLike, toStamp } from './time.js';
 import { Zone } from './zone.js';
 
@@ -79,6 +80,11 @@ export class TimeIndex {
     const times = this.toArray();
     const dateOnly = times.every((time) => timeOfDay(zone.toWall(time)) === 0);
     return Array.from(times, (time) => formatInstant(time, zone, dateOnly));
+  }
+
+  /** Every time as records have it: text for dates, and numbers on an integer index. */
+  toJSON(): (string | number)[] {
+    return this.#zone ? this.toStrings() : Array.from(this.toArray());
   }
 
   /** The position of the row at `time`, or -1. */
@@ -165,7 +171,8 @@ export class TimeIndex {
 
   /** @internal `time` in the terms of this index. */
   resolve(time: TimeLike): number {
-    if (this.#zone) return stampToInstant(toStamp(time), this.#zone);
+    if (this.#zone)
+      return stampToInstant(toStamp((this.#holdsPlainDays() && localDay(time)) || time), this.#zone);
     if (typeof time === 'number' && Number.isSafeInteger(time)) return time;
     throw new LagcastError(
       'INVALID_TIME',
@@ -193,6 +200,10 @@ export class TimeIndex {
   static fromState({ layout, length, timeZone }: IndexState): TimeIndex {
     const zone = timeZone === undefined ? undefined : Zone.of(timeZone);
     return new TimeIndex(layout, length, zone);
+  }
+
+  #holdsPlainDays(): boolean {
+    return this.timeZone === 'UTC' && this.freq?.isCalendar === true && timeOfDay(this.timeAt(0)) === 0;
   }
 
   #row(position: number): number {

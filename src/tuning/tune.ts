@@ -169,7 +169,11 @@ export async function tune<
   const best = bestOf(all()) ?? study.best(signal);
   const winner = best === aside[0] ? forecaster.clone() : configure(forecaster, best.params);
   return {
-    forecaster: winner.fit(data, { exog: checked.exog, staticFeatures: checked.staticFeatures }),
+    forecaster: await winner.fitAsync(data, {
+      exog: checked.exog,
+      staticFeatures: checked.staticFeatures,
+      executor,
+    }),
     best: { params: best.params as Params<S>, value: sign * best.value + 0 },
     trials: all().map(scored),
     stopped,

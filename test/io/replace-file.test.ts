@@ -3,18 +3,18 @@ import { syncBuiltinESMExports } from 'node:module';
 import { join } from 'node:path';
 import timers from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { replaceFile } from '../../src/io/write.js';
+import { replaceFile } from '../../src/io/replace-file.js';
 import { expectRejection, scratchDir } from '../support/helpers.js';
 
 /** Makes the next `count` renames fail, as they do on Windows while another program has the file open. */
 function holdFiles(count, platform = 'win32') {
-  const { rename } = fs;
+  const { rename } = fs.promises;
   const spy = vi
-    .spyOn(fs, 'rename')
-    .mockImplementation((from, to, done) =>
+    .spyOn(fs.promises, 'rename')
+    .mockImplementation((from, to) =>
       count-- > 0
-        ? done(Object.assign(new Error('held'), { code: 'EPERM', syscall: 'rename' }))
-        : rename(from, to, done),
+        ? Promise.reject(Object.assign(new Error('held'), { code: 'EPERM', syscall: 'rename' }))
+        : rename(from, to),
     );
   vi.spyOn(process, 'platform', 'get').mockReturnValue(platform);
   vi.spyOn(timers, 'setTimeout').mockResolvedValue();

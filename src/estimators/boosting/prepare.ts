@@ -1,6 +1,5 @@
-import { availableParallelism } from 'node:os';
-import { isMainThread } from 'node:worker_threads';
 import { LagcastError, withContext } from '../../core/errors.js';
+import { spareThreads } from '../../core/platform.js';
 import { show } from '../../core/text.js';
 import type { TrainingSet } from '../inputs.js';
 import { binMatrix, needsWideBins } from './binning.js';
@@ -28,8 +27,8 @@ export function prepareData(
     16 * slotCount(rowCount, settings) * columnCount * Math.min(settings.maxBin, rowCount + 2);
   Workspace.checkSize(rowCount * rowBytes + histogramBytes, `${rowCount} rows of ${columnCount} features`);
 
-  const worthThreads = isMainThread && rowCount * columnCount >= MIN_CELLS_FOR_THREADS;
-  const threads = settings.threads ?? (worthThreads ? Math.min(availableParallelism(), blocks) : 1);
+  const worthThreads = rowCount * columnCount >= MIN_CELLS_FOR_THREADS;
+  const threads = settings.threads ?? (worthThreads ? Math.min(spareThreads(), blocks) : 1);
   const workspace = new Workspace();
   workspace.useThreads(threads);
   const bins = workspace.allocate<Uint8Array | Uint16Array>(

@@ -1,4 +1,4 @@
-import { Worker } from 'node:worker_threads';
+import { startThread } from '../../core/platform.js';
 import { growTo, loadKernels } from '../wasm.js';
 
 /** The exports of ./kernels, which documents them. Arrays are passed as addresses. */
@@ -73,9 +73,8 @@ export class Runtime {
       const { module, memory } = this.#instance;
       const workerData = { module, memory, thread: ++this.#workerCount };
       try {
-        const worker = new Worker(WORKER_SOURCE, { eval: true, workerData, execArgv: [], env: {} });
         // A trap in a task surfaces in the caller. A worker that cannot start only costs speed.
-        worker.on('error', () => undefined).unref();
+        startThread(WORKER_SOURCE, workerData);
       } catch {
         // Node's permission model may forbid workers. The caller then runs every task.
       }

@@ -1,7 +1,6 @@
 // What coordinators and workers agree on. BullMQ carries a small ticket for each job. The bytes lie beside it, and expire.
-import { readFileSync } from 'node:fs';
 import { type Rule, rule } from '../../core/options.js';
-import { PACKAGE_JSON } from '../../package-files.js';
+import { embedVersion } from '../../package-files.js';
 import type { Address } from './address.js';
 
 export const DEFAULT_QUEUE = 'lagcast';
@@ -52,7 +51,7 @@ export function keysOf(queue: string): Keys {
 }
 
 export function ownVersion(): string {
-  return JSON.parse(readFileSync(PACKAGE_JSON, 'utf8')).version;
+  return embedVersion();
 }
 
 /** @internal */

@@ -1,3 +1,4 @@
+import { mapWithProgress } from '../../core/progress.js';
 import { warningLimit } from '../../core/warnings.js';
 import type { Forecast, Model, traitsOf } from '../../evaluation/model.js';
 import type { Origin, Track } from '../../evaluation/track.js';
@@ -37,7 +38,7 @@ export function ensembleModel(
   return {
     ...jointTraits(members),
     forecast,
-    learn: (tracks, like) => members.map((member, k) => member.learn(tracks, like?.[k])),
+    learn: (tracks, like) => mapWithProgress(members, (member, k) => member.learn(tracks, like?.[k])),
     fitted: (fits, tracks) =>
       merge(
         members.map((member, k) => member.fitted(fits[k], tracks)),

@@ -57,7 +57,8 @@ export interface EnsembleOptions<Data extends Series | Panel = Series | Panel> e
 /** The weighted mean or median of several forecasters. */
 export class ForecasterEnsemble<Data extends Series | Panel = Series> extends Forecaster<
   Data,
-  EnsembleOptions<Data>
+  EnsembleOptions<Data>,
+  Series | Panel
 > {
   constructor(options: EnsembleOptions<Data>) {
     super(options, configure);

@@ -1,5 +1,7 @@
 // An ensemble that always forecasts. Each series uses the members that can forecast it, or the naive if none can.
+
 import { groupBy, mean, range, sum } from '../../core/numeric.js';
+import { mapWithProgress } from '../../core/progress.js';
 import { warn, warningLimit } from '../../core/warnings.js';
 import type { Forecast, Model } from '../../evaluation/model.js';
 import { baselineForecast } from '../../evaluation/naive.js';
@@ -96,7 +98,7 @@ export function robustModel(
     learn(tracks, like) {
       if (tracks.every((track) => historyLength(track) === 0))
         checkLength(tracks[0], tracks[0].series.length, 1, 'training');
-      return members.map((member, k) => {
+      return mapWithProgress(members, (member, k) => {
         const own = tracks.filter(
           (track) => shareOf(track.id, k) > 0 && historyLength(track) >= member.minLength,
         );

@@ -20,7 +20,8 @@ export interface DirectOptions extends LagOptions {
  */
 export class ForecasterDirect<Data extends Series | Panel = Series> extends LagForecaster<
   Data,
-  DirectOptions
+  DirectOptions,
+  Series | Panel
 > {
   constructor(options: DirectOptions) {
     super(options, configure);

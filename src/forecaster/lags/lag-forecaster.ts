@@ -48,7 +48,8 @@ export function lagSetup<Options extends LagOptions>(
 export abstract class LagForecaster<
   Data extends Series | Panel,
   Options extends LagOptions,
-> extends Forecaster<Data, Options> {
+  Accepted extends Series | Panel = Data,
+> extends Forecaster<Data, Options, Accepted> {
   /** The estimator as it was fitted. The one in `options` is never fitted. */
   fittedEstimator(options: StepOption = {}): Estimator {
     const step = this.#step(checkOptions('fittedEstimator', options, { step: integer(1) }));

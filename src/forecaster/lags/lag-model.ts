@@ -1,5 +1,6 @@
 import { LagcastError } from '../../core/errors.js';
 import { concat, inBatches, range } from '../../core/numeric.js';
+import { mapWithProgress } from '../../core/progress.js';
 import { warningLimit } from '../../core/warnings.js';
 import type { FeatureMatrix } from '../../estimators/feature-matrix.js';
 import type { Forecast, Model, Recursion, Terms } from '../../evaluation/model.js';
@@ -60,7 +61,7 @@ export class LagModel implements Model<LagFit> {
     const { estimator } = this.settings;
     if (this.maxSteps && learnsSteps(estimator))
       return { design, estimators: [fitSteps(estimator, grid.steps(horizon))] };
-    const estimators = Array.from({ length: horizon }, (_, step) =>
+    const estimators = mapWithProgress(Array.from({ length: horizon }), (_, step) =>
       fitEstimator(estimator, grid.rows(step + 1, horizon), design),
     );
     return { design, estimators };

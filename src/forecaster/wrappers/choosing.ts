@@ -1,3 +1,4 @@
+import { inTwoStages } from '../../core/progress.js';
 import type { Model, traitsOf } from '../../evaluation/model.js';
 import type { Track } from '../../evaluation/track.js';
 
@@ -18,8 +19,11 @@ export function choosing<Choice>(
   return {
     ...traits,
     learn(tracks, like) {
-      const choice = like ? like.choice : choose(tracks);
-      return { choice, fit: modelOf(choice).learn(tracks, like?.fit) };
+      return inTwoStages(
+        like ? 0 : 0.5,
+        () => (like ? like.choice : choose(tracks)),
+        (choice) => ({ choice, fit: modelOf(choice).learn(tracks, like?.fit) }),
+      );
     },
     forecast: ({ choice, fit }, origins) => modelOf(choice).forecast(fit, origins),
     fitted: ({ choice, fit }, tracks) => modelOf(choice).fitted(fit, tracks),

@@ -1,6 +1,7 @@
 // Whether hard linear constraints can hold together, by the HiGHS solver, and which are to blame if they cannot.
 import type { Highs } from 'highs';
 import { LagcastError } from '../../core/errors.js';
+import { requireInstalled } from '../../core/platform.js';
 import { show, showList } from '../../core/text.js';
 import type { Region } from './region.js';
 
@@ -17,8 +18,7 @@ let solver: Promise<Highs> | undefined;
 export async function feasiblePoint(region: Region): Promise<Record<string, number>> {
   const { variables } = region;
   if (variables.length === 0) return {};
-  // The package's types describe its CommonJS build, in which the loader lies one level deeper.
-  solver ??= import('highs').then((module) => (module.default as unknown as () => Promise<Highs>)());
+  solver ??= requireInstalled<() => Promise<Highs>>('highs')();
   const highs = await solver;
   const solve = (requirements: readonly Requirement[]): ReturnType<Highs['solve']> =>
     highs.solve(modelOf(requirements, variables.length), { output_flag: false, time_limit: 10 });

@@ -5,7 +5,7 @@ import { inline, runAll } from '../../execution/executor.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
 import type { ForecasterRecursive } from '../../forecaster/lags/recursive.js';
 import type { ModelOptions } from '../../forecaster/wrappers/wrap.js';
-import { type CacheReason, ModelCache, settingsOf } from '../../persistence/cache.js';
+import { type CacheReason, ModelCache, settingsOf, warnOfUnsaved } from '../../persistence/cache.js';
 import { clean } from '../../preprocessing/cleaning/clean.js';
 import { Frame } from '../../series/frame.js';
 import type { Series } from '../../series/series.js';
@@ -99,7 +99,7 @@ export async function runPipeline(
       signal,
       // Saved one by one, so that an interrupted run keeps what it finished.
       async onResult(entry, position) {
-        await cache.store(untrained[position], entry.forecaster, settings, entry.errors);
+        await cache.store(untrained[position], entry.forecaster, settings, entry.errors).catch(warnOfUnsaved);
         finish(untrained[position], entry);
       },
     });

@@ -16,7 +16,8 @@ import {
 import { trainedBaseline } from '../../evaluation/scoring.js';
 import type { Track } from '../../evaluation/track.js';
 import { endOf } from '../../evaluation/track.js';
-import { type Executor, executorRule } from '../../execution/executor.js';
+import { type Executor, executorRule, inline, runOne } from '../../execution/executor.js';
+import { defineJob } from '../../execution/job.js';
 import { Forecaster } from '../../forecaster/forecaster.js';
 import { type DataOptions, dataRules, toData, toTracks } from '../../forecaster/tracks.js';
 import { toAxes } from '../../optimizer/space.js';
@@ -61,7 +62,10 @@ export interface TrainOptions<Data extends Series | Panel = Series | Panel>
   readonly now?: () => number | Date;
   /** How long to wait for another job on the same model: a duration or milliseconds. Default 6 hours. */
   readonly lockTimeout?: Duration;
+  /** Keeps tuning, the fit and the comparison off this thread. */
   readonly executor?: Executor;
+  /** Called as the fit advances, or with `tune` after each trial. */
+  readonly onProgress?: (progress: { readonly done: number; readonly total: number }) => void;
   readonly signal?: AbortSignal;
 }
 
@@ -81,6 +85,7 @@ export const trainRules: Rules<TrainOptions> = {
   now: callable,
   lockTimeout: durationRule,
   executor: executorRule,
+  onProgress: callable,
   signal: instanceOf(AbortSignal),
 };
 
@@ -110,10 +115,17 @@ export async function trainVersion(
   current: Version | undefined,
   reason: string,
 ): Promise<Version> {
-  const { now = Date.now, keep, promote } = options;
+  const { now = Date.now, keep, promote, executor = inline, signal } = options;
   const { forecaster, params } = await fitWindow(windowOf(tracks, options), options, current);
-  options.signal?.throwIfAborted();
-  const scores = promote ? compare(forecaster, current, tracks, promote === true ? {} : promote) : undefined;
+  signal?.throwIfAborted();
+  const scores = promote
+    ? await runOne(
+        executor,
+        compareJob,
+        [forecaster, current?.forecaster, tracks, promote === true ? {} : promote],
+        { signal },
+      )
+    : undefined;
   // Even a poor model is better than none, or than one that can no longer forecast.
   const promoted =
     !scores ||
@@ -151,7 +163,10 @@ async function fitWindow(
     );
     return { forecaster: trained as Forecaster };
   }
-  if (!options.tune) return { forecaster: forecaster.clone().fit(data, { exog, staticFeatures }) };
+  if (!options.tune) {
+    const how = { executor: executor ?? inline, signal, onProgress: options.onProgress };
+    return { forecaster: await forecaster.clone().fitAsync(data, { exog, staticFeatures, ...how }) };
+  }
   const given = options.tune === true ? {} : options.tune;
   const { space = defaultSpace(forecaster), startPoints = [] } = given;
   const axes = toAxes(space);
@@ -162,6 +177,7 @@ async function fitWindow(
     steps,
     executor,
     signal,
+    onProgress: options.onProgress,
     ...given,
     exog,
     staticFeatures,
@@ -170,13 +186,17 @@ async function fitWindow(
   return { forecaster: tuned.forecaster, params: tuned.best.params };
 }
 
+const compareJob = defineJob('compare', (_: undefined, rivals: Parameters<typeof compare>) =>
+  compare(...rivals),
+);
+
 function compare(
   candidate: Forecaster,
-  current: Version | undefined,
+  current: Forecaster | undefined,
   tracks: readonly Track[],
   given: { steps?: number },
 ): Record<string, number> {
-  const rivals = current ? [candidate, current.forecaster] : [candidate];
+  const rivals = current ? [candidate, current] : [candidate];
   const { steps = Math.min(...rivals.map((rival) => usualSteps(rival, tracks[0].series))) } = given;
   const after = endOf(rivals.flatMap(({ fitted }) => fitted.training));
   const scores = {
@@ -194,7 +214,5 @@ function compare(
       'promote needs values that neither version has learnt from, but there are none. Set an earlier endDev.',
     );
   }
-  return current
-    ? { ...scores, current: errorOrInfinity(current.forecaster.trained, tracks, after, steps) }
-    : scores;
+  return current ? { ...scores, current: errorOrInfinity(current.trained, tracks, after, steps) } : scores;
 }

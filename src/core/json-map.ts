@@ -1,0 +1,8 @@
+/** A plain Map that `JSON.stringify` writes as an object. By itself a Map is written as `{}`. */
+export function jsonMap<Value>(entries: Iterable<readonly [string, Value]>): Map<string, Value> {
+  return Object.defineProperty(new Map(entries), 'toJSON', { value: toJSON });
+}
+
+function toJSON(this: Map<string, unknown>): Record<string, unknown> {
+  return Object.fromEntries(this);
+}
