@@ -42,6 +42,7 @@ export { type CustomOptions, ForecasterCustom } from './forecaster/custom.js';
 export { type EnsembleOptions, ForecasterEnsemble } from './forecaster/ensemble/ensemble.js';
 export type { Explanation } from './forecaster/explanation.js';
 export type { Forecaster, IntervalOptions, QuantileOptions, TotalOptions } from './forecaster/forecaster.js';
+export { ForecasterHierarchy, type HierarchyOptions } from './forecaster/hierarchy/hierarchy.js';
 export type { Total } from './forecaster/intervals/totals.js';
 export { type ClassifierOptions, ForecasterRecursiveClassifier } from './forecaster/lags/classifier.js';
 export { type DirectOptions, ForecasterDirect } from './forecaster/lags/direct.js';

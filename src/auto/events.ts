@@ -17,6 +17,7 @@ import type { Track } from '../evaluation/track.js';
 import { type Covariate, wallTimes } from '../features/covariate.js';
 import { HolidayCalendar, type HolidaySource } from '../features/holiday-calendar.js';
 import { HolidayCovariate } from '../features/holidays.js';
+import { meanStep } from '../series/align.js';
 import { DAY, dayOfMonth, monthNumber, weekday } from '../series/civil.js';
 import { type Column, toColumn } from '../series/column.js';
 import { Frame } from '../series/frame.js';
@@ -49,7 +50,7 @@ const MONTH_DAYS: Readonly<Record<string, (wall: number) => boolean>> = {
 /** The covariate of the events that `tracks` show or `covariates` name, if there are any. */
 export function eventsOf(tracks: readonly Track[], covariates: readonly Covariate[]): Covariate[] {
   const { index } = tracks[0].series;
-  const step = index.timeAt(1) - index.timeAt(0);
+  const step = meanStep(index);
   if (!index.zone || step > 15 * DAY) return [];
   const given = covariates.find((covariate) => covariate instanceof HolidayCovariate)?.options;
   const days = index.freq?.isCalendar && step < 5 * DAY ? outstandingDays(tracks) : [];

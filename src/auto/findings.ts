@@ -5,6 +5,7 @@ import { warn } from '../core/warnings.js';
 import { describeTrack, describeTracks, firstKnown, historyLength, type Track } from '../evaluation/track.js';
 import { HolidayCovariate } from '../features/holidays.js';
 import { closedAt, findClosures } from '../forecaster/lags/closures.js';
+import { meanStep } from '../series/align.js';
 import { DAY } from '../series/civil.js';
 import { MIN_LENGTH, unseenSeason } from './profile.js';
 import type { Outcome, Selection, SelectionOptions } from './selection.js';
@@ -54,7 +55,7 @@ export function warnOfWeaknesses(outcomes: readonly Outcome[], { covariates = []
   if (!weak) return;
   const lacksHolidays =
     index.zone &&
-    index.timeAt(1) - index.timeAt(0) < 15 * DAY &&
+    meanStep(index) < 15 * DAY &&
     !covariates.some((covariate) => covariate instanceof HolidayCovariate);
   warn(
     'WEAK_FORECAST',

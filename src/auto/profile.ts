@@ -3,6 +3,7 @@ import { mean, median, observed, spreadOver, sum, tabulate, variance } from '../
 import { isSparse } from '../evaluation/seasons.js';
 import { firstKnown, historyLength, type Track } from '../evaluation/track.js';
 import { type CalendarField, defaultFields } from '../features/calendar.js';
+import { meanStep } from '../series/align.js';
 import { DAY } from '../series/civil.js';
 import type { TimeIndex } from '../series/time-index.js';
 
@@ -66,7 +67,7 @@ export function profileOf(
     given.kind === 'sparse' ||
     median(Float64Array.from(spreadOver(tracks, 60), (track) => skewOf(track, seasons))) > 0.02;
   const allowsMedian = point === 'median' || !isSkewed;
-  const step = index.zone ? index.timeAt(1) - index.timeAt(0) : 0;
+  const step = index.zone ? meanStep(index) : 0;
   return {
     ...{ ...known, seasons, length, isSkewed, allowsMedian },
     year: index.freq?.toString() === 'D' && length >= 2.2 * 365 ? 365 : undefined,

@@ -16,16 +16,15 @@ export function forEachTarget<T>(
   );
 }
 
-/** The same for batches, each of which gives results by series. They come in the order of `targets`. */
+/** The same for batches, each of which gives results by series. They come in the order of `targets`, after any sums of them. */
 export async function forEachBatch<T>(
   targets: readonly Target[],
   batches: readonly Batch[],
   action: (batch: Batch) => Promise<Iterable<[string, T]>>,
 ): Promise<Map<string, T>> {
   const results = await forEach(batches, ({ name }) => name, action);
-  return new Map(
-    targets.flatMap(({ series: { name } }) => (results.has(name) ? [[name, results.get(name) as T]] : [])),
-  );
+  const places = new Map(targets.map(({ series }, place) => [series.name, place]));
+  return new Map([...results].sort(([a], [b]) => (places.get(a) ?? -1) - (places.get(b) ?? -1)));
 }
 
 async function forEach<Item, T>(

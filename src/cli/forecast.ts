@@ -3,11 +3,13 @@ import { autoForecaster } from '../auto/auto-forecaster.js';
 import { LagcastError } from '../core/errors.js';
 import { showNumber } from '../core/text.js';
 import type { Forecaster } from '../forecaster/forecaster.js';
+import type { Reconciliation } from '../forecaster/hierarchy/hierarchy-model.js';
 import { fillClosedTimes } from './closed-times.js';
 import { forEachBatch } from './each-target.js';
 import { loadModelTargets } from './exclusions.js';
 import { addCommonFlags, type CommonFlags, horizonOf, outputOption } from './flags.js';
 import { forecastFrames, levelsFor } from './frames.js';
+import { hierarchyBatch, hierarchyOver, reconcileOption } from './hierarchy.js';
 import { note } from './messages.js';
 import { type Batch, batchesOf, chooseModel, summaryOf } from './model.js';
 import { selectionOptions } from './model-flags.js';
@@ -19,12 +21,14 @@ import { interruptible, withProgress } from './running.js';
 interface ForecastFlags extends CommonFlags {
   readonly auto?: boolean;
   readonly maxSeconds?: number;
+  readonly reconcile?: Reconciliation;
 }
 
 export function addForecastCommand(program: Command): void {
   addCommonFlags(program.command('forecast').description('forecast the series of a file, as CSV'))
     .option('--auto', 'try many models, and combine the best')
     .option('--max-seconds <seconds>', 'the time that --auto may take (default: 300)', count(1))
+    .addOption(reconcileOption())
     .addOption(outputOption())
     .addOption(reportOption())
     .option('--json', 'print JSON, and not CSV')
@@ -52,7 +56,8 @@ async function forecastFile(file: string, flags: ForecastFlags, signal?: AbortSi
   await checkReport(flags, file);
   const targets = await loadModelTargets(file, flags);
   const fitted: { forecaster: Forecaster; batch: Batch }[] = [];
-  const forecasts = await forEachBatch(targets, batchesOf(targets, flags), async (batch) => {
+  const batches = flags.reconcile ? [hierarchyBatch(targets)] : batchesOf(targets, flags);
+  const forecasts = await forEachBatch(targets, batches, async (batch) => {
     const { forecaster, summary } = await fitBatch(batch, flags, signal);
     note(summary);
     const frames = forecastFrames(forecaster, horizon, levelsFor(batch.targets[0].series, flags), {
@@ -80,6 +85,8 @@ async function fitBatch(
   signal: AbortSignal | undefined,
 ): Promise<{ forecaster: Forecaster; summary: string }> {
   const { data, exog, targets } = batch;
+  const reconciled = (model: Forecaster): Forecaster =>
+    flags.reconcile ? hierarchyOver(model, targets, flags.reconcile) : model;
   if (flags.auto && !targets[0].series.categories) {
     const forecaster = await withProgress('choosing', (advance) =>
       autoForecaster(data, {
@@ -88,10 +95,13 @@ async function fitBatch(
         onProgress: ({ done, total }) => advance(done, total),
       }),
     );
-    return { forecaster, summary: forecaster.notes.join('\n') };
+    return {
+      forecaster: flags.reconcile ? reconciled(forecaster).fit(data, { exog }) : forecaster,
+      summary: forecaster.notes.join('\n'),
+    };
   }
-  const { forecaster, summary } = chooseModel(targets[0].series, flags);
-  forecaster.fit(data, { exog });
+  const { forecaster: chosen, summary } = chooseModel(targets[0].series, flags);
+  const forecaster = reconciled(chosen).fit(data, { exog });
   const { relativeError = NaN } = forecaster as { relativeError?: number };
   const gain = Number.isFinite(relativeError)
     ? `; error on held-out values ${showNumber(relativeError, 2)} times the naive's`

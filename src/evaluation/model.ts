@@ -109,7 +109,9 @@ export interface Recursion<Fit> {
 export interface Coherence<Fit> {
   readonly base: Model;
   baseFit(fit: Fit): unknown;
-  /** A function that makes one future of all the series add up. `forecasts` are those of the base model. */
+  /** Whether the base model forecasts a series. */
+  isBase(track: Track): boolean;
+  /** A function from one future of the base model's series to one of all, which adds up. `forecasts` are the base model's. */
   reconciler(
     fit: Fit,
     origins: readonly Origin[],

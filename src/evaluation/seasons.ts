@@ -1,5 +1,6 @@
 // The one rule for seasons.
 import { concat, dot, mean, observed, range, spreadOver, tabulate } from '../core/numeric.js';
+import { meanStep } from '../series/align.js';
 import { DAY } from '../series/civil.js';
 import type { Series } from '../series/series.js';
 import type { TimeIndex } from '../series/time-index.js';
@@ -26,7 +27,7 @@ export function seasonOf(index: TimeIndex, length: number = index.length): numbe
 export function findSeasons(all: readonly Series[], length: number): number[] {
   const dated = calendarSeasons(all[0].index, length);
   // A few years of months show cycles by chance, and seldom any but the year's.
-  if (/^(business)?month/i.test(all[0].index.freq?.unit ?? '')) return dated;
+  if (all[0].index.zone && meanStep(all[0].index) > 12 * DAY) return dated;
   const sample = spreadOver(all, MOST_SERIES).map(({ values }) => values.subarray(-MOST_VALUES));
   const longest = Math.min(Math.floor(length / 3), LONGEST_PERIOD);
   const noise = 3 / Math.sqrt(Math.min(length, MOST_VALUES));

@@ -210,7 +210,7 @@ export abstract class Forecaster<
     const more = toTracks('The new values', newValues, isPanel(fitted.current) ? 'panel' : 'series');
     this.#fitted = {
       ...fitted,
-      current: extend(fitted.current, this.setup.skipsEmpty ? more : this.completed(more)),
+      current: extend(fitted.current, more),
     };
     return this;
   }

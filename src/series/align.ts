@@ -104,3 +104,8 @@ export function overlay(base: Frame, top: Frame): Frame {
   });
   return new Frame(index, columns);
 }
+
+/** The mean time from one point of a grid to the next. Single steps differ where there are months or closed times. */
+export function meanStep(index: TimeIndex): number {
+  return (index.timeAt(240) - index.timeAt(0)) / 240;
+}

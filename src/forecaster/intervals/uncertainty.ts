@@ -42,7 +42,11 @@ export class Uncertainty {
     this.#base =
       model.coherence &&
       new Uncertainty(
-        { model: model.coherence.base, fit: model.coherence.baseFit(fit), training },
+        {
+          model: model.coherence.base,
+          fit: model.coherence.baseFit(fit),
+          training: training.filter(model.coherence.isBase),
+        },
         calibrations,
       );
   }
@@ -80,10 +84,12 @@ export class Uncertainty {
   ): Result[] {
     const { paths = 250, seed = 0 } = options;
     const horizon = horizonOf(origins);
-    if (paths * horizon > LIMITS.simulatedValues) {
+    // Series that add up are simulated together.
+    const together = this.#base ? new Set(origins.map(({ track }) => track.id)).size : 1;
+    if (paths * horizon * together > LIMITS.simulatedValues) {
       throw new LagcastError(
         'TOO_LARGE',
-        `${paths} paths of ${horizon} steps pass the limit of ${LIMITS.simulatedValues} values. Use fewer paths.`,
+        `${paths} paths of ${horizon} steps${together > 1 ? ` of ${together} series` : ''} pass the limit of ${LIMITS.simulatedValues} values. Use fewer paths.`,
       );
     }
     if (this.#base)

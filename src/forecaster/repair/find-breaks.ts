@@ -2,6 +2,7 @@
 // or a slump, and if not, a shift of level.
 import { median, observed, quantileOfSorted, range, tabulate } from '../../core/numeric.js';
 import type { Track } from '../../evaluation/track.js';
+import { meanStep } from '../../series/align.js';
 import { DAY } from '../../series/civil.js';
 import { exogOver } from '../wrappers/covariate-columns.js';
 import { adjustedValues, type Detector, surprisesOf, WINDOW } from './detector.js';
@@ -89,7 +90,7 @@ function isOneOff(one: Break, all: readonly Break[], surprises: Float64Array, tr
   );
   if (alike.length > Math.max(3, surprises.length / 250)) return false;
   if (!index.zone) return true;
-  const step = index.timeAt(1) - index.timeAt(0);
+  const step = meanStep(index);
   if (step > YEAR / 2) return true;
   const slack = Math.ceil((10 * DAY) / step);
   const otherYears = [-2, -1, 1, 2]

@@ -1,0 +1,170 @@
+import { clamp, observed, range, sum } from '../../core/numeric.js';
+import { warn, warningLimit } from '../../core/warnings.js';
+import {
+  type Coherence,
+  delegate,
+  type Forecast,
+  type Model,
+  type Range,
+  reading,
+} from '../../evaluation/model.js';
+import { baselineForecast } from '../../evaluation/naive.js';
+import { forecastWherePossible, train } from '../../evaluation/scoring.js';
+import { describeTracks, historyLength, mapGroups, type Origin, type Track } from '../../evaluation/track.js';
+import { timelineOf } from '../../series/align.js';
+import { type Limits, limited } from '../wrappers/limits.js';
+import { type Covariance, diagonalCovariance, shrunkCovariance } from './covariance.js';
+import { projection } from './projection.js';
+import { type Structure, withSums } from './structure.js';
+
+export const RECONCILIATIONS = ['bottomUp', 'topDown', 'ols', 'wls', 'mint'] as const;
+export type Reconciliation = (typeof RECONCILIATIONS)[number];
+
+interface HierarchyFit {
+  readonly base: unknown;
+  /** For `topDown`, each bottom series' share of the total. */
+  readonly shares?: Float64Array;
+  /** For the least-squares methods. */
+  readonly covariance?: Covariance;
+}
+
+/** Forecasts some or all of the series with `inner`, and makes the results add up. `limits` are those of the bottom series. */
+export function hierarchyModel(
+  inner: Model,
+  structure: Structure,
+  method: Reconciliation,
+  limits: Limits | undefined,
+): Model<HierarchyFit> {
+  const { ids, sums } = structure;
+  const places = new Map(ids.map((id, place) => [id, place]));
+  const placeOf = ({ id }: Track): number => places.get(id) as number;
+  const isBase = (track: Track): boolean =>
+    method === 'bottomUp' ? placeOf(track) >= sums.length : method !== 'topDown' || placeOf(track) === 0;
+  // Every series is needed for the others to add up, so the naive stands in where one is too short.
+  const base: Model = {
+    ...delegate(inner),
+    learn: (tracks, like) => train(inner, tracks, like).fit,
+    forecast(fit, origins) {
+      const forecasts = forecastWherePossible(inner, fit, origins, ['TOO_SHORT']);
+      const short = origins.filter((_, i) => !forecasts[i]).map(({ track }) => track);
+      if (short.length > 0)
+        warn('FELL_BACK', `${describeTracks(short)} is too short for the model, so the naive forecasts it.`);
+      return origins.map(
+        (origin, i) =>
+          forecasts[i] ??
+          (historyLength(origin.track, origin.end) > 0
+            ? baselineForecast(origin)
+            : { values: new Float64Array(origin.steps) }),
+      );
+    },
+  };
+  const projections = new WeakMap<HierarchyFit, (all: Float64Array) => Float64Array>();
+  const toBottom = (fit: HierarchyFit): ((all: Float64Array) => Float64Array) => {
+    const { shares, covariance } = fit;
+    if (!covariance)
+      return (all) => (shares ? shares.map((share) => share * all[0]) : all.slice(sums.length));
+    projections.set(fit, projections.get(fit) ?? projection(structure, covariance));
+    return projections.get(fit) as (all: Float64Array) => Float64Array;
+  };
+  const reconciler: Coherence<HierarchyFit>['reconciler'] = (fit, origins, forecasts) => {
+    const bottomOf = toBottom(fit);
+    const from = origins.filter(({ track }) => isBase(track)).map(({ track }) => placeOf(track));
+    const own = new Map(from.map((place, k) => [place, forecasts[k].limits]));
+    // A series that has not started yet has no origin, and stays at 0.
+    const ranges: Range[] = structure.bottom.map(() => ({ min: 0, max: 0 }));
+    for (const origin of origins.filter(({ track }) => placeOf(track) >= sums.length))
+      ranges[placeOf(origin.track) - sums.length] = limited(
+        { ...origin, limits: own.get(placeOf(origin.track)) },
+        limits ?? {},
+      ).limits as Range;
+    const to = origins.map(({ track }) => placeOf(track));
+    return (future) => {
+      const result = origins.map(({ steps }) => new Float64Array(steps));
+      const all = new Float64Array(ids.length);
+      for (let step = 0; step < origins[0].steps; step++) {
+        for (let k = 0; k < from.length; k++) all[from[k]] = future[k][step];
+        const coherent = withSums(
+          structure,
+          bottomOf(all).map((value, i) => clamp(value, ranges[i].min, ranges[i].max)),
+        );
+        for (let k = 0; k < to.length; k++) result[k][step] = coherent[to[k]];
+      }
+      return result;
+    };
+  };
+  /** The base model's one-step forecasts, as a row over the hierarchy for each time. */
+  const oneStepRows = (
+    fit: unknown,
+    tracks: readonly Track[],
+    cell: (fitted: number, actual: number) => number,
+  ): { rows: Float64Array[]; offsets: readonly number[] } => {
+    const { index, offsets } = timelineOf(tracks.map(({ series }) => series));
+    const rows = range(index.length).map(() => new Float64Array(ids.length).fill(NaN));
+    const own = range(tracks.length).filter(
+      (i) => isBase(tracks[i]) && historyLength(tracks[i]) >= inner.minLength,
+    );
+    for (const [k, values] of warningLimit(0)(() =>
+      inner.fitted(
+        fit,
+        own.map((i) => tracks[i]),
+      ),
+    ).entries()) {
+      const track = tracks[own[k]];
+      for (const [at, value] of values.entries())
+        rows[offsets[own[k]] + at][placeOf(track)] = cell(value, track.series.values[at]);
+    }
+    return { rows, offsets };
+  };
+  const forecast = (fit: HierarchyFit, origins: readonly Origin[]): Forecast[] =>
+    mapGroups(
+      origins,
+      ({ track, end }) => track.series.index.timeAt(end),
+      (group) => {
+        const forecasts = base.forecast(
+          fit.base,
+          group.filter(({ track }) => isBase(track)),
+        );
+        return reconciler(
+          fit,
+          group,
+          forecasts,
+        )(forecasts.map(({ mean, values }) => mean ?? values)).map((values) => ({ values }));
+      },
+    );
+  return {
+    ...reading(inner, (fit: HierarchyFit) => fit.base),
+    minLength: 1,
+    minHistory: 1,
+    isLocal: false,
+    coherence: { base, isBase, reconciler, baseFit: (fit) => fit.base },
+    forecast,
+    describe: (fit, id) => `${method} over ${inner.describe?.(fit.base, id) ?? 'a model'}`,
+    learn(tracks, like) {
+      const fit = base.learn(tracks.filter(isBase), like?.base);
+      if (method === 'bottomUp') return { base: fit };
+      if (method === 'topDown') return { base: fit, shares: sharesOf(structure, tracks) };
+      if (method === 'ols')
+        return { base: fit, covariance: { diagonal: new Float64Array(ids.length).fill(1), rows: [] } };
+      const { rows } = oneStepRows(fit, tracks, (fitted, actual) => actual - fitted);
+      return {
+        base: fit,
+        covariance: (method === 'mint' ? shrunkCovariance : diagonalCovariance)(rows, ids.length),
+      };
+    },
+    fitted(fit, tracks) {
+      const { rows, offsets } = oneStepRows(fit.base, tracks, (fitted) => fitted);
+      const coherent = rows.map((row) => withSums(structure, toBottom(fit)(row)));
+      return tracks.map((track, i) =>
+        track.series.values.map((_, at) => coherent[offsets[i] + at][placeOf(track)]),
+      );
+    },
+  };
+}
+
+/** Each bottom series' share of all that they have added up to. Equal shares if that is 0. */
+function sharesOf({ bottom }: Structure, tracks: readonly Track[]): Float64Array {
+  const totals = new Map(tracks.map(({ id, series }) => [id, sum(observed(series.values))]));
+  const sizes = Float64Array.from(bottom, (id) => totals.get(id) ?? 0);
+  const total = sum(sizes);
+  return sizes.map((size) => (total === 0 ? 1 / bottom.length : size / total));
+}

@@ -1,0 +1,122 @@
+// Which series of a hierarchy are sums of which.
+import { LagcastError } from '../../core/errors.js';
+import { groupBy } from '../../core/numeric.js';
+import { firstRepeat, show, sortNames, suggest } from '../../core/text.js';
+import { warn } from '../../core/warnings.js';
+import { describeTrack, describeTracks, type Track, withValues } from '../../evaluation/track.js';
+import { timelineOf } from '../../series/align.js';
+import { Series } from '../../series/series.js';
+
+/** By the id of each bottom series, the groups that it is in, such as `{ region: 'north', product: 'tea' }`. */
+export type Groups = Readonly<Record<string, Readonly<Record<string, string | number>>>>;
+
+export interface Structure {
+  readonly bottom: readonly string[];
+  /** The total first, each with the positions in `bottom` of its parts. */
+  readonly sums: readonly { readonly id: string; readonly parts: readonly number[] }[];
+  /** The ids of the sums, and then of the bottom series. A vector over the hierarchy is in this order. */
+  readonly ids: readonly string[];
+}
+
+const TOTAL = 'total';
+
+/** A sum for each value of each grouping, and for each combination of those in one of `crossings`. */
+export function structureOf(groups: Groups, crossings: readonly (readonly string[])[] = []): Structure {
+  const bottom = sortNames(Object.keys(groups));
+  if (bottom.length === 0)
+    throw new LagcastError(
+      'INVALID_OPTION',
+      "groups is empty. Give each series its groups, as in { a: { region: 'north' } }.",
+    );
+  const keys = [...new Set(bottom.flatMap((id) => Object.keys(groups[id])))];
+  for (const key of keys) {
+    const lacking = bottom.find((id) => !Object.hasOwn(groups[id], key));
+    if (lacking !== undefined)
+      throw new LagcastError(
+        'INVALID_OPTION',
+        `groups gives ${show(lacking)} no ${show(key)}, which other series have. Add it.`,
+      );
+  }
+  const stray = crossings.flat().find((key) => !keys.includes(key));
+  if (stray !== undefined)
+    throw new LagcastError(
+      'INVALID_OPTION',
+      `crossings names ${show(stray)}, which is not in groups. ${suggest(stray, keys)}`,
+    );
+  const sums = [[], ...keys.map((key) => [key]), ...crossings].flatMap((level) =>
+    Array.from(
+      groupBy(
+        bottom.keys(),
+        (i) => level.map((key) => `${key}=${groups[bottom[i]][key]}`).join(', ') || TOTAL,
+      ),
+      ([id, parts]) => ({ id, parts }),
+    ),
+  );
+  const ids = [...sums.map(({ id }) => id), ...bottom];
+  const repeated = firstRepeat(ids);
+  if (repeated === undefined) return { bottom, sums, ids };
+  throw new LagcastError(
+    'INVALID_OPTION',
+    `The hierarchy would have two series called ${show(repeated)}. Give only the bottom series, and rename any of that name.`,
+  );
+}
+
+/** The whole vector, given the values of the bottom series. */
+export function withSums({ sums }: Structure, bottom: Float64Array): Float64Array {
+  const all = new Float64Array(sums.length + bottom.length);
+  for (const [k, { parts }] of sums.entries()) for (const part of parts) all[k] += bottom[part];
+  all.set(bottom, sums.length);
+  return all;
+}
+
+/**
+ * The bottom tracks, all run on to the same end, and a track for each sum. In a sum a series counts as 0 before it starts,
+ * and at its last known value where it is missing.
+ */
+export function withSumTracks({ bottom, sums }: Structure, tracks: readonly Track[]): Track[] {
+  const byId = new Map(tracks.map((track) => [track.id, track]));
+  const known = new Set(bottom);
+  const stray = tracks.find(({ id }) => !known.has(id));
+  if (stray)
+    throw new LagcastError(
+      'UNKNOWN_SERIES',
+      `${describeTrack(stray)} is not in groups. Add it there, or leave it out.`,
+    );
+  const absent = bottom.find((id) => !byId.has(id));
+  if (absent !== undefined)
+    throw new LagcastError(
+      'UNKNOWN_SERIES',
+      `groups names ${show(absent)}, which the data lacks. A hierarchy needs all its bottom series.`,
+    );
+  const parts = bottom.map((id) => byId.get(id) as Track);
+  const { index, offsets } = timelineOf(parts.map(({ series }) => series));
+  const padded = parts.map((track, i) => {
+    const values = new Float64Array(index.length - offsets[i]).fill(NaN);
+    values.set(track.series.values);
+    return withValues(track, values);
+  });
+  const ended = padded.filter(({ series }) => Number.isNaN(series.values[series.length - 1]));
+  if (ended.length > 0 && ended.length < padded.length)
+    warn(
+      'SERIES_ENDED',
+      `${describeTracks(ended)} has no value at ${index.label(index.length - 1)}, and counts in the sums at its last one. If it has stopped, fill it with 0.`,
+    );
+  const shared = tracks.every(({ exog }) => exog === tracks[0].exog) ? tracks[0].exog : undefined;
+  const totals = sums.map(({ id, parts: own }): Track => {
+    const [values, seen] = [new Float64Array(index.length), new Uint8Array(index.length)];
+    for (const i of own) {
+      let last = 0;
+      padded[i].series.values.forEach((value, at) => {
+        if (!Number.isNaN(value)) [last, seen[offsets[i] + at]] = [value, 1];
+        values[offsets[i] + at] += last;
+      });
+    }
+    return {
+      id,
+      series: new Series(id, index, { values: values.map((value, at) => (seen[at] ? value : NaN)) }),
+      exog: shared,
+      statics: undefined,
+    };
+  });
+  return [...totals, ...padded];
+}
