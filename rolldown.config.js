@@ -1,6 +1,13 @@
 import { isAbsolute } from 'node:path';
 import { defineConfig } from 'rolldown';
-import { embedFiles, forBrowsers, importHolidays, packageScope } from './scripts/build-plugins.js';
+import {
+  embedFiles,
+  fixClassNames,
+  forBrowsers,
+  importHolidays,
+  licencesOf,
+  packageScope,
+} from './scripts/build-plugins.js';
 
 const entries = {
   index: 'src/index.ts',
@@ -10,6 +17,7 @@ const entries = {
 
 // Node takes about a millisecond for each module that it loads, so our own are bundled. Dependencies are not.
 const isPackage = (id, importer) => importer !== undefined && /^[@a-z]/.test(id) && !isAbsolute(id);
+const PARQUET = ['hyparquet', 'hyparquet-compressors', 'hyparquet-writer', 'hysnappy', 'fzstd'];
 const output = { chunkFileNames: '[name]-[hash].js', keepNames: true };
 
 export default defineConfig([
@@ -17,22 +25,22 @@ export default defineConfig([
     input: { ...entries, bin: 'src/cli/bin.ts' },
     platform: 'node',
     external: isPackage,
-    plugins: [embedFiles, importHolidays(/\/holiday-library\.js$/)],
+    plugins: [embedFiles, fixClassNames, importHolidays(/\/holiday-library\.js$/)],
     output: { ...output, dir: 'dist', cleanDir: true },
   },
   // For Jest, and a Node that cannot require an ES module. The Parquet packages have no CommonJS build, so they go in.
   {
     input: entries,
     platform: 'node',
-    external: (id, importer) => isPackage(id, importer) && !/^(?:hyparquet|hysnappy|fzstd)/.test(id),
-    plugins: [embedFiles, packageScope({ type: 'commonjs' })],
+    external: (id, importer) => isPackage(id, importer) && !PARQUET.includes(id.split('/')[0]),
+    plugins: [embedFiles, fixClassNames, licencesOf(PARQUET), packageScope({ type: 'commonjs' })],
     output: { ...output, dir: 'dist/cjs', format: 'cjs', entryFileNames: '[name].js' },
   },
   {
     input: { index: 'src/index.browser.ts' },
     platform: 'browser',
     external: (id, importer) => isPackage(id, importer) && !id.startsWith('node:'),
-    plugins: [embedFiles, importHolidays(/\/holiday-library\.bundled\.js$/), forBrowsers],
+    plugins: [embedFiles, fixClassNames, importHolidays(/\/holiday-library\.bundled\.js$/), forBrowsers],
     output: { ...output, dir: 'dist/browser' },
   },
   // A bundler may drop these when nothing calls them, and date-holidays with them.

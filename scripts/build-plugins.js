@@ -21,6 +21,16 @@ export const embedFiles = {
   },
 };
 
+/** Messages and `describe()` name classes, and an application's minifier would rename them. */
+export const fixClassNames = {
+  name: 'fix-class-names',
+  transform: {
+    filter: { id: { exclude: /node_modules/ } },
+    handler: (code) =>
+      code.replace(/^export (?:abstract )?class (\w+)[^;]*? \{$/gm, "$& static name = '$1';"),
+  },
+};
+
 /** Leaves the choice of how holidays are loaded to the "imports" of package.json. */
 export const importHolidays = (file) => ({
   name: 'import-holidays',
@@ -48,6 +58,17 @@ export const forBrowsers = {
     ].join('\n');
   },
 };
+
+/** Writes the licences of the packages that a build takes in. */
+export const licencesOf = (packages) => ({
+  name: 'licences',
+  generateBundle() {
+    const texts = packages.map(
+      (name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}`,
+    );
+    this.emitFile({ type: 'asset', fileName: 'LICENSES.txt', source: texts.join('\n\n') });
+  },
+});
 
 /** Writes a package.json into the output folder. */
 export const packageScope = (fields) => ({

@@ -1,61 +1,115 @@
-// Packs the package, installs it in an empty project, and uses it there: the command, the library and the types.
+// Packs the package, installs it in an empty project, and uses it there in each way that an application would.
+// Arguments name the checks to run. Without any, all of them run.
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { buildSync } from 'esbuild';
+import { checkBrowser } from './package/browser.js';
+import { emptyProject, installedProject, run, tool } from './package/project.js';
+import { unexportedTypes } from './package/unexported-types.js';
 
-const project = mkdtempSync(join(tmpdir(), 'lagcast-package-'));
-const run = (command, args, cwd = project) =>
-  execFileSync(command, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
+const root = mkdtempSync(join(tmpdir(), 'lagcast-package-'));
+const node = process.execPath;
+const FORECAST = [
+  '--no',
+  'lagcast',
+  'forecast',
+  'node_modules/lagcast/data/us-births.csv',
+  '--horizon',
+  '2',
+  '--method',
+  'naive',
+];
+const FIRST_ROW = /^series,time,forecast\nbirths,2015-01-01,\d/;
 
-const PROGRAM = `
-import { backtest, ForecasterEnsemble, ForecasterRecursive, ForecasterSeasonalNaive, GradientBoostingRegressor,
-  holidays, LagcastError, readFrame, type Series, threadExecutor } from 'lagcast';
-import { queueExecutor } from 'lagcast/queue';
+let unbundled;
+const underNode = (project) => {
+  unbundled ??= JSON.parse(run(project, node, 'service.js'));
+  return unbundled;
+};
 
-const y: Series = (await readFrame('node_modules/lagcast/data/us-births.csv')).series('births');
-const estimator = new GradientBoostingRegressor({ nEstimators: 50, min_data_in_leaf: 10, threads: 2 });
-const trees = new ForecasterRecursive({ estimator, lags: 14, covariates: [holidays({ country: 'US' })] });
-const naive = new ForecasterSeasonalNaive({ seasonLength: 7 });
-const scores: number[] = [];
-for (const forecaster of [new ForecasterEnsemble({ forecasters: [trees, naive] }), naive]) {
-  scores.push((await backtest(forecaster, y, { steps: 7, initialTrainSize: 5000, executor: threadExecutor({ workers: 1 }) })).metrics.mae);
-}
-if (!(scores[0] < scores[1])) throw new LagcastError('INVALID_VALUE', 'The model lost to the naive.');
-console.log(trees.fit(y).predictInterval(2).columns.join());
+const CHECKS = {
+  command: (project) => assert.match(run(project, 'npx', ...FORECAST), FIRST_ROW),
 
-// The optional peers are not installed here.
-const executor = queueExecutor({ url: 'redis://127.0.0.1:1' });
-await backtest(naive, y, { steps: 7, initialTrainSize: 5000, executor }).catch((error) => console.log(error.message));
-`;
+  readme(project) {
+    const blocks = [...readFileSync('README.md', 'utf8').matchAll(/^```(js|sh)\n([\s\S]*?)^```/gm)];
+    const code = (language) => blocks.flatMap(([, own, text]) => (own === language ? [text] : [])).join('\n');
+    writeFileSync(join(project, 'readme.js'), code('js'));
+    assert.notEqual(run(project, node, 'readme.js'), '');
+    for (const line of code('sh').match(/^npx lagcast .*/gm))
+      run(project, 'sh', '-c', line.replace('npx', 'npx --no'));
+  },
+
+  library(project) {
+    run(project, tool('tsc'), '--strict', '--module', 'nodenext', '--target', 'es2022', 'use.ts');
+    assert.equal(
+      run(project, node, 'use.js'),
+      'forecast,lo80,hi80,lo95,hi95\nThe queue needs bullmq and ioredis. Run: npm install bullmq ioredis\n',
+    );
+  },
+
+  types(project) {
+    assert.deepEqual(unexportedTypes(['index', 'types', 'queue'].map((name) => `dist/${name}.d.ts`)), []);
+    copyFileSync(join(project, 'types.ts'), join(project, 'types.cts'));
+    for (const [module, file] of [
+      ['nodenext', 'types.ts'],
+      ['node16', 'types.cts'],
+      ['commonjs', 'types.ts'],
+    ])
+      run(project, tool('tsc'), '--strict', '--noEmit', '--module', module, '--target', 'es2022', file);
+  },
+
+  jest(project) {
+    copyFileSync(join(project, 'jest.cjs'), join(project, 'lagcast.test.cjs'));
+    run(project, tool('jest'));
+  },
+
+  bundles(project) {
+    for (const [format, name] of [
+      ['esm', 'index.mjs'],
+      ['cjs', 'index.cjs'],
+    ]) {
+      const away = join(root, format);
+      mkdirSync(away);
+      cpSync(join(project, 'inputs'), join(away, 'inputs'), { recursive: true });
+      const options = { bundle: true, minify: true, platform: 'node', format, outfile: join(away, name) };
+      assert.deepEqual(buildSync({ entryPoints: [join(project, 'service.js')], ...options }).warnings, []);
+      assert.deepEqual(JSON.parse(run(away, node, name)), underNode(project));
+      assert.match(readFileSync(join(away, 'report.html'), 'utf8'), /uPlot/);
+    }
+  },
+
+  browser: (project) => checkBrowser(project, underNode(project).results),
+
+  // This installs the last commit, and builds it.
+  git() {
+    const project = emptyProject(join(root, 'from-git'));
+    const commit = run('.', 'git', 'rev-parse', 'HEAD').trim();
+    run(
+      project,
+      'npm',
+      'install',
+      '--prefer-offline',
+      '--no-audit',
+      `git+${pathToFileURL(resolve('.'))}#${commit}`,
+    );
+    assert.match(run(project, 'npx', ...FORECAST), FIRST_ROW);
+  },
+};
 
 try {
-  run('npm', ['pack', '--pack-destination', project], resolve('.'));
-  const [tarball] = readdirSync(project);
-  writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
-  run('npm', ['install', '--ignore-scripts', `./${tarball}`]);
-
-  const csv = run('npx', [
-    '--no',
-    'lagcast',
-    'forecast',
-    'node_modules/lagcast/data/us-births.csv',
-    '--horizon',
-    '2',
-  ]);
-  assert.match(csv, /^series,time,forecast\nbirths,2015-01-01,\d/);
-
-  writeFileSync(join(project, 'use.ts'), PROGRAM);
-  run(resolve('node_modules/.bin/tsc'), ['--strict', '--module', 'nodenext', '--target', 'es2022', 'use.ts']);
-  assert.equal(
-    run(process.execPath, ['use.js']),
-    'forecast,lo80,hi80,lo95,hi95\nThe queue needs bullmq and ioredis. Run: npm install bullmq ioredis\n',
-  );
-  console.log('The packed package installs, type-checks and forecasts.');
-} catch (error) {
-  console.error(error.stdout ?? '');
-  throw error;
+  const project = await installedProject(root);
+  for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CHECKS)) {
+    try {
+      await CHECKS[name](project);
+      console.log(`${name}: passed`);
+    } catch (error) {
+      console.error(`${name}: FAILED\n${error.message}\n${error.stdout ?? ''}`);
+      process.exitCode = 1;
+    }
+  }
 } finally {
-  rmSync(project, { recursive: true, force: true });
+  rmSync(root, { recursive: true, force: true });
 }

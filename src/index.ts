@@ -117,3 +117,4 @@ export {
 export type { TrainOptions } from './tasks/retraining/train-version.js';
 export { BoostingCV } from './tuning/boosting-cv/boosting-cv.js';
 export { type TuneOptions, type TuneResult, tune } from './tuning/tune.js';
+export type * from './types.js';

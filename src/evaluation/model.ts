@@ -16,7 +16,6 @@ export interface Forecast<Values = Float64Array> {
   readonly limits?: Range;
 }
 
-/** @internal */
 export interface Range {
   readonly min: number;
   readonly max: number;
@@ -43,7 +42,7 @@ export interface ForecastModel<Fit = unknown> {
   clone?(changes: object): ForecastModel<Fit>;
 }
 
-/** @internal The contract with its defaults filled in, and with the extras that built-in models use. */
+/** The contract with its defaults filled in, and with the extras that built-in models use. */
 export interface Model<Fit = unknown> extends Omit<ForecastModel<Fit>, 'update' | 'clone'> {
   readonly minLength: number;
   readonly minHistory: number;
@@ -75,7 +74,7 @@ export interface Model<Fit = unknown> extends Omit<ForecastModel<Fit>, 'update' 
   readonly coherence?: Coherence<Fit> | undefined;
 }
 
-/** @internal A forecast as a sum, step by step: `base` and the `parts` add up to it, on some scale. */
+/** A forecast as a sum, step by step: `base` and the `parts` add up to it, on some scale. */
 export interface Terms {
   readonly base: Float64Array;
   readonly parts: ReadonlyMap<string, Float64Array>;
@@ -85,13 +84,12 @@ export interface Terms {
   inForecastUnits?(): Terms;
 }
 
-/** @internal A one-step forecast and what it missed by, on the scale that the model learns on. */
+/** A one-step forecast and what it missed by, on the scale that the model learns on. */
 export interface Residual {
   readonly predicted: number;
   readonly residual: number;
 }
 
-/** @internal */
 export interface Recursion<Fit> {
   inSampleResiduals(fit: Fit, track: Track): Residual[];
   /** The residual of a one-step forecast that was made elsewhere. */
@@ -105,7 +103,7 @@ export interface Recursion<Fit> {
   ): Float64Array[];
 }
 
-/** @internal How the forecasts of a model beneath are made to add up. */
+/** How the forecasts of a model beneath are made to add up. */
 export interface Coherence<Fit> {
   readonly base: Model;
   baseFit(fit: Fit): unknown;

@@ -1,0 +1,18 @@
+// Run by Jest with no configuration.
+const lagcast = require('lagcast');
+const { queueExecutor } = require('lagcast/queue');
+
+test('lagcast reads, fits on a thread, saves and forecasts', async () => {
+  lagcast.onWarning(() => undefined);
+  for (const format of ['parquet', 'xlsx', 'gzip', 'latin1'])
+    expect((await lagcast.readFrame(`inputs/${format}`)).length).toBe(3);
+  const y = (await lagcast.readFrame('inputs/csv')).series('births').slice(-200);
+  const forecaster = new lagcast.ForecasterRecursive({
+    lags: 7,
+    covariates: [lagcast.holidays({ country: 'US' })],
+  });
+  await lagcast.saveModel(await forecaster.clone().fitAsync(y), 'jest.lagcast');
+  const loaded = await lagcast.loadModel('jest.lagcast');
+  expect(loaded.predict(3).toArray()).toEqual(forecaster.fit(y).predict(3).toArray());
+  expect(typeof queueExecutor).toBe('function');
+}, 120_000);
