@@ -25,9 +25,17 @@ export const embedFiles = {
 export const fixClassNames = {
   name: 'fix-class-names',
   transform: {
-    filter: { id: { exclude: /node_modules/ } },
-    handler: (code) =>
-      code.replace(/^export (?:abstract )?class (\w+)[^;]*? \{$/gm, "$& static name = '$1';"),
+    filter: { code: /^export (?:abstract )?class /m, id: { exclude: /node_modules/ } },
+    handler(code) {
+      const classes = this.parse(code, { lang: 'ts' })
+        .body.map(({ declaration }) => declaration)
+        .filter((node) => node?.type === 'ClassDeclaration');
+      return classes.reduceRight(
+        (text, { id, body }) =>
+          `${text.slice(0, body.start + 1)} static name = '${id.name}';${text.slice(body.start + 1)}`,
+        code,
+      );
+    },
   },
 };
 

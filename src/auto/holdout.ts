@@ -79,7 +79,8 @@ export class Holdout {
   }
 
   /** A candidate's forecasts of the cases, from one fit, under the guards that it would have in the ensemble. */
-  forecast({ setup }: Forecaster): Float64Array[] {
+  forecast(forecaster: Forecaster): Float64Array[] {
+    const { setup } = forecaster;
     if (this.cases.length === 0) return [];
     const weights = { overall: Float64Array.of(1), bySeries: new Map() };
     const guarded = robustModel([setup.model], weights, {

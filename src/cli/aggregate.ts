@@ -4,19 +4,22 @@ import { LIMITS } from '../core/limits.js';
 import { showNumber } from '../core/text.js';
 import { GradientBoostingRegressor } from '../estimators/boosting/regressor.js';
 import { toCsv, writeFrame } from '../io/write.js';
+import { formatNumber } from '../report/charts/format.js';
 import { timelineOf } from '../series/align.js';
 import { Frame } from '../series/frame.js';
 import { type NToOneResult, nToOneWithCovariates } from '../tasks/aggregation/n-to-one.js';
 import type { NToOneOptions } from '../tasks/aggregation/pipeline-options.js';
+import { weightedHistory } from '../tasks/aggregation/sum-intervals.js';
 import { loadModelTargets } from './exclusions.js';
 import { addCommonFlags, type CommonFlags, modelDirOption, outputOption } from './flags.js';
 import type { Target } from './input.js';
 import { note } from './messages.js';
 import { limitsOf } from './model-flags.js';
-import { checkOutput, toJson } from './output.js';
+import { checkOutput, isForReading, printForecasts, toJson } from './output.js';
 import { count, decimal, duration, weightList } from './parsers.js';
 import { checkReport, reportOption, saveReport } from './report.js';
 import { defaultWorkers, withProgress, withWorkers, workersOption } from './running.js';
+import type { Background } from './terminal/forecast.js';
 
 /** Flags that are options of the task, by the same name. */
 const PASSED = [
@@ -111,6 +114,12 @@ async function run(file: string, flags: AggregateFlags): Promise<void> {
   summarise(result);
   if (flags.output !== undefined) await writeFrame(result.intervals, flags.output);
   if (flags.json) process.stdout.write(toJson(recordOf(result)));
+  else if (isForReading(flags))
+    await printForecasts(
+      new Map([['combined', result.intervals]]),
+      {},
+      new Map([['combined', backgroundOf(result, data)]]),
+    );
   else if (flags.output === undefined) process.stdout.write(toCsv(result.intervals));
   await saveReport(flags.report, ({ aggregatePage }) => aggregatePage(result, targets[0].notes));
 }
@@ -141,6 +150,18 @@ function summarise({ models, metrics }: NToOneResult): void {
     );
   }
   note(`combined: ${errors(metrics.combined)}`);
+}
+
+function backgroundOf({ weights, intervals, metrics }: NToOneResult, data: Frame): Background {
+  const { mae, naive } = metrics.combined;
+  const parts = Object.keys(weights).map((name) => data.series(name));
+  return {
+    history: weightedHistory(parts, Object.values(weights), intervals.index),
+    facts: [
+      ['Mean absolute error', formatNumber(mae)],
+      ['Seasonal naive', formatNumber(naive.mae)],
+    ],
+  };
 }
 
 function recordOf({ intervals, predictions, weights, metrics, models, featureInfo }: NToOneResult): object {

@@ -4,6 +4,7 @@ import { LagcastError } from '../core/errors.js';
 import { showNumber } from '../core/text.js';
 import type { Forecaster } from '../forecaster/forecaster.js';
 import type { Reconciliation } from '../forecaster/hierarchy/hierarchy-model.js';
+import type { Section } from '../report/pages/series.js';
 import { fillClosedTimes } from './closed-times.js';
 import { forEachBatch } from './each-target.js';
 import { loadModelTargets } from './exclusions.js';
@@ -13,10 +14,11 @@ import { hierarchyBatch, hierarchyOver, reconcileOption } from './hierarchy.js';
 import { note } from './messages.js';
 import { type Batch, batchesOf, chooseModel, summaryOf } from './model.js';
 import { selectionOptions } from './model-flags.js';
-import { checkOutput, printForecasts } from './output.js';
+import { checkOutput, isForReading, printForecasts } from './output.js';
 import { count } from './parsers.js';
 import { checkReport, reportOption, saveReport } from './report.js';
 import { interruptible, withProgress } from './running.js';
+import type { Background } from './terminal/forecast.js';
 
 interface ForecastFlags extends CommonFlags {
   readonly auto?: boolean;
@@ -24,8 +26,11 @@ interface ForecastFlags extends CommonFlags {
   readonly reconcile?: Reconciliation;
 }
 
+/** On a terminal, up to so many series are compared with the naive, which takes one more fit. */
+const MOST_COMPARED = 50;
+
 export function addForecastCommand(program: Command): void {
-  addCommonFlags(program.command('forecast').description('forecast the series of a file, as CSV'))
+  addCommonFlags(program.command('forecast').description('forecast the series of a file'))
     .option('--auto', 'try many models, and combine the best')
     .option('--max-seconds <seconds>', 'the time that --auto may take (default: 300)', count(1))
     .addOption(reconcileOption())
@@ -63,20 +68,32 @@ async function forecastFile(file: string, flags: ForecastFlags, signal?: AbortSi
     const frames = forecastFrames(forecaster, horizon, levelsFor(batch.targets[0].series, flags), {
       exog: batch.exog,
     });
-    if (flags.report !== undefined) fitted.push({ forecaster, batch });
+    if (flags.report !== undefined || isForReading(flags)) fitted.push({ forecaster, batch });
     return frames;
   });
-  await printForecasts(fillClosedTimes(forecasts, targets, flags.fillValue), flags);
-  await saveReport(flags.report, ({ forecastSections, roomFor, seriesPage }) => {
-    const sections = fitted.flatMap(({ forecaster, batch: { exog } }) =>
-      forecastSections(
-        forecaster,
-        { steps: horizon, levels: flags.level, seasonLength: flags.season, exog },
-        roomFor(forecasts.size),
-      ),
-    );
-    return seriesPage('Forecast', sections, targets[0].notes);
-  });
+  const isCompared = flags.report !== undefined || (isForReading(flags) && forecasts.size <= MOST_COMPARED);
+  const sections = isCompared ? await sectionsOf(fitted, forecasts.size, flags) : [];
+  const backgrounds = new Map<string, Background>(
+    targets.map(({ series }) => [series.name, { history: series }]),
+  );
+  for (const { name, lead, facts } of sections)
+    backgrounds.set(name, { ...backgrounds.get(name), lead, facts: facts.slice(1) });
+  await printForecasts(fillClosedTimes(forecasts, targets, flags.fillValue), flags, backgrounds);
+  await saveReport(flags.report, ({ seriesPage }) => seriesPage('Forecast', sections, targets[0].notes));
+}
+
+/** What a report says of each series. Without --report, only the comparison with the naive is wanted. */
+async function sectionsOf(
+  fitted: readonly { forecaster: Forecaster; batch: Batch }[],
+  seriesCount: number,
+  flags: ForecastFlags,
+): Promise<Section[]> {
+  const { forecastSections, roomFor } = await import('../report/pages.js');
+  const isFull = flags.report !== undefined;
+  const request = { steps: horizonOf(flags), levels: isFull ? flags.level : [], seasonLength: flags.season };
+  return fitted.flatMap(({ forecaster, batch: { exog } }) =>
+    forecastSections(forecaster, { ...request, exog }, roomFor(isFull ? seriesCount : Infinity)),
+  );
 }
 
 async function fitBatch(

@@ -10,6 +10,7 @@ import { addAggregateCommand } from './aggregate.js';
 import { addBacktestCommand } from './backtest.js';
 import { applyConfig } from './config.js';
 import { addDecideCommand } from './decide.js';
+import { addExamples } from './examples.js';
 import { addForecastCommand } from './forecast.js';
 import { inFlagTerms, note } from './messages.js';
 import { addModelsCommand } from './models.js';
@@ -39,6 +40,7 @@ export async function main(args: readonly string[]): Promise<number> {
   addWorkerCommand(program);
   addDecideCommand(program);
 
+  addExamples(program);
   program.commands.forEach(warnOfRepeats);
 
   const seen = new Set<string>();

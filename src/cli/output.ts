@@ -5,6 +5,8 @@ import type { OutputCell } from '../io/output.js';
 import { csvLines, formatOf, toCsv, writeFrame } from '../io/write.js';
 import type { Frame } from '../series/frame.js';
 import type { CommonFlags } from './flags.js';
+import { type Background, forecastText } from './terminal/forecast.js';
+import { alignedTable } from './terminal/table.js';
 
 /** Refuses, before any work is done, an output that cannot be written or that would replace an input. */
 export async function checkOutput(file: string, { output, exogFile }: CommonFlags): Promise<void> {
@@ -25,9 +27,16 @@ export function toJson(value: unknown): string {
   return `${JSON.stringify(value, undefined, 2)}\n`;
 }
 
+/** Whether a person will read the output, and not a program. */
+export function isForReading({ output, json }: { output?: string; json?: boolean }): boolean {
+  return process.stdout.isTTY === true && output === undefined && !json;
+}
+
+/** `backgrounds` is used only on a terminal. */
 export async function printForecasts(
   forecasts: ReadonlyMap<string, Frame>,
   { output, json }: { output?: string; json?: boolean },
+  backgrounds: ReadonlyMap<string, Background> = new Map(),
 ): Promise<void> {
   if (output !== undefined) await writeFrame(forecasts, output);
   else if (json)
@@ -36,10 +45,13 @@ export async function printForecasts(
         [...forecasts].flatMap(([series, frame]) => frame.toRecords().map((row) => ({ series, ...row }))),
       ),
     );
-  else process.stdout.write(toCsv(forecasts));
+  else if (isForReading({})) {
+    const screen = { columns: process.stdout.columns || 80, hasColors: process.stdout.hasColors() };
+    process.stdout.write(forecastText(forecasts, backgrounds, screen));
+  } else process.stdout.write(toCsv(forecasts));
 }
 
-/** Whole records as JSON, or some of their fields as CSV. */
+/** Whole records as JSON, or some of their fields as CSV, or on a terminal as a table. */
 export function printRecords(
   records: readonly Record<string, unknown>[],
   columns: string[],
@@ -47,9 +59,7 @@ export function printRecords(
 ): void {
   const cell = (value: unknown): OutputCell =>
     typeof value === 'boolean' ? String(value) : ((value ?? null) as OutputCell);
-  process.stdout.write(
-    json
-      ? toJson(records)
-      : csvLines([columns, ...records.map((record) => columns.map((name) => cell(record[name])))]),
-  );
+  const rows = records.map((record) => columns.map((name) => cell(record[name])));
+  if (json) process.stdout.write(toJson(records));
+  else process.stdout.write(isForReading({}) ? alignedTable(columns, rows) : csvLines([columns, ...rows]));
 }

@@ -47,15 +47,17 @@ export function addPredictCommand(program: Command): void {
       horizonOf(flags);
       await checkOutput(file, flags);
       await loadModules(flags.module ?? []);
+      const saved = flags.model === undefined ? undefined : await modelOf(flags.model, flags);
+      const targets = await (saved ? targetsOf(saved, file, flags) : loadModelTargets(file, flags));
       await printForecasts(
-        await (flags.model === undefined ? byOwnModels(file, flags) : byOneModel(flags.model, file, flags)),
+        await (saved ? byOneModel(saved, targets, flags) : byOwnModels(targets, flags)),
         flags,
+        new Map(targets.map(({ series }) => [series.name, { history: series }])),
       );
     });
 }
 
-async function byOwnModels(file: string, flags: PredictFlags): Promise<Map<string, Frame>> {
-  const targets = await loadModelTargets(file, flags);
+async function byOwnModels(targets: Target[], flags: PredictFlags): Promise<Map<string, Frame>> {
   const names = new Set(await ModelVersions.names(flags.modelDir));
   const anyHasModel = targets.some(({ series }) => names.has(series.name));
   return forEachTarget(targets, async (target) => {
@@ -67,17 +69,26 @@ async function byOwnModels(file: string, flags: PredictFlags): Promise<Map<strin
   });
 }
 
+async function modelOf(model: string, flags: PredictFlags): Promise<Forecaster> {
+  return model.endsWith('.lagcast') ? ((await loadModel(model)) as Forecaster) : currentOf(model, flags);
+}
+
 /** The model says which columns it needs, unless a flag does. */
-async function byOneModel(model: string, file: string, flags: PredictFlags): Promise<Map<string, Frame>> {
-  const forecaster = model.endsWith('.lagcast')
-    ? ((await loadModel(model)) as Forecaster)
-    : await currentOf(model, flags);
+function targetsOf(forecaster: Forecaster, file: string, flags: PredictFlags): Promise<Target[]> {
   const { training } = forecaster.fitted;
-  const targets = await loadModelTargets(
+  return loadModelTargets(
     file,
     { ...flags, exog: flags.exog ?? training[0].exog?.columns },
     isPanel(training) ? undefined : training[0].series.name,
   );
+}
+
+async function byOneModel(
+  forecaster: Forecaster,
+  targets: Target[],
+  flags: PredictFlags,
+): Promise<Map<string, Frame>> {
+  const { training } = forecaster.fitted;
   if (isPanel(training)) {
     const { panel, exog } = asPanel(targets);
     const frames = forecastFrames(forecaster, horizonOf(flags), flags.level, { lastWindow: panel, exog });
