@@ -15,7 +15,7 @@ function random() {
 
 function poisson(mean) {
   let count = 0;
-  for (let time = -Math.log(random()); time < mean; time -= Math.log(random())) count++;
+  for (let time = -Math.log(random()); time < mean; time += -Math.log(random())) count++;
   return count;
 }
 

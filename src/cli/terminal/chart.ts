@@ -32,7 +32,7 @@ export function forecastChart(history: Series, forecast: Frame, { columns, hasCo
   const down = (value: number): number =>
     Math.round((4 * ROWS - 1) * (high > low ? (high - value) / (high - low) : 0.5));
   const cells = plot(
-    values.map((value, i) => [across(i), down(value)]),
+    values.map((value, i) => [across(i), Number.isFinite(value) ? down(value) : NaN]),
     width,
   );
   const divider = Math.min((across(past.length - 1) >> 1) + 1, width - 1);

@@ -5,7 +5,7 @@ import { counted } from '../../report/charts/format.js';
 import type { Frame } from '../../series/frame.js';
 import type { Series } from '../../series/series.js';
 import { briefTime, forecastChart, type Screen } from './chart.js';
-import { alignedTable, printable, type TableCell } from './table.js';
+import { alignedTable, inOneUnit, type NumberFormat, printable, type TableCell } from './table.js';
 
 /** More series than this get a line each, and no chart. */
 const MOST_CHARTS = 4;
@@ -45,7 +45,7 @@ function oneSeries(
   return [
     `${printable(name)}, ${counted(frame.length, 'step')} ahead\n`,
     history ? forecastChart(history, frame, screen) : '',
-    shortTable(['time', ...frame.columns], rows),
+    shortTable(['time', ...frame.columns], rows, inOneUnit(columns.flat().filter((cell) => typeof cell === 'number'))),
     errors + (lead ? `${printable(lead)}\n` : ''),
   ]
     .filter((part) => part !== '')
@@ -77,9 +77,9 @@ function overview(
   return `${forecasts.size} series. For their charts, use --report.\n\n${shortTable(header, rows)}`;
 }
 
-function shortTable(header: readonly string[], rows: readonly TableCell[][]): string {
-  if (rows.length <= MOST_ROWS) return alignedTable(header, rows);
+function shortTable(header: readonly string[], rows: readonly TableCell[][], format?: NumberFormat): string {
+  if (rows.length <= MOST_ROWS) return alignedTable(header, rows, format);
   const kept = [...rows.slice(0, 12), ...rows.slice(-3)];
-  const lines = alignedTable(header, kept).split('\n');
+  const lines = alignedTable(header, kept, format).split('\n');
   return lines.toSpliced(13, 0, `… ${counted(rows.length - kept.length, 'more row')}`).join('\n');
 }

@@ -2,12 +2,13 @@
 import { formatNumber } from '../../report/charts/format.js';
 
 export type TableCell = string | number | null;
+export type NumberFormat = (value: number) => string;
 
 /** Columns padded to line up. Those with numbers lie to the right, and are rounded. */
-export function alignedTable(header: readonly string[], rows: readonly (readonly TableCell[])[]): string {
+export function alignedTable(header: readonly string[], rows: readonly (readonly TableCell[])[], format: NumberFormat = threeDigits): string {
   const columns = header.map((name, j) => {
     const cells = rows.map((row) => row[j]);
-    const texts = [printable(name), ...cells.map(formatterOf(cells))];
+    const texts = [printable(name), ...cells.map((cell) => (typeof cell === 'number' ? format(cell) : printable(cell ?? '')))];
     const width = texts.reduce((most, { length }) => Math.max(most, length), 0);
     const isNumeric = cells.some((cell) => typeof cell === 'number');
     return texts.map((text) => (isNumeric ? text.padStart(width) : text.padEnd(width)));
@@ -28,19 +29,15 @@ export function printable(text: string): string {
   return text.normalize().replace(/\p{Cc}/gu, '\uFFFD');
 }
 
-/** Numbers of like size share their decimals: enough for three digits of the largest. */
-function formatterOf(column: readonly TableCell[]): (cell: TableCell) => string {
-  const numbers = column.filter((cell) => typeof cell === 'number');
-  const most = numbers.reduce((size, value) => Math.max(size, Math.abs(value)), 0);
+/** For numbers in one unit: the same decimals for all, and enough for three digits of the largest. */
+export function inOneUnit(numbers: readonly number[]): NumberFormat {
+  const most = numbers.reduce((size, value) => (Math.abs(value) > size ? Math.abs(value) : size), 0);
   const decimals = numbers.every(Number.isInteger) ? 0 : Math.max(2 - Math.floor(Math.log10(most)), 0);
-  const hidesSome =
-    numbers.some((value) => value !== 0 && Math.abs(value) < 10 ** -decimals * 10) && most >= 100;
-  const fixed =
-    decimals <= 6 && most < 1e12 && !hidesSome
-      ? new Intl.NumberFormat('en-US', { minimumFractionDigits: decimals, maximumFractionDigits: decimals })
-      : undefined;
-  return (cell) => {
-    if (typeof cell !== 'number') return printable(cell ?? '');
-    return fixed?.format(cell + 0).replace(/^-(?=[0.]+$)/, '') ?? formatNumber(cell, 3).replace('−', '-');
-  };
+  if (decimals > 6 || most >= 1e12) return threeDigits;
+  const fixed = new Intl.NumberFormat('en-US', { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+  return (value) => fixed.format(value).replace(/^-(?=[0.]+$)/, '');
+}
+
+function threeDigits(value: number): string {
+  return formatNumber(value, 3).replace('−', '-');
 }
