@@ -37,7 +37,7 @@ export class Shocks {
     const random = this.#ownRandom(origin);
     const rows = together ? latestRows(together, 0).slice(-MOST_TIMES / 2) : [];
     return range(origin.steps).map((step) =>
-      this.#mix(this.#normals(random), together, rows, 0, (time) => this.#shared(origin, time, step)),
+      this.#mix(this.#normals(random), together, rows, 0, (time) => this.#shared(time, step, origin.steps)),
     );
   }
 
@@ -56,7 +56,7 @@ export class Shocks {
       byStep.push(
         rows.length === 0 && step > 0
           ? following(byStep[step - 1])
-          : this.#mix(own, past, rows, step, (time) => this.#shared(origin, time, 0)),
+          : this.#mix(own, past, rows, step, (time) => this.#shared(time, 0, 1)),
       );
     }
     return byStep;
@@ -82,8 +82,8 @@ export class Shocks {
   }
 
   /** The weights of a past time, which every series gets. Each step reads the same numbers from another start. */
-  #shared({ steps }: Origin, time: number, step: number): Float64Array {
-    const length = this.paths + 2 ** Math.ceil(Math.log2(steps)) * STEP_OFFSET;
+  #shared(time: number, step: number, steps: number): Float64Array {
+    const length = this.paths + (2 ** Math.ceil(Math.log2(steps)) - 1) * STEP_OFFSET;
     const all = this.#weights.get(`${time} ${length}`, () =>
       this.#normals(seededRandom(this.#seed, 'shared', time), length),
     );
