@@ -7,7 +7,14 @@ const read = (path) => readFileSync(path, 'utf8');
 export default defineConfig([
   // Node takes about a millisecond for each module that it loads, so our own are bundled. Dependencies are not.
   {
-    input: { index: 'src/index.ts', queue: 'src/queue.ts', bin: 'src/cli/bin.ts', worker: 'src/worker.ts' },
+    input: {
+      index: 'src/index.ts',
+      queue: 'src/queue.ts',
+      plan: 'src/plan.ts',
+      'highs-worker': 'src/planning/solve/highs-worker.ts',
+      bin: 'src/cli/bin.ts',
+      worker: 'src/worker.ts',
+    },
     platform: 'node',
     external: (id, importer) => importer !== undefined && !id.startsWith('.') && !isAbsolute(id),
     output: { dir: 'dist', cleanDir: true, chunkFileNames: '[name]-[hash].js', keepNames: true },

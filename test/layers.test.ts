@@ -18,6 +18,7 @@ const LAYERS = [
   'tuning',
   'persistence',
   'tasks',
+  'planning',
   'report',
   'cli',
 ];

@@ -1,0 +1,27 @@
+// The public API of lagcast/plan.
+export { type Conflict, type ConflictOptions, findConflict } from './planning/explain/conflict.js';
+export { type Relaxation, type RelaxOptions, relax } from './planning/explain/relax.js';
+export type {
+  ConstraintData,
+  ModelData,
+  ObjectiveData,
+  Values,
+  VariableData,
+} from './planning/model/data.js';
+export { type Evaluation, evaluate } from './planning/model/evaluate.js';
+export {
+  type Expression,
+  type Operand,
+  type Relation,
+  sum,
+  type Variable,
+} from './planning/model/expression.js';
+export type { Family } from './planning/model/family.js';
+export { abs, max, min, piecewise } from './planning/model/functions.js';
+export { anyOf, sos, unless, when } from './planning/model/logic.js';
+export { Model, type ObjectiveOptions, type VariableOptions } from './planning/model/model.js';
+export { choose, flow, goal } from './planning/model/patterns.js';
+export { chance, cvar, expectedValue, nonAnticipative } from './planning/model/risk.js';
+export type { RunOptions } from './planning/solve/session.js';
+export { type Solution, type SolveOptions, type SolveResult, solve } from './planning/solve/solve.js';
+export type { Status } from './planning/solve/solver.js';

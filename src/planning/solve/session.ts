@@ -1,0 +1,133 @@
+import { setMaxListeners } from 'node:events';
+import { callable, instanceOf, integer, number, type Rules } from '../../core/options.js';
+import { violationsOf } from '../model/evaluate.js';
+import { define } from '../model/kinds.js';
+import { valueAt } from '../model/linear.js';
+import { highsSolver } from './highs-solver.js';
+import type { Outcome, Problem, Solver } from './solver.js';
+
+/** What everything that runs a solver takes. */
+export interface RunOptions {
+  /** For the whole call. Default: no limit. */
+  readonly maxSeconds?: number;
+  /** Stop once no solution can be better by more than this share. Default 1e-6. */
+  readonly gap?: number;
+  /** Default 0. */
+  readonly seed?: number;
+  /** Aborting ends the work, and gives the best that was found. */
+  readonly signal?: AbortSignal;
+  readonly onLog?: (line: string) => void;
+}
+
+export const runRules: Rules<RunOptions> = {
+  maxSeconds: number({ above: 0 }),
+  gap: number({ min: 0, below: 1 }),
+  seed: integer(0, 2 ** 31 - 1),
+  signal: instanceOf(AbortSignal),
+  onLog: callable,
+};
+
+/** Hears of checked solutions and of bounds, in terms of the problem's cost. */
+export interface Watcher {
+  onSolution?(values: Float64Array, bound: number): void;
+  onBound?(bound: number): void;
+}
+
+/** The runs of one call, which share a solver, a clock and a signal. No unchecked solution gets out of it. */
+export class Session {
+  readonly #options: RunOptions;
+  readonly #solver: Solver;
+  readonly #began = performance.now();
+
+  constructor(options: RunOptions, solver: Solver = highsSolver) {
+    this.#options = options;
+    this.#solver = solver;
+    // Runs side by side each listen, and Node takes more than ten listeners for a leak.
+    if (options.signal) setMaxListeners(0, options.signal);
+  }
+
+  get seconds(): number {
+    return (performance.now() - this.#began) / 1000;
+  }
+
+  get secondsLeft(): number {
+    return this.#options.signal?.aborted ? 0 : (this.#options.maxSeconds ?? Infinity) - this.seconds;
+  }
+
+  /** A silent session for side work, which ends with this one or after `maxSeconds`. */
+  aside(maxSeconds: number): Session {
+    const limit = this.#options.maxSeconds === undefined ? maxSeconds : this.secondsLeft;
+    return new Session({ ...this.#options, onLog: undefined, maxSeconds: limit }, this.#solver);
+  }
+
+  async run(problem: Problem, start?: Float64Array, watcher: Watcher = {}): Promise<Outcome> {
+    const { gap = 1e-6, seed = 0, signal, onLog } = this.#options;
+    const stop = new AbortController();
+    const abort = (): void => stop.abort();
+    const failures: unknown[] = [];
+    // A listener that throws ends the run, and its error is the call's.
+    const guarded =
+      <A extends unknown[]>(listener: (...args: A) => void) =>
+      (...args: A): void => {
+        try {
+          if (failures.length === 0) listener(...args);
+        } catch (error) {
+          failures.push(error);
+          abort();
+        }
+      };
+    let best: Float64Array | undefined;
+    let bound = -Infinity;
+    const offer = (values: Float64Array | undefined): void => {
+      if (!values || (best && valueAt(problem.cost, values) >= valueAt(problem.cost, best))) return;
+      best = values;
+      watcher.onSolution?.(values, bound);
+    };
+    const onBound = (value: number): void => {
+      if (value <= bound) return;
+      bound = value;
+      watcher.onBound?.(value);
+    };
+    const listeners = {
+      onSolution: guarded((values: Float64Array, at: number) => {
+        onBound(at);
+        offer(checked(problem, values));
+      }),
+      onBound: watcher.onBound && guarded(onBound),
+      onLog: onLog && guarded(onLog),
+    };
+    if (start?.length === problem.variables.length) offer(checked(problem, start));
+    signal?.addEventListener('abort', abort);
+    try {
+      for (const strict of [false, true]) {
+        const maxSeconds = this.secondsLeft;
+        if (maxSeconds <= 0) break;
+        const settings = { maxSeconds, gap, seed, strict, start: best ?? start, signal: stop.signal };
+        const outcome = await this.#solver(problem, { ...settings, ...listeners });
+        if (failures.length > 0) throw failures[0];
+        // A checked solution outweighs a solver that says there is none.
+        if (outcome.status === 'unbounded' || (outcome.status === 'infeasible' && !best)) return outcome;
+        if (outcome.status === 'unknown') break;
+        const values = outcome.values && checked(problem, outcome.values);
+        if (!values) continue;
+        onBound(outcome.bound ?? -Infinity);
+        offer(values);
+        if (outcome.status === 'optimal') return { ...outcome, values };
+        break;
+      }
+    } finally {
+      signal?.removeEventListener('abort', abort);
+    }
+    return best ? { status: 'feasible', values: best, bound } : { status: 'unknown' };
+  }
+}
+
+/** The problem's own values, put inside their bounds and with exact definitions, if they then satisfy it. */
+function checked(problem: Problem, raw: Float64Array): Float64Array | undefined {
+  const values = raw.slice(0, problem.variables.length);
+  problem.variables.forEach(({ min = -Infinity, max = Infinity }, j) => {
+    values[j] = Math.min(Math.max(values[j], min), max);
+  });
+  define(problem.constraints, values);
+  return violationsOf(problem, values).length === 0 ? values : undefined;
+}
