@@ -1,6 +1,11 @@
 // The public API of lagcast/plan.
+
+export { checkModel, type Finding } from './planning/explain/check.js';
+export { compareRuns, type Difference } from './planning/explain/compare.js';
 export { type Conflict, type ConflictOptions, findConflict } from './planning/explain/conflict.js';
 export { type Relaxation, type RelaxOptions, relax } from './planning/explain/relax.js';
+export { type ModelSummary, summarizeModel } from './planning/explain/summary.js';
+export { readModel, writeModel } from './planning/formats/files.js';
 export type {
   ConstraintData,
   ModelData,
@@ -22,6 +27,8 @@ export { anyOf, sos, unless, when } from './planning/model/logic.js';
 export { Model, type ObjectiveOptions, type VariableOptions } from './planning/model/model.js';
 export { choose, flow, goal } from './planning/model/patterns.js';
 export { chance, cvar, expectedValue, nonAnticipative } from './planning/model/risk.js';
+export { type ParetoFront, type ParetoOptions, paretoFront } from './planning/solve/pareto.js';
+export { type ScenarioRun, solveScenarios, withScenarios } from './planning/solve/scenarios.js';
 export type { RunOptions } from './planning/solve/session.js';
 export { type Solution, type SolveOptions, type SolveResult, solve } from './planning/solve/solve.js';
 export type { Status } from './planning/solve/solver.js';

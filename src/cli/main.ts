@@ -15,6 +15,7 @@ import { addModelsCommand } from './models.js';
 import { addOptimizeCommand } from './optimize.js';
 import { addPredictCommand } from './predict.js';
 import { Interrupted } from './running.js';
+import { addSolveCommand } from './solve.js';
 import { addTrainCommand } from './train.js';
 import { addTuneCommand } from './tune.js';
 import { addWorkerCommand } from './worker.js';
@@ -37,6 +38,7 @@ export async function main(args: readonly string[]): Promise<number> {
   addOptimizeCommand(program);
   addWorkerCommand(program);
   addDecideCommand(program);
+  addSolveCommand(program);
 
   const seen = new Set<string>();
   const stopListening = onWarning(({ message }) => {

@@ -9,7 +9,7 @@ export async function readJsonObject(path: string): Promise<Record<string, unkno
   return withContext(path, () => parseObject(content));
 }
 
-function parseObject(json: string): Record<string, unknown> {
+export function parseObject(json: string): Record<string, unknown> {
   let value: unknown;
   try {
     value = JSON.parse(json);

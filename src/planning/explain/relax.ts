@@ -1,7 +1,7 @@
 import { checkOptions, recordOf, rule } from '../../core/options.js';
 import type { ConstraintData, ModelData, Row, VariableData } from '../model/data.js';
 import { byName } from '../model/evaluate.js';
-import { valueAt, violationAt } from '../model/linear.js';
+import { slackAt, valueAt } from '../model/linear.js';
 import { dataOf, type Model } from '../model/model.js';
 import { type RunOptions, runRules, Session } from '../solve/session.js';
 import { checkNames, entryFor, farBoundOf, loosened, requirementsOf } from './requirements.js';
@@ -49,7 +49,7 @@ export async function relaxationOf(
   const variables: VariableData[] = data.variables.map(loosened);
   const constraints: ConstraintData[] = [];
   const cost = { variables: [] as number[], coefficients: [] as number[], constant: 0 };
-  const elastic: { name: string; row: Row }[] = [];
+  const elastic: { name: string; row: Row; slacks: number[] }[] = [];
   for (const requirement of requirements) {
     const { name, position, side } = requirement;
     const weight = entryFor(entries, requirement) ?? 1;
@@ -69,13 +69,13 @@ export async function relaxationOf(
       });
       cost.variables.push(...slacks);
       cost.coefficients.push(...slacks.map(() => weight));
-      elastic.push({ name, row: one });
+      elastic.push({ name, row: one, slacks });
     }
   }
   const { status, values } = await session.run({ variables, constraints, cost, farBound: farBoundOf(data) });
   if (!values) return undefined;
   const changes = elastic
-    .filter(({ row }) => violationAt(row, values) > 0)
+    .filter(({ row, slacks }) => slackAt(row, values) < 0 && slacks.some((j) => values[j] > 1e-12))
     .map(({ name, row }) => {
       const to = valueAt(row, values);
       return { name, from: (to < (row.min ?? -Infinity) ? row.min : row.max) as number, to };

@@ -127,8 +127,8 @@ function startOf(data: ModelData, { variables, constraints }: Staged, start: Val
 }
 
 function gapOf(objective: number, bound: number): number {
-  const distance = Math.abs(objective - bound);
-  return distance <= 1e-9 ? 0 : distance / Math.max(Math.abs(objective), Math.abs(bound));
+  const [distance, size] = [Math.abs(objective - bound), Math.max(Math.abs(objective), Math.abs(bound))];
+  return distance <= 1e-9 * Math.max(1, size) ? 0 : distance / size;
 }
 
 function dualsOf(data: ModelData, { duals }: Outcome, sign: number): Partial<SolveResult> {
