@@ -27,6 +27,22 @@ export { anyOf, sos, unless, when } from './planning/model/logic.js';
 export { Model, type ObjectiveOptions, type VariableOptions } from './planning/model/model.js';
 export { choose, flow, goal } from './planning/model/patterns.js';
 export { chance, cvar, expectedValue, nonAnticipative } from './planning/model/risk.js';
+export {
+  backtestPlan,
+  type PlanBacktest,
+  type PlanBacktestOptions,
+  type PlanProblem,
+} from './planning/planners/backtest.js';
+export { type DispatchOptions, type DispatchPlan, planDispatch } from './planning/planners/dispatch.js';
+export { type InventoryOptions, type InventoryPlan, planInventory } from './planning/planners/inventory.js';
+export type { Figures, PlanSettings } from './planning/planners/planner.js';
+export type { Store, Unit } from './planning/planners/plant.js';
+export {
+  planStaffing,
+  type Shift,
+  type StaffingOptions,
+  type StaffingPlan,
+} from './planning/planners/staffing.js';
 export { type ParetoFront, type ParetoOptions, paretoFront } from './planning/solve/pareto.js';
 export { type ScenarioRun, solveScenarios, withScenarios } from './planning/solve/scenarios.js';
 export type { RunOptions } from './planning/solve/session.js';
