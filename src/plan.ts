@@ -48,3 +48,4 @@ export { type ScenarioRun, solveScenarios, withScenarios } from './planning/solv
 export type { RunOptions } from './planning/solve/session.js';
 export { type Solution, type SolveOptions, type SolveResult, solve } from './planning/solve/solve.js';
 export type { Status } from './planning/solve/solver.js';
+export { writePlanReport } from './report/plan-report.js';

@@ -56,7 +56,8 @@ async function run(path: string, file: string, flags: DecideFlags): Promise<void
     delimiter: delimiter === '\\t' ? '\t' : delimiter,
     sheet: sheet !== undefined && /^\d\d?$/.test(sheet) ? Number(sheet) : sheet,
   });
-  const fronts = problem.objectives.length > 1 ? result.scenarios.map(frontTable) : [];
+  const fronts =
+    problem.objectives.length > 1 ? result.scenarios.map((one) => frontTable(one, result.objectives)) : [];
   const tables = [scenarioTable(result), errorTable(result), ...fronts];
   process.stdout.write(json ? toJson(result) : tables.map(aligned).join('\n'));
   await saveReport(report, ({ decisionPage }) => decisionPage(result));

@@ -13,6 +13,7 @@ import { addForecastCommand } from './forecast.js';
 import { inFlagTerms, note } from './messages.js';
 import { addModelsCommand } from './models.js';
 import { addOptimizeCommand } from './optimize.js';
+import { addPlanCommand } from './plan.js';
 import { addPredictCommand } from './predict.js';
 import { Interrupted } from './running.js';
 import { addSolveCommand } from './solve.js';
@@ -38,6 +39,7 @@ export async function main(args: readonly string[]): Promise<number> {
   addOptimizeCommand(program);
   addWorkerCommand(program);
   addDecideCommand(program);
+  addPlanCommand(program);
   addSolveCommand(program);
 
   const seen = new Set<string>();

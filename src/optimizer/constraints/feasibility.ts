@@ -1,48 +1,60 @@
 // Whether hard linear constraints can hold together, by the HiGHS solver, and which are to blame if they cannot.
-import type { Highs } from 'highs';
 import { LagcastError } from '../../core/errors.js';
 import { show, showList } from '../../core/text.js';
+import type { RunOutcome } from '../mip/highs.js';
+import type { Row } from '../mip/program.js';
 import type { Region } from './region.js';
 
-/** One thing that a point must satisfy, and its line in a section of the CPLEX LP format. */
+/** One thing that a point must satisfy: a row, or that the variable at a position is whole. */
 interface Requirement {
   readonly label: string;
-  readonly section: 'row' | 'general';
-  readonly line: string;
+  readonly row?: Row;
+  readonly whole?: number;
 }
-
-let solver: Promise<Highs> | undefined;
 
 /** Values that satisfy a region. Without any, it throws a set of requirements that conflict, with none to spare. */
 export async function feasiblePoint(region: Region): Promise<Record<string, number>> {
   const { variables } = region;
   if (variables.length === 0) return {};
-  // The package's types describe its CommonJS build, in which the loader lies one level deeper.
-  solver ??= import('highs').then((module) => (module.default as unknown as () => Promise<Highs>)());
-  const highs = await solver;
-  const solve = (requirements: readonly Requirement[]): ReturnType<Highs['solve']> =>
-    highs.solve(modelOf(requirements, variables.length), { output_flag: false, time_limit: 10 });
+  const [{ loadHighs, runHighs }, { programOf }, { minimalConflict }] = await Promise.all([
+    import('../mip/highs.js'),
+    import('../mip/program.js'),
+    import('../mip/conflict.js'),
+  ]);
+  const highs = await loadHighs();
+  const solve = (some: readonly Requirement[]): RunOutcome => {
+    const columns = variables.map((_, j) => ({ whole: some.some(({ whole }) => whole === j) }));
+    return runHighs(
+      highs,
+      programOf(
+        columns,
+        some.flatMap(({ row }) => row ?? []),
+      ),
+      { maxSeconds: 10 },
+    );
+  };
 
-  let conflict = requirementsOf(region);
-  const solution = solve(conflict);
-  if (solution.Status === 'Optimal') {
-    const values = variables.map(({ name, low, high, whole }, j) => {
-      const value = Math.min(Math.max(solution.Columns[`x${j}`].Primal, low), high);
-      return [name, whole ? Math.round(value) + 0 : value];
-    });
+  const requirements = requirementsOf(region);
+  const { status, values } = solve(requirements);
+  if (values) {
+    const inside = variables.map(({ name, low, high }, j) => [
+      name,
+      Math.min(Math.max(values[j], low), high),
+    ]);
     // The solver's tolerance is wider than ours.
-    const point = region.repair(Object.fromEntries(values));
+    const point = region.repair(Object.fromEntries(inside));
     if (point) return point;
   }
-  if (solution.Status !== 'Infeasible') throw noPointFound(region);
-  // The deletion filter (Chinneck and Dravnieks, 1991): drop whatever the rest is infeasible without.
-  for (const requirement of [...conflict]) {
-    const rest = conflict.filter((other) => other !== requirement);
-    if (solve(rest).Status === 'Infeasible') conflict = rest;
-  }
+  if (status !== 'infeasible') throw noPointFound(region);
+  // Wholeness is the last to be blamed, so that most of the tests are of plain linear programs.
+  const { members } = await minimalConflict(requirements.toReversed(), async (some) => {
+    const { status } = solve(some);
+    return status === 'unknown' ? undefined : status !== 'infeasible';
+  });
+  const labels = requirements.filter((one) => members.includes(one)).map(({ label }) => label);
   throw new LagcastError(
     'INFEASIBLE',
-    `These cannot all hold. Relax or remove one, or make a constraint soft:\n  ${conflict.map(({ label }) => label).join('\n  ')}`,
+    `These cannot all hold. Relax or remove one, or make a constraint soft:\n  ${labels.join('\n  ')}`,
   );
 }
 
@@ -53,42 +65,26 @@ export function noPointFound({ constraints }: Region): LagcastError {
   );
 }
 
-/** Wholeness comes first, so that it is the first to be dropped and the later models are plain linear ones. */
 function requirementsOf({ variables, constraints }: Region): Requirement[] {
-  const row = (label: string, line: string): Requirement => ({ label, section: 'row', line });
   return [
-    ...variables.flatMap(({ name, whole }, j): Requirement[] =>
-      whole ? [{ label: `${show(name)} is a whole number`, section: 'general', line: `x${j}` }] : [],
+    ...variables.flatMap(({ name, whole }, j) =>
+      whole ? [{ label: `${show(name)} is a whole number`, whole: j }] : [],
     ),
     ...constraints.map(({ name, coefficients, operator, rhs }) => {
-      // Scaled, because the solver takes a very small coefficient for 0.
-      const scale = Math.max(...Object.values(coefficients).map(Math.abs));
-      const terms = Object.entries(coefficients).map(
-        ([variable, factor]) =>
-          `${factor < 0 ? '-' : '+'} ${Math.abs(factor) / scale} x${variables.findIndex((one) => one.name === variable)}`,
+      const positions = Object.keys(coefficients).map((key) =>
+        variables.findIndex((one) => one.name === key),
       );
-      return row(
-        `constraint ${show(name)}`,
-        `${terms.join(' ')} ${operator.replace('==', '=')} ${rhs / scale}`,
-      );
+      const row = {
+        variables: positions,
+        coefficients: Object.values(coefficients),
+        min: operator === '<=' ? undefined : rhs,
+        max: operator === '>=' ? undefined : rhs,
+      };
+      return { label: `constraint ${show(name)}`, row };
     }),
     ...variables.flatMap(({ name, low, high }, j) => [
-      row(`bound ${show(name)} >= ${low}`, `x${j} >= ${low}`),
-      row(`bound ${show(name)} <= ${high}`, `x${j} <= ${high}`),
+      { label: `bound ${show(name)} >= ${low}`, row: { variables: [j], coefficients: [1], min: low } },
+      { label: `bound ${show(name)} <= ${high}`, row: { variables: [j], coefficients: [1], max: high } },
     ]),
   ];
-}
-
-function modelOf(requirements: readonly Requirement[], width: number): string {
-  const lines = (section: Requirement['section']): string[] =>
-    requirements.filter((one) => one.section === section).map(({ line }) => line);
-  return [
-    'Minimize\nnothing: 0 x0\nSubject To',
-    ...lines('row').map((line, i) => `r${i}: ${line}`),
-    'Bounds',
-    ...Array.from({ length: width }, (_, j) => `x${j} free`),
-    'Generals',
-    ...lines('general'),
-    'End',
-  ].join('\n');
 }

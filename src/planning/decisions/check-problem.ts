@@ -41,11 +41,20 @@ export function checkProblem(written: ProblemSpec): void {
   );
   const variables = checkVariables(faults, spec);
   const objectives = faults.entries('objectives', spec.objectives, {
+    name: nameRule,
     column: name,
     direction: required(oneOf('minimize', 'maximize')),
     referenceValue: number(),
   });
   faults.unique(objectives, 'column');
+  faults.unique(objectives, 'name');
+  for (const { path, valid } of objectives) {
+    if (
+      valid.name !== undefined &&
+      objectives.some((other) => other.path !== path && other.valid.column === valid.name)
+    )
+      faults.add(`${path}.name`, 'is the column of another objective. Change it.');
+  }
   const numeric = namesOf(variables.filter((one) => one.role !== 'context' && !hasLabels(one)));
   const linear = checkLinear(faults, spec.linearConstraints, numeric, 'a numeric decision variable');
   const limits = checkDataConstraints(faults, spec);
@@ -101,9 +110,11 @@ function checkDataConstraints(faults: Faults, spec: Partial<ProblemSpec>): Entry
     column: name,
     limit: required(number()),
     tolerance: number({ above: 0 }),
+    margin: number({ min: 1, below: 100 }),
   });
   for (const entry of entries) {
     checkSeverity(faults, entry);
+    if (entry.valid.severity === 'soft') faults.onlyFor(entry, 'margin', false, 'a hard constraint');
     const { operator } = entry.valid;
     if (operator) faults.onlyFor(entry, 'tolerance', operator === '==', 'the operator "=="');
   }

@@ -21,8 +21,8 @@ export interface HeldOutError {
 
 export interface OutcomeModel {
   readonly error: HeldOutError;
-  /** Half the width of an interval. */
-  readonly margin: number;
+  /** Half the width of the interval of a level in percent. */
+  marginAt(level: number): number;
   predict(X: FeatureMatrix): Float64Array;
 }
 
@@ -34,7 +34,7 @@ export function fitOutcome(
   { variables, monotonicRelations }: ProblemDefinition,
   { inputs, outcomes, rowCount }: History,
   column: string,
-  { seed, level }: { readonly seed: number; readonly level: number },
+  seed: number,
 ): OutcomeModel {
   const y = outcomes.get(column) as Float64Array;
   const order = shuffled(range(rowCount), seededRandom(seed, 'folds'));
@@ -91,7 +91,7 @@ export function fitOutcome(
       r2: isConstant ? 1 : 1 - squared / variance(y),
     },
     // The conformal rank, ceil((n + 1) p).
-    margin: misses[Math.min(Math.ceil(((rowCount + 1) * level) / 100), rowCount) - 1],
+    marginAt: (level) => misses[Math.min(Math.ceil(((rowCount + 1) * level) / 100), rowCount) - 1],
     predict(X) {
       const each = models.map((model) => model.predict(X));
       return each[0].map((_, i) => mean(each.map((values) => values[i])));

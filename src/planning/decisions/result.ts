@@ -15,7 +15,9 @@ export interface Recommendation {
   readonly settings: Record<string, number | string>;
   /** By column. */
   readonly predictions: Record<string, Prediction>;
-  /** By constraint: how far it is from being broken, in its own units. Negative if it is broken. */
+  /** The predicted value of each objective, by its name. */
+  readonly objectives: Record<string, number>;
+  /** By constraint: how far it is from being broken, in its own units and after any margin. Negative if it is broken. */
   readonly slack: Record<string, number>;
   /** False if a hard data constraint is broken: nothing met them all, and this came closest. */
   readonly feasible: boolean;

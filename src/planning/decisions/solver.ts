@@ -52,7 +52,10 @@ export class Solver {
     this.#settings = settings;
     this.#experience = new Experience(problem.variables, history);
     this.models = new Map(
-      predictedColumns(problem).map((column) => [column, fitOutcome(problem, history, column, settings)]),
+      predictedColumns(problem).map((column) => [
+        column,
+        fitOutcome(problem, history, column, settings.seed),
+      ]),
     );
     this.#spreads = new Map([...history.outcomes].map(([column, y]) => [column, Math.sqrt(variance(y))]));
     // Past settings come first, and so win ties: trees are flat beyond the data, where nothing is gained by going.
@@ -118,7 +121,8 @@ export class Solver {
   #judge(point: Point, values: Values): Candidate {
     const { objectives, linearConstraints, dataConstraints } = this.#problem;
     const limits = dataConstraints.map((one) => {
-      const slack = slackOf(one.operator, values[one.column], one.limit) + (one.tolerance ?? 0);
+      const margin = one.margin === undefined ? 0 : this.#margin(one.column, one.margin);
+      const slack = slackOf(one.operator, values[one.column], one.limit) + (one.tolerance ?? 0) - margin;
       return [one, slack] as const;
     });
     const all = [
@@ -138,10 +142,15 @@ export class Solver {
     };
   }
 
+  /** A variable is known exactly, and has none. */
+  #margin(column: string, level: number): number {
+    return this.models.get(column)?.marginAt(level) ?? 0;
+  }
+
   #describe({ values, slack, violation }: Candidate): Recommendation {
     const { variables, objectives, dataConstraints } = this.#problem;
     const predict = (column: string): Prediction => {
-      const [value, margin] = [values[column], this.models.get(column)?.margin ?? 0];
+      const [value, margin] = [values[column], this.#margin(column, this.#settings.level)];
       const objective = objectives.find((one) => one.column === column);
       return {
         value,
@@ -161,6 +170,7 @@ export class Solver {
       predictions: Object.fromEntries(
         [...objectives, ...dataConstraints].map(({ column }) => [column, predict(column)]),
       ),
+      objectives: Object.fromEntries(objectives.map(({ column, name = column }) => [name, values[column]])),
       slack,
       feasible: violation === 0,
       extrapolation: this.#experience.doubts(variables.map(({ name }) => values[name])),

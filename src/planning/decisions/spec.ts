@@ -15,6 +15,8 @@ export interface ProblemVariable {
 }
 
 export interface ProblemObjective {
+  /** What results and reports call it. Default: its column. */
+  readonly name?: string;
   readonly column: string;
   readonly direction: 'minimize' | 'maximize';
   /** A value to compare with, such as today's. It does not steer the search. */
@@ -27,6 +29,8 @@ export interface DataConstraint extends Constraint {
   readonly limit: number;
   /** For `==`: how far from the limit the prediction may lie. */
   readonly tolerance?: number;
+  /** For a hard constraint: a level in percent, such as 90. The end of that interval must then keep to the limit. */
+  readonly margin?: number;
 }
 
 /** With all else equal, `column` never falls (or never rises) as `variable` rises. */

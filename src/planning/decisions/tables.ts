@@ -1,6 +1,7 @@
 // A result laid out for people, whether in a terminal or on a page.
 import { sameValue } from '../../optimizer/same-value.js';
 import type { DecisionResult, Recommendation, ScenarioResult } from './result.js';
+import type { ProblemObjective } from './spec.js';
 
 type Cell = number | string;
 
@@ -15,22 +16,25 @@ export function scenarioTable({ scenarios, objectives, level }: DecisionResult):
   const context = Object.keys(first.context);
   return {
     title: `${objectives.length > 1 ? 'Suggested compromise' : 'Best settings'}, with ${level}% intervals`,
-    header: ['scenario', ...context, ...cellsOf(first.best).map(([name]) => String(name))],
+    header: ['scenario', ...context, ...cellsOf(first.best, objectives).map(([name]) => String(name))],
     rows: scenarios.map((one) => [
       one.name,
       ...context.map((name) => brief(one.context[name])),
-      ...cellsOf(one.best).map(([, cell]) => cell),
+      ...cellsOf(one.best, objectives).map(([, cell]) => cell),
     ]),
   };
 }
 
-export function frontTable({ name, front, best }: ScenarioResult): TextTable {
+export function frontTable(
+  { name, front, best }: ScenarioResult,
+  objectives: readonly ProblemObjective[],
+): TextTable {
   return {
     title: `Pareto front of ${name} (* is the compromise)`,
-    header: ['', ...cellsOf(best).map(([column]) => String(column))],
+    header: ['', ...cellsOf(best, objectives).map(([column]) => String(column))],
     rows: front.map((point) => [
       sameValue(point, best) ? '*' : '',
-      ...cellsOf(point).map(([, cell]) => cell),
+      ...cellsOf(point, objectives).map(([, cell]) => cell),
     ]),
   };
 }
@@ -48,7 +52,15 @@ export function errorTable({ surrogates, rows }: DecisionResult): TextTable {
   };
 }
 
-function cellsOf({ settings, predictions, slack, feasible, extrapolation }: Recommendation): Cell[][] {
+/** What a column is called: the name of its objective, if it has one. */
+export function labelOf(column: string, objectives: readonly ProblemObjective[]): string {
+  return objectives.find((objective) => objective.column === column)?.name ?? column;
+}
+
+function cellsOf(
+  { settings, predictions, slack, feasible, extrapolation }: Recommendation,
+  objectives: readonly ProblemObjective[],
+): Cell[][] {
   const notes = [
     ...(feasible ? [] : ['infeasible']),
     ...(extrapolation.length > 0 ? ['outside the data'] : []),
@@ -56,8 +68,12 @@ function cellsOf({ settings, predictions, slack, feasible, extrapolation }: Reco
   return [
     ...Object.entries(settings).map(([name, value]) => [name, brief(value)]),
     ...Object.entries(predictions).flatMap(([column, { value, high, improvement }]) => [
-      ...(Object.hasOwn(settings, column) ? [] : [[column, `${brief(value)} ± ${brief(high - value, 2)}`]]),
-      ...(improvement === undefined ? [] : [[`improvement in ${column}`, brief(improvement)]]),
+      ...(Object.hasOwn(settings, column)
+        ? []
+        : [[labelOf(column, objectives), `${brief(value)} ± ${brief(high - value, 2)}`]]),
+      ...(improvement === undefined
+        ? []
+        : [[`improvement in ${labelOf(column, objectives)}`, brief(improvement)]]),
     ]),
     ...Object.entries(slack).map(([name, value]) => [`slack of ${name}`, brief(value)]),
     ['note', notes.join(', ')],

@@ -1,6 +1,12 @@
 import { sameValue } from '../../optimizer/same-value.js';
-import type { DecisionResult, Recommendation, ScenarioResult } from '../../planning/decisions/result.js';
-import { errorTable, frontTable, scenarioTable, type TextTable } from '../../planning/decisions/tables.js';
+import type { DecisionResult, Recommendation } from '../../planning/decisions/result.js';
+import {
+  errorTable,
+  frontTable,
+  labelOf,
+  scenarioTable,
+  type TextTable,
+} from '../../planning/decisions/tables.js';
 import type { Block, Page, Plot, Table } from '../charts/blocks.js';
 import { counted, formatNumber } from '../charts/format.js';
 import { HUES } from '../charts/palette.js';
@@ -16,9 +22,11 @@ export function decisionPage(result: DecisionResult): Page {
     ...(best.feasible ? [] : [`${name}: no settings meet every hard constraint. These come closest.`]),
     ...best.extrapolation.map((doubt) => `${name}: ${doubt}.`),
   ]);
-  const expected = columns.map((column) => `${column} ${formatNumber(first.best.predictions[column].value)}`);
+  const expected = columns.map(
+    (column) => `${labelOf(column, objectives)} ${formatNumber(first.best.predictions[column].value)}`,
+  );
   const blocks: Block[] = [
-    ...pairs.map(([x, y]) => frontPlot(scenarios, x, y)),
+    ...pairs.map(([x, y]) => frontPlot(result, x, y)),
     ...(scenarios.length > 1
       ? Object.keys(first.best.predictions).map((one) => outcomePlot(result, one))
       : []),
@@ -27,7 +35,7 @@ export function decisionPage(result: DecisionResult): Page {
       ...toTable(scenarioTable(result)),
       ...(hasFront && {
         note: 'Choose a scenario to list its front.',
-        details: scenarios.map((scenario) => [toTable(frontTable(scenario))]),
+        details: scenarios.map((scenario) => [toTable(frontTable(scenario, objectives))]),
       }),
     },
     ...(surrogates.length > 0 ? [toTable(errorTable(result))] : []),
@@ -35,7 +43,10 @@ export function decisionPage(result: DecisionResult): Page {
   return {
     kind: 'Decision',
     title: objectives
-      .map(({ column, direction }, i) => `${i > 0 ? direction : `M${direction.slice(1)}`} ${column}`)
+      .map(
+        ({ column, name = column, direction }, i) =>
+          `${i > 0 ? direction : `M${direction.slice(1)}`} ${name}`,
+      )
       .join(', '),
     lead:
       `${scenarios.length > 1 ? `For ${first.name}, the` : 'The'} ${hasFront ? 'suggested compromise is' : 'best settings are'} ` +
@@ -50,7 +61,8 @@ export function decisionPage(result: DecisionResult): Page {
 }
 
 /** Each scenario's front in its own colour, for as many as there are colours. */
-function frontPlot(scenarios: readonly ScenarioResult[], x: string, y: string): Plot {
+function frontPlot({ scenarios, objectives }: DecisionResult, x: string, y: string): Plot {
+  const [across, up] = [x, y].map((column) => labelOf(column, objectives));
   const shown = scenarios.slice(0, HUES.length);
   const dot = (name: string, point: Recommendation): PointGroup['points'][number] => ({
     x: point.predictions[x].value,
@@ -60,10 +72,10 @@ function frontPlot(scenarios: readonly ScenarioResult[], x: string, y: string): 
   return scatter(
     {
       id: 'front',
-      title: `Pareto front: ${y} against ${x}`,
+      title: `Pareto front: ${up} against ${across}`,
       note: shown.length < scenarios.length ? `The first ${counted(shown.length, 'scenario')}.` : undefined,
-      xAxis: { label: x },
-      yAxis: { label: y },
+      xAxis: { label: across },
+      yAxis: { label: up },
     },
     [
       ...shown.map(({ name, front, best }) => ({
@@ -75,13 +87,13 @@ function frontPlot(scenarios: readonly ScenarioResult[], x: string, y: string): 
   );
 }
 
-function outcomePlot({ scenarios, level }: DecisionResult, column: string): Plot {
+function outcomePlot({ scenarios, level, objectives }: DecisionResult, column: string): Plot {
   const of = (field: 'value' | 'low' | 'high'): number[] =>
     scenarios.map(({ best }) => best.predictions[column][field]);
   return {
     kind: 'plot',
     id: column,
-    title: `Predicted ${column} by scenario`,
+    title: `Predicted ${labelOf(column, objectives)} by scenario`,
     half: true,
     x: scenarios.map((_, i) => i),
     xAxis: { names: scenarios.map(({ name }) => name) },
