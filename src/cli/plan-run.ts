@@ -36,9 +36,6 @@ export interface PlanFlags extends CommonFlags {
   readonly every?: number;
 }
 
-/** Errors are drawn from forecasts of like size, or a quiet night would get the noise of a rush hour. */
-const BINS = 10;
-
 export async function runPlan(path: string, file: string, flags: PlanFlags): Promise<void> {
   if (flags.every !== undefined && flags.backtest === undefined)
     throw new LagcastError('INVALID_OPTION', '--every needs --backtest, to say how many plans to replay.');
@@ -66,7 +63,7 @@ export async function runPlan(path: string, file: string, flags: PlanFlags): Pro
     );
   const { panel, exog: exogs } = asPanel(targets);
   const [data, exog] = targets.length > 1 ? [panel, exogs] : [targets[0].series, targets[0].exog];
-  const simulation = { paths: flags.paths ?? 400, seed: flags.seed, bins: BINS };
+  const simulation = { paths: flags.paths ?? 400, seed: flags.seed };
 
   let result: AnyPlan | PlanBacktest;
   if (flags.backtest === undefined) {

@@ -21,6 +21,7 @@ import type { Frame } from '../../series/frame.js';
 import { Panel } from '../../series/panel.js';
 import { Series } from '../../series/series.js';
 import { dateRule } from '../../series/time.js';
+import type { SolveResult } from '../solve/solve.js';
 import { type Demand, frameOf, type Layout, type Path, readDemand, readPath, splitPaths } from './demand.js';
 import { type DispatchOptions, dispatch } from './dispatch.js';
 import { type InventoryOptions, inventory } from './inventory.js';
@@ -158,24 +159,26 @@ export async function backtestPlan<Data extends Series | Panel>(
     ).paths;
     const naive = actual(origin - season, season).map((past) => tabulate(steps, (t) => past[t % season]));
     const happened = actual(origin, every);
-    const follow = async (futures: readonly Path[], k: number): Promise<void> => {
+    const follow = async (k: number, futures: readonly Path[], like?: SolveResult): Promise<SolveResult> => {
       const setting = planner.setUp({ ...problem, ...histories[k].at(-1)?.next }, layout);
       const [planned] = splitPaths(
         futures,
         Math.min(futures.length, problem.paths ?? mostPaths(setting, problem)),
       );
-      const decisions = decisionsOf(
-        await optimize(
-          setting,
-          planned.map((path) => admitted(planner, path)),
-          problem,
-        ),
+      const made = await optimize(
+        setting,
+        planned.map((path) => admitted(planner, path)),
+        problem,
+        like,
       );
-      histories[k].push(setting.play(decisions, happened));
+      histories[k].push(setting.play(decisionsOf(made), happened));
+      return made.result;
     };
-    await Promise.all([paths, [point], [naive]].map(follow)).catch((error) => {
-      throw inContext(`The plan from ${index.label(origin)}`, error);
-    });
+    await Promise.all([follow(1, [point]).then((like) => follow(0, paths, like)), follow(2, [naive])]).catch(
+      (error) => {
+        throw inContext(`The plan from ${index.label(origin)}`, error);
+      },
+    );
     onProgress?.({ done, total: plans });
   }
   problem.signal?.throwIfAborted();

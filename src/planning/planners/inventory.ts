@@ -1,5 +1,5 @@
 import { LagcastError } from '../../core/errors.js';
-import { range, sum as total } from '../../core/numeric.js';
+import { range } from '../../core/numeric.js';
 import {
   boolean,
   either,
@@ -17,11 +17,9 @@ import { show, suggest } from '../../core/text.js';
 import type { Frame } from '../../series/frame.js';
 import { Panel } from '../../series/panel.js';
 import { Series } from '../../series/series.js';
-import { type Expression, sum, toExpression } from '../model/expression.js';
-import { max } from '../model/functions.js';
-import { unless, when } from '../model/logic.js';
-import type { Model } from '../model/model.js';
+import { sum } from '../model/expression.js';
 import { bandsOf, type Demand, type Layout, seriesOf, valuesOn } from './demand.js';
+import { addItem, type Item } from './item.js';
 import {
   amount,
   covers,
@@ -32,30 +30,7 @@ import {
   type Planner,
   type PlanSettings,
 } from './planner.js';
-import type { Attitude, Stakes } from './stakes.js';
-
-interface Item {
-  /** On hand at the start, or if negative owed to customers. Default 0. */
-  readonly stock: number;
-  /** What earlier orders will deliver in each period, from the first. */
-  readonly arriving: readonly number[];
-  /** The periods between an order and the first period whose demand it can meet. Default 0. */
-  readonly leadTime: number;
-  /** For each unit on hand at the end of a period. */
-  readonly holdingCost: number;
-  /** For each unit owed at the end of a period, or with `lostSales` for each unit lost. */
-  readonly shortageCost: number;
-  /** For each unit ordered, and for each order. Default 0. */
-  readonly unitCost: number;
-  readonly orderCost: number;
-  /** The least and the most in an order. */
-  readonly minOrder: number;
-  readonly maxOrder: number;
-  /** Orders are multiples of this. Give 1 for whole units. */
-  readonly lotSize: number;
-  /** How much of `capacity` a unit takes. Default 1. */
-  readonly size: number;
-}
+import type { Attitude } from './stakes.js';
 
 /** With several items, each of an item's options is one value for all, or an object of values by id. */
 export type InventoryOptions = {
@@ -125,11 +100,8 @@ export const inventory: Planner<InventoryOptions, number[][], Orders<Demand>> = 
       firstPeriods: items.map(({ leadTime }) => leadTime),
       build(model, stakes, paths) {
         const orders = items.map((item, i) => {
-          const keys = labels.map((label) => (ids ? `${ids[i]},${label}` : label));
           const demands = paths.map((path) => path[i]);
-          const own = addOrders(model, stakes, item, keys, demands);
-          addStock(model, stakes, item, keys, demands, own, lostSales);
-          return own;
+          return addItem(ids ? model.part(ids[i]) : model, stakes, item, { labels, demands, lostSales });
         });
         for (const [t, limit] of limits?.entries() ?? [])
           model.add(
@@ -213,70 +185,4 @@ function itemOf(
   if (item.stock < 0 && options.lostSales)
     refuse('stock is negative, but with lostSales nothing is owed. Give 0.');
   return item;
-}
-
-/** An order for each period. One that would arrive after the last period is 0. */
-function addOrders(
-  model: Model,
-  stakes: Stakes,
-  item: Item,
-  keys: readonly string[],
-  demands: readonly Float64Array[],
-): Expression[] {
-  const { leadTime, lotSize, minOrder, orderCost } = item;
-  // No order need exceed all the demand of the heaviest path, and the bound keeps each big-M small.
-  const useful = demands.reduce((most, path) => Math.max(most, total(path) - item.stock), minOrder);
-  const most = Math.min(item.maxOrder, useful + lotSize);
-  return keys.map((key, t) => {
-    if (t + leadTime >= keys.length) return toExpression(0);
-    const order =
-      lotSize > 0
-        ? model
-            .variable(`lots[${key}]`, { type: 'integer', max: Math.floor(most / lotSize + 1e-9) })
-            .times(lotSize)
-        : model.variable(`order[${key}]`, { max: most });
-    stakes.pay(order.times(item.unitCost));
-    if (minOrder === 0 && orderCost === 0) return order;
-    const placed = model.variable(`placed[${key}]`, { type: 'binary' });
-    model.add(`minOrder[${key}]`, when(placed, order.atLeast(minOrder)));
-    model.add(placed.name, unless(placed, order.atMost(0)));
-    stakes.pay(placed.times(orderCost));
-    return order;
-  });
-}
-
-/** The stock on a path is all that has come in, less all that has been asked for, plus what was lost. */
-function addStock(
-  model: Model,
-  stakes: Stakes,
-  item: Item,
-  keys: readonly string[],
-  demands: readonly Float64Array[],
-  orders: readonly Expression[],
-  lostSales: boolean,
-): void {
-  const { leadTime, holdingCost, shortageCost } = item;
-  let supply = toExpression(item.stock);
-  let needs = demands.map(() => 0);
-  let onHand = demands.map(() => supply);
-  for (const [t, key] of keys.entries()) {
-    const delivery = (orders[t - leadTime] ?? toExpression(0)).plus(item.arriving[t] ?? 0);
-    supply = supply.plus(delivery);
-    needs = needs.map((need, p) => need + demands[p][t]);
-    if (t >= leadTime) {
-      const received = model.variable(`received[${key}]`, { min: -Infinity });
-      model.add(received.name, received.equals(supply));
-      supply = received;
-      // Later losses are not known here, so with lost sales this errs on the side of service.
-      stakes.serve(key, supply, needs);
-    } else if (lostSales) needs = needs.map((need) => Math.min(need, supply.valueIn({})));
-    if (!lostSales) stakes.payMismatch(`owed[${key}]`, supply, needs, holdingCost, shortageCost);
-    else
-      onHand = onHand.map((before, p) => {
-        const balance = before.plus(delivery).minus(demands[p][t]);
-        const after = max([balance, 0]);
-        stakes.payOnPath(p, after.times(holdingCost).plus(after.minus(balance).times(shortageCost)));
-        return after;
-      });
-  }
 }

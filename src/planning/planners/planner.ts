@@ -39,7 +39,7 @@ import { type Attitude, Stakes, WORST_SHARE } from './stakes.js';
 /** The most paths to plan on by default: where each adds a column for a period, and where it adds a row. */
 const [MANY_PATHS, FEW_PATHS] = [500, 50];
 
-/** The options that every planner has, beside its demand. `gap` defaults to 0.01 and `maxSeconds` to 60. */
+/** The options that every planner has, beside its demand. `gap` defaults to 0.01, and `maxSeconds` to 60 for each plan. */
 export interface PlanSettings extends Attitude, RunOptions {
   /** How many of the paths to plan on. The rest judge the plan. Default: half, up to a limit. */
   readonly paths?: number;
@@ -142,10 +142,8 @@ export async function makePlan<Options extends object, Decisions, Shown>(
   const point = options.forecast
     ? admitted(planner, readPath(layout, options.forecast, 'forecast'))
     : meanPath(planned);
-  const [main, fromPoint] = await Promise.all([
-    optimize(setting, planned, options),
-    optimize(setting, [point], options),
-  ]);
+  const fromPoint = await optimize(setting, [point], options);
+  const main = await optimize(setting, planned, options, fromPoint.result);
   const describe = (decisions: Decisions): Shown & Figures => {
     const played = judged.map((path) => setting.play(decisions, path));
     return {
@@ -179,10 +177,12 @@ export function mostPaths(
   return wantsFewPaths || riskWeight || serviceOver === 'horizon' ? FEW_PATHS : MANY_PATHS;
 }
 
+/** The search starts from the yes-or-no choices of `like`, so a plan that runs out of time is no worse than those. */
 export async function optimize<Decisions>(
   setting: Pick<Setting<unknown, Decisions, unknown>, 'build'>,
   paths: readonly Path[],
   settings: PlanSettings,
+  like?: SolveResult,
 ): Promise<{ result: SolveResult; decisions?: Decisions }> {
   const { gap = 0.01, maxSeconds = 60, seed, signal, onLog } = settings;
   if (settings.serviceOver && settings.serviceLevel === undefined)
@@ -191,9 +191,15 @@ export async function optimize<Decisions>(
   const stakes = new Stakes(model, paths.length, settings);
   const read = setting.build(model, stakes, paths);
   stakes.finish();
-  // A plan for one path is small, and is solved closely so that it is a fair one to compare with.
-  const own = paths.length > 1 ? { gap, onLog } : { gap: gap / 10 };
-  const result = await solve(model, { ...own, maxSeconds, seed, signal });
+
+  const choices = model.draft.variables.filter(
+    ({ name, type }) => type === 'binary' && like?.values?.[name] !== undefined,
+  );
+  const start =
+    choices.length > 0
+      ? Object.fromEntries(choices.map(({ name }) => [name, like?.values?.[name] as number]))
+      : undefined;
+  const result = await solve(model, { gap, onLog, maxSeconds, seed, signal, start });
   if (result.values) return { result, decisions: read(result.values) };
   signal?.throwIfAborted();
   return { result };

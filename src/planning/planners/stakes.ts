@@ -1,7 +1,7 @@
 // What a planner's decisions cost on each path, and the service that they must give.
 import { mean, range } from '../../core/numeric.js';
 import { type Expression, type Operand, type Relation, sum } from '../model/expression.js';
-import { max } from '../model/functions.js';
+
 import type { Model } from '../model/model.js';
 import { chance, cvar, expectedValue } from '../model/risk.js';
 
@@ -36,45 +36,71 @@ export class Stakes {
     this.#certain.push(cost);
   }
 
-  payOnPath(path: number, cost: Operand): void {
-    this.#onPath[path].push(cost);
+  /** A cost for each path. It returns their mean. */
+  payOnPaths(costs: readonly Operand[]): Expression {
+    for (const [p, cost] of costs.entries()) this.#onPath[p].push(cost);
+    return expectedValue(costs);
   }
 
-  /** Pays `rate` for each unit by which `supply` falls short of a path's need. `isWhole` says that supply is an integer. */
+  /**
+   * Pays `rate` for each unit by which `supply` falls short of a path's need, and returns the mean of that cost.
+   * `isWhole` says that the supply is an integer.
+   */
   payShortfall(
     name: string,
     supply: Expression,
     needs: readonly number[],
     rate: number,
     isWhole = false,
-  ): void {
-    if (rate === 0) return;
-    if (!this.#attitude.riskWeight) this.pay(this.#meanShortfall(name, supply, needs, isWhole).times(rate));
-    else
-      for (const [p, need] of needs.entries())
-        this.payOnPath(p, max([supply.times(-1).plus(need), 0]).times(rate));
+  ): Expression {
+    if (rate === 0) return sum([]);
+    if (this.#attitude.riskWeight)
+      return this.payOnPaths(
+        this.positiveParts(
+          name,
+          needs.map((need) => supply.times(-1).plus(need)),
+        ).map((short) => short.times(rate)),
+      );
+    const cost = this.#meanShortfall(name, supply, needs, isWhole).times(rate);
+    this.pay(cost);
+    return cost;
   }
 
-  /** Pays `over` for each unit above the need, and `under` for each below. The surplus is supply - need + shortfall. */
-  payMismatch(name: string, supply: Expression, needs: readonly number[], over: number, under: number): void {
+  /** Pays `over` for each unit above the need and `under` for each below. The surplus is supply - need + shortfall. */
+  payMismatch(
+    name: string,
+    supply: Expression,
+    needs: readonly number[],
+    over: number,
+    under: number,
+  ): Expression {
     const typical = mean(needs);
-    this.pay(supply.minus(typical).times(over));
-    for (const [p, need] of needs.entries()) this.payOnPath(p, (typical - need) * over);
-    this.payShortfall(name, supply, needs, over + under);
+    const excess = supply.minus(typical).times(over);
+    this.pay(excess);
+    this.payOnPaths(needs.map((need) => (typical - need) * over));
+    return excess.plus(this.payShortfall(name, supply, needs, over + under));
   }
 
-  /** Holds `supply` to the service level, if there is one. `label` names the period. */
-  serve(label: string, supply: Expression, needs: readonly number[]): void {
+  /** For each path, a variable of at least its value and at least 0. Its cost keeps it from being more. */
+  positiveParts(name: string, values: readonly Expression[]): Expression[] {
+    const parts = [...this.#model.variables(name, [values.length])];
+    this.#model.addEach(name, [values.length], (p) => parts[p].atLeast(values[p]));
+    return parts;
+  }
+
+  /** Holds `supply` to the service level, if there is one, and returns the least that this allows. */
+  serve(label: string, supply: Expression, needs: readonly number[]): number {
     const { serviceLevel, serviceOver } = this.#attitude;
-    if (serviceLevel === undefined) return;
+    if (serviceLevel === undefined) return -Infinity;
     const least = needs.toSorted((a, b) => a - b)[this.#rank(serviceLevel) - 1];
     const name = `serviceLevel[${label}]`;
     this.#model.add(name, supply.atLeast(least));
-    if (serviceOver !== 'horizon') return;
+    if (serviceOver !== 'horizon') return least;
     // No plan lies below that quantile, so as a bound it makes each big-M small, and spares most paths a row.
     const reach = this.#model.variable(`reach[${label}]`, { min: least });
     this.#model.add(reach.name, reach.atMost(supply));
     for (const [p, need] of needs.entries()) if (need > least) this.#served[p].push(reach.atLeast(need));
+    return least;
   }
 
   /** Adds the objective, and the chance constraint if there is one. */

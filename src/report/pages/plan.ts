@@ -95,11 +95,12 @@ function staffingCharts({ demand, capacity, starts, pointPlan }: StaffingPlan): 
       ...plot('The roster over the forecast', demand, marks),
       note: 'Capacity is the demand that those on duty can handle without cover.',
     },
-    plot(
-      'People who start each shift',
-      starts,
-      starts.columns.map((name, k) => markOf('columns', name, hue(k + 2), starts.series(name))),
-    ),
+    ...starts.columns.map((name) => ({
+      ...plot(`People who start: ${name}`, starts, [
+        markOf('columns', name, COLORS.paths, starts.series(name)),
+      ]),
+      half: starts.columns.length % 2 === 0,
+    })),
   ];
 }
 
@@ -165,7 +166,11 @@ function dispatchCharts({ demand, on, output, levels }: DispatchPlan): Block[] {
   );
   const half = stored.length > 0;
   return [
-    plot('Expected output under the forecast', demand, [...layers, ...demandMarks(demand)]),
+    plot('Expected output under the forecast', demand, [
+      ...layers,
+      markOf('line', 'Expected demand', 'blue', demand.series('mean')),
+      markOf('dashed', 'Top of its 95% interval', 'blue', demand.series('hi95')),
+    ]),
     { ...plot('Units that are on', on, running), half, yAxis: { names: on.columns } },
     ...(half ? [{ ...plot('Energy in storage', levels, stored), half }] : []),
   ];
@@ -231,7 +236,7 @@ function plot(title: string, { index }: Frame, marks: readonly Mark[]): Plot {
 }
 
 function markOf(type: Mark['type'], name: string, color: Color, { values }: Series): Mark {
-  return { type, name, color, y: toValues(values) };
+  return { type, name, color, y: toValues(type === 'dots' ? values.map((value) => value || NaN) : values) };
 }
 
 function demandMarks(bands: Frame, name = 'Expected demand'): Mark[] {
@@ -243,7 +248,7 @@ function demandMarks(bands: Frame, name = 'Expected demand'): Mark[] {
 
 function bothPlans(name: string, own: Series, point: Series | undefined): Mark[] {
   return [
-    markOf('steps', name, COLORS.paths, own),
-    ...(point ? [markOf('steps', `${name} of the point plan`, COLORS.point, point)] : []),
+    markOf('line', name, COLORS.paths, own),
+    ...(point ? [markOf('dashed', `${name} of the point plan`, COLORS.point, point)] : []),
   ];
 }

@@ -1,0 +1,146 @@
+// Planning: node bench/planning.js [speed] [staffing] [margin]. Times are CPU seconds of all threads.
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import loadHighs from 'highs';
+import { calendar, decide, ForecasterRecursive, onWarning, readFrame } from '../dist/index.js';
+import { backtestPlan, Model, planStaffing, readModel, solve, sum } from '../dist/plan.js';
+import { bike, sharedFile } from './data.js';
+
+const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
+const header = (...names) => console.log(`\n| ${names.join(' | ')} |\n|${' --- |'.repeat(names.length)}`);
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+const percent = (share) => `${(100 * share).toFixed(1)}%`;
+const local = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+const { planner, horizon: _, ...ROSTER } = JSON.parse(readFileSync(local('examples/plan-staffing.json')));
+const hourly = () =>
+  new ForecasterRecursive({ lags: [1, 2, 3, 23, 24, 25, 48, 167, 168, 169, 336], covariates: [calendar()] });
+
+async function timed(work) {
+  const before = process.cpuUsage();
+  const result = await work();
+  const { user, system } = process.cpuUsage(before);
+  return [(user + system) / 1e6, result];
+}
+
+/** Production of 500 items over 200 weeks: a balance for each, and two variables. */
+function production() {
+  const model = new Model();
+  const axes = [500, 200];
+  const [make, keep] = [model.variables('make', axes, { max: 20 }), model.variables('keep', axes)];
+  model.addEach('balance', axes, (item, week) =>
+    make
+      .at(item, week)
+      .plus(week > 0 ? keep.at(item, week - 1) : 0)
+      .minus(keep.at(item, week))
+      .equals((item * week) % 23),
+  );
+  return model.minimize(sum(keep));
+}
+
+export async function speed() {
+  const builds = [];
+  for (let round = 0; round < 5; round++) builds.push((await timed(production))[0]);
+  header('Work', 'Seconds', 'Gap');
+  row('Build 100,000 rows and 200,000 variables', median(builds).toFixed(2), '');
+
+  const demand = hourly()
+    .fit((await bike()).slice(-6000, -1500))
+    .predictPaths(168, { paths: 250 });
+
+  for (const [name, more] of [
+    ['Staffing, 168 hours and 50 paths', {}],
+    ['with half the weight on the worst tenth', { riskWeight: 0.5 }],
+    ['with a service level of 95% in each hour', { serviceLevel: 0.95 }],
+    ['with 80% of weeks never short', { serviceLevel: 0.8, serviceOver: 'horizon' }],
+  ]) {
+    const [seconds, { gap }] = await timed(() =>
+      planStaffing({ ...ROSTER, perPerson: 20, demand, paths: 50, ...more }),
+    );
+    row(name, seconds.toFixed(2), `${(100 * gap).toFixed(2)}%`);
+  }
+
+  header('File', 'solve', 'HiGHS called directly', 'Ratio');
+  const highs = await loadHighs();
+  const folder = sharedFile('planning/mps');
+  const totals = [0, 0];
+  for (const name of readdirSync(folder)) {
+    const path = join(folder, name);
+    const ours = async () => solve(await readModel(path), { explain: false });
+    const theirs = () =>
+      highs.withModel({ format: 'mps', data: readFileSync(path) }, (model) => {
+        model.options.set({ output_flag: false, mip_rel_gap: 1e-6 });
+        model.run();
+      });
+    const times = [[], []];
+    // The first round is left out, since both sides compile their WebAssembly in it.
+    for (let round = 0; round < 4; round++)
+      for (const [side, work] of [ours, theirs].entries()) times[side].push((await timed(work))[0]);
+    const [a, b] = times.map((rounds) => median(rounds.slice(1)));
+    totals[0] += a;
+    totals[1] += b;
+    row(name, a.toFixed(3), b.toFixed(3), (a / b).toFixed(2));
+  }
+  row('All', ...totals.map((total) => total.toFixed(2)), (totals[0] / totals[1]).toFixed(2));
+}
+
+/** Each midnight of the last four weeks, 32 hours are planned and the first 24 are worked. */
+async function staffing() {
+  const airports = await readFrame(local('data/airport-departures.csv'), { timeZone: 'America/New_York' });
+  header('Demand', 'An agency hour', 'From the paths', 'From the point forecast', 'From the naive');
+  for (const [name, y, perPerson] of [
+    ['Departures at Atlanta', airports.series('ATL'), 2],
+    ['Bike rentals', (await bike()).slice('2012-04-01', '2012-10-29'), 20],
+  ]) {
+    for (const cost of [90, 250]) {
+      const result = await backtestPlan(hourly(), y.slice(0, -16), {
+        problem: { ...ROSTER, planner, perPerson, agency: { cost } },
+        ...{ steps: 32, every: 24, initialTrainSize: y.length - 24 * 29, simulation: { paths: 100 } },
+      });
+      const cells = ['paths', 'point', 'naive'].map((source) => {
+        const { cost, serviceLevel } = result[source];
+        return `${Math.round(cost).toLocaleString('en')} (${percent(serviceLevel)})`;
+      });
+      row(name, cost, ...cells);
+    }
+  }
+}
+
+/** How often the settings that `decide` calls feasible break the true limit, on 40 noisy tables of 300 rows. */
+async function margin() {
+  let state = 1;
+  const uniform = () => {
+    state = (state * 48_271) % 2_147_483_647;
+    return state / 2_147_483_647;
+  };
+  const noise = () => 0.05 * Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
+  const tables = Array.from({ length: 40 }, () =>
+    Array.from({ length: 300 }, () => {
+      const [x, y] = [uniform(), uniform()];
+      return { x, y, cost: x + y + noise(), output: x * y + noise() };
+    }),
+  );
+  header('Margin', 'Called feasible', 'True mean breaks the limit', 'One noisy outcome breaks it');
+  for (const level of [undefined, 90]) {
+    const problem = {
+      variables: ['x', 'y'].map((name) => ({ name, type: 'continuous', low: 0, high: 1 })),
+      objectives: [{ column: 'cost', direction: 'minimize' }],
+      dataConstraints: [{ name: 'enough', column: 'output', operator: '>=', limit: 0.25, margin: level }],
+    };
+    const outputs = [];
+    for (const table of tables) {
+      const { feasible, settings } = (await decide(problem, table)).scenarios[0].best;
+      if (feasible) outputs.push(settings.x * settings.y);
+    }
+    const draws = outputs.flatMap((output) => Array.from({ length: 1000 }, () => output + noise()));
+    const broken = (values) => values.filter((value) => value < 0.25).length;
+    row(level ? `${level}%` : 'None', outputs.length, broken(outputs), percent(broken(draws) / draws.length));
+  }
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  onWarning(() => {});
+  const wanted = process.argv.slice(2);
+  for (const part of [speed, staffing, margin])
+    if (wanted.length === 0 || wanted.includes(part.name)) await part();
+}
