@@ -1,4 +1,4 @@
-// Planning: node bench/planning.js [speed] [staffing] [margin]. Times are CPU seconds of all threads.
+// Planning: node bench/planning.js [build] [overhead] [speed] [staffing] [margin]. Times are CPU seconds of all threads.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -38,12 +38,15 @@ function production() {
   return model.minimize(sum(keep));
 }
 
-export async function speed() {
+async function build() {
   const builds = [];
   for (let round = 0; round < 5; round++) builds.push((await timed(production))[0]);
-  header('Work', 'Seconds', 'Gap');
-  row('Build 100,000 rows and 200,000 variables', median(builds).toFixed(2), '');
+  header('Work', 'Seconds');
+  row('Build 100,000 rows and 200,000 variables', median(builds).toFixed(2));
+}
 
+async function speed() {
+  header('Plan', 'Seconds', 'Gap');
   const demand = hourly()
     .fit((await bike()).slice(-6000, -1500))
     .predictPaths(168, { paths: 250 });
@@ -59,18 +62,27 @@ export async function speed() {
     );
     row(name, seconds.toFixed(2), `${(100 * gap).toFixed(2)}%`);
   }
+}
 
+async function overhead() {
   header('File', 'solve', 'HiGHS called directly', 'Ratio');
   const highs = await loadHighs();
   const folder = sharedFile('planning/mps');
   const totals = [0, 0];
   for (const name of readdirSync(folder)) {
     const path = join(folder, name);
-    const ours = async () => solve(await readModel(path), { explain: false });
+    // Both sides start from a model in memory, and get the same rows, so they search alike.
+    const model = Model.from(await readModel(path));
+    const arrays = highs.withModel({ format: 'mps', data: readFileSync(path) }, (read) =>
+      read.getModel('csr'),
+    );
+    const ours = () => solve(model, { explain: false });
     const theirs = () =>
-      highs.withModel({ format: 'mps', data: readFileSync(path) }, (model) => {
-        model.options.set({ output_flag: false, mip_rel_gap: 1e-6 });
-        model.run();
+      highs.withModel((direct) => {
+        direct.options.set({ output_flag: false, mip_rel_gap: 1e-6 });
+        direct.passModel(arrays);
+        direct.run();
+        return direct.getSolution();
       });
     const times = [[], []];
     // The first round is left out, since both sides compile their WebAssembly in it.
@@ -138,9 +150,7 @@ async function margin() {
   }
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  onWarning(() => {});
-  const wanted = process.argv.slice(2);
-  for (const part of [speed, staffing, margin])
-    if (wanted.length === 0 || wanted.includes(part.name)) await part();
-}
+onWarning(() => {});
+const wanted = process.argv.slice(2);
+for (const part of [build, overhead, speed, staffing, margin])
+  if (wanted.length === 0 || wanted.includes(part.name)) await part();

@@ -45,3 +45,8 @@ if (pattern.test('statistical')) {
   const script = fileURLToPath(new URL('statistical.js', import.meta.url));
   execFileSync(process.execPath, [script, 'speed'], { stdio: 'inherit' });
 }
+
+if (pattern.test('planning')) {
+  const script = fileURLToPath(new URL('planning.js', import.meta.url));
+  execFileSync(process.execPath, [script, 'build', 'overhead', 'speed'], { stdio: 'inherit' });
+}

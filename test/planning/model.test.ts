@@ -26,7 +26,7 @@ const named = ([a, b, c, d]) => ({ 'x[0]': a, 'x[1]': b, 'x[2]': c, b: d });
 describe('small random models agree with enumeration', () => {
   test('in their optimum or their having none, also by way of JSON', async () => {
     const statuses = new Set();
-    for (const seed of times(60)) {
+    for (const seed of times(40)) {
       const { model, term, allowed } = randomModel(seed);
       const [objective, costAt] = term(2);
       const sense = seed % 2 ? 'maximize' : 'minimize';

@@ -4,12 +4,13 @@ import { show } from '../../core/text.js';
 import type { Body, Linear, Product, Values } from './data.js';
 import { type Draft, sharedDraft } from './draft.js';
 import { isNumber } from './kind.js';
-import { combine, formText, rowOf } from './linear.js';
+import { combine, formText, gathered, rowOf } from './linear.js';
 import { unitProduct, unitRule } from './units.js';
 
 export type Operand = Expression | number;
 
 const NONE: readonly never[] = [];
+const ONE: readonly number[] = [1];
 
 export const numberRule: Rule = rule('a finite number below 1e20 in size', isNumber);
 const operandRule = rule(
@@ -39,11 +40,11 @@ export class Expression {
 
   /** Copies both sides, so add many terms with `sum`. */
   plus(other: Operand): Expression {
-    return sum([this, other]);
+    return this.#joined(other, 1);
   }
 
   minus(other: Operand): Expression {
-    return sum([this, toExpression(other).#scaled(-1)]);
+    return this.#joined(other, -1);
   }
 
   /** `unit` is that of a number, such as `EUR/kg`. A product of two expressions can only go in an objective. */
@@ -114,7 +115,7 @@ export class Expression {
 
   /** @internal With like terms gathered, for a place that takes no products. */
   linear(): Linear {
-    if (this.products.length === 0) return combine([this.form, 1]);
+    if (this.products.length === 0) return gathered(this.form);
     throw new LagcastError(
       'UNSUPPORTED',
       `${show(this.toString())} multiplies variables, which only an objective may do. Use piecewise, or when for a binary factor.`,
@@ -126,7 +127,31 @@ export class Expression {
   }
 
   #within(min: number, max: number): Relation {
-    return new Relation(this.draft, { kind: 'linear', ...rowOf(this.linear(), min, max) }, this.units);
+    return new Relation(
+      this.draft,
+      Object.assign({ kind: 'linear' as const }, rowOf(this.linear(), min, max)),
+      this.units,
+    );
+  }
+
+  /** As `sum` would give it, but quicker for the plain case that fills large models. */
+  #joined(operand: Operand, sign: 1 | -1): Expression {
+    const { variables, coefficients, constant } = this.form;
+    if (typeof operand === 'number' && isNumber(operand))
+      return new Expression(
+        this.draft,
+        { variables, coefficients, constant: constant + sign * operand },
+        this.units,
+        this.products,
+      );
+    const other = sign > 0 ? toExpression(operand) : toExpression(operand).#scaled(-1);
+    if (other.units.length > 0 || other.products.length > 0) return sum([this, other]);
+    const form = {
+      variables: variables.concat(other.form.variables),
+      coefficients: coefficients.concat(other.form.coefficients),
+      constant: constant + other.form.constant,
+    };
+    return new Expression(sharedDraft(this.draft, other.draft), form, this.units, this.products);
   }
 
   #scaled(factor: number, units = this.units): Expression {
@@ -136,7 +161,8 @@ export class Expression {
       coefficients: coefficients.map((c) => c * factor),
       constant: constant * factor,
     };
-    const products = this.products.map(([a, b, c]): Product => [a, b, c * factor]);
+    const products =
+      this.products.length > 0 ? this.products.map(([a, b, c]): Product => [a, b, c * factor]) : NONE;
     return new Expression(this.draft, form, units, products);
   }
 
@@ -162,7 +188,7 @@ export class Variable extends Expression {
     const { name, unit } = draft.variables[position];
     super(
       draft,
-      { variables: [position], coefficients: [1], constant: 0 },
+      { variables: [position], coefficients: ONE, constant: 0 },
       unit ? [unitProduct(unit)] : NONE,
     );
     this.name = name;

@@ -1,7 +1,7 @@
 import { isRecord } from '../../core/options.js';
 import type { Column } from '../../optimizer/mip/program.js';
 import type { Linear, Row, VariableData } from './data.js';
-import type { Namer, Range } from './linear.js';
+import { hasRepeat, type Namer, type Range } from './linear.js';
 
 /** All that the rest of the code knows about one kind of constraint. */
 export interface Kind<B> {
@@ -55,7 +55,7 @@ export function isRow(row: Row, variables: readonly unknown[]): boolean {
     isListOf(row.variables, (variable) => isVariable(variable, variables)) &&
     isListOf(row.coefficients, isNumber) &&
     row.variables.length === row.coefficients.length &&
-    new Set(row.variables).size === row.variables.length &&
+    !hasRepeat(row.variables) &&
     isNumber(row.min === undefined ? 0 : row.min) &&
     isNumber(row.max === undefined ? 0 : row.max) &&
     (row.min ?? -Infinity) <= (row.max ?? Infinity)

@@ -34,6 +34,16 @@ export function combineAll(parts: readonly (readonly [form: Linear, factor: numb
   return { variables, coefficients, constant };
 }
 
+/** The same form with like terms gathered. Most have none, and come back as they are. */
+export function gathered(form: Linear): Linear {
+  return hasRepeat(form.variables) || form.coefficients.includes(0) ? combine([form, 1]) : form;
+}
+
+export function hasRepeat(variables: readonly number[]): boolean {
+  if (variables.length > 16) return new Set(variables).size < variables.length;
+  return variables.some((variable, k) => variables.indexOf(variable) < k);
+}
+
 /** `min <= form <= max`, with the constant moved to the limits. */
 export function rowOf({ variables, coefficients, constant }: Linear, min: number, max: number): Row {
   const row: { -readonly [K in keyof Row]: Row[K] } = { variables, coefficients };

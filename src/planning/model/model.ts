@@ -1,4 +1,4 @@
-import { inContext, LagcastError } from '../../core/errors.js';
+import { inContext, LagcastError, withContext } from '../../core/errors.js';
 import {
   callable,
   check,
@@ -11,13 +11,13 @@ import {
 } from '../../core/options.js';
 import { show, suggest } from '../../core/text.js';
 import { nameRule } from '../../optimizer/constraints/faults.js';
-import type { ModelData, ObjectiveData, VariableData } from './data.js';
+import type { ConstraintData, ModelData, ObjectiveData, VariableData } from './data.js';
 import { Draft, sharedDraft } from './draft.js';
-import { checkLimits, numberRule, type Operand, Relation, toExpression, Variable } from './expression.js';
-import { type Axes, Family, type KeyOf, keysOf, keyText } from './family.js';
-import { combine } from './linear.js';
+import { numberRule, type Operand, Relation, toExpression, Variable } from './expression.js';
+import { type Axes, Family, Grid, type KeyOf } from './family.js';
+import { gathered } from './linear.js';
 import { unitRule } from './units.js';
-import { checkConstraint, checkData, checkObjective } from './validate.js';
+import { checkConstraint, checkData, checkObjective, checkVariable } from './validate.js';
 
 export interface VariableOptions<Limit = number> {
   /** Default `continuous`. */
@@ -83,7 +83,9 @@ export class Model {
   }
 
   variable(name: string, options: VariableOptions = {}): Variable {
-    return this.#variable(this.qualify(name), checkOptions(`Variable ${show(name)}`, options, variableRules));
+    const full = this.qualify(name);
+    const { type, min, max, unit } = checkOptions(`Variable ${show(name)}`, options, variableRules);
+    return new Variable(this.draft, this.draft.addVariable(variableData(full, type, min, max, unit)));
   }
 
   /** A variable for each combination of keys, named like `make[bolts,3]`. A bound may be a function of the key. */
@@ -94,14 +96,14 @@ export class Model {
   ): Family<KeyOf<A>> {
     const stem = this.qualify(name);
     const { type, unit, min, max } = checkOptions(`Variables ${show(name)}`, options, familyRules);
-    const keys = keysOf(name, axes);
-    const variables = keys.map((key) => {
-      // A function that returns nothing has missed its data, which must not pass for the default.
-      const at = (limit: typeof min): number | undefined =>
-        typeof limit === 'function' ? (limit(...key) ?? NaN) : limit;
-      return this.#variable(stem + keyText(key), { type, unit, min: at(min), max: at(max) });
-    });
-    return new Family(stem, keys, variables);
+    const grid = new Grid(name, axes);
+    // A function that returns nothing has missed its data, which must not pass for the default.
+    const at = (limit: typeof min, position: number): number | undefined =>
+      typeof limit === 'function' ? (limit(...grid.keyAt(position)) ?? NaN) : limit;
+    this.draft.addVariables(
+      grid.names(stem).map((own, k) => variableData(own, type, at(min, k), at(max, k), unit)),
+    );
+    return new Family(stem, this.draft, grid);
   }
 
   /** The variable of this name. */
@@ -114,7 +116,10 @@ export class Model {
 
   add(name: string, relation: Relation, options: ConstraintOptions = {}): this {
     const { group = this.#part } = checkOptions('add', options, { group: nameRule });
-    this.#add(this.qualify(name), () => relation, group);
+    const full = this.qualify(name);
+    this.draft.addConstraint(
+      withContext(`Constraint ${show(full)}`, () => this.#constraint(full, relation, group)),
+    );
     return this;
   }
 
@@ -128,7 +133,17 @@ export class Model {
     const stem = this.qualify(name);
     const { group = stem } = checkOptions('addEach', options, { group: nameRule });
     check(`The relation of ${show(name)}`, relation, callable);
-    for (const key of keysOf(name, axes)) this.#add(stem + keyText(key), () => relation(...key), group);
+    const grid = new Grid(name, axes);
+    const members: ConstraintData[] = [];
+    grid.names(stem).forEach((own, position) => {
+      try {
+        const made = relation(...grid.keyAt(position));
+        if (made !== null) members.push(this.#constraint(own, made, group));
+      } catch (error) {
+        throw inContext(`Constraint ${show(own)}`, error);
+      }
+    });
+    this.draft.addConstraints(members);
     return this;
   }
 
@@ -149,7 +164,8 @@ export class Model {
   }
 
   toJSON(): ModelData {
-    return structuredClone(dataOf(this));
+    // Not structuredClone, which would keep the arrays that rows share, so that editing one row would edit others.
+    return JSON.parse(JSON.stringify(dataOf(this)));
   }
 
   /** @internal A name as it stands in the whole model. */
@@ -158,34 +174,17 @@ export class Model {
     return this.#part === undefined ? name : `${this.#part}.${name}`;
   }
 
-  #variable(name: string, options: VariableOptions): Variable {
-    const { type = 'continuous', min = 0, max = type === 'binary' ? 1 : Infinity, unit } = options;
-    checkLimits(`Variable ${show(name)}`, min, max);
-    if (type === 'binary' && (min < 0 || max > 1))
-      throw new LagcastError(
-        'INVALID_MODEL',
-        `The binary ${show(name)} has a bound outside 0 to 1. Make it an integer.`,
-      );
-    const variable: { -readonly [K in keyof VariableData]: VariableData[K] } = { name, type };
-    if (min > -Infinity) variable.min = min;
-    if (max < Infinity) variable.max = max;
-    if (unit !== undefined) variable.unit = unit;
-    return new Variable(this.draft, this.draft.addVariable(variable));
-  }
-
-  #add(name: string, make: () => Relation | null, group: string | undefined): void {
-    try {
-      const relation = make();
-      if (relation === null) return;
-      check('It', relation, relationRule);
-      const { draft, body, units } = relation;
-      sharedDraft(this.draft, draft);
-      const constraint = { name, ...(group && { group }), ...body, ...(units.length > 1 && { units }) };
-      checkConstraint(constraint, this.draft.variables);
-      this.draft.addConstraint(constraint);
-    } catch (error) {
-      throw inContext(`Constraint ${show(name)}`, error);
-    }
+  #constraint(name: string, relation: Relation, group: string | undefined): ConstraintData {
+    check('It', relation, relationRule);
+    const { draft, body, units } = relation;
+    sharedDraft(this.draft, draft);
+    const constraint = Object.assign(
+      group === undefined ? { name } : { name, group },
+      body,
+      units.length > 1 && { units },
+    );
+    checkConstraint(constraint, this.draft.variables);
+    return constraint;
   }
 
   #aim(sense: ObjectiveData['sense'], operand: Operand, options: ObjectiveOptions): this {
@@ -193,7 +192,7 @@ export class Model {
     const { draft, form, products, units } = toExpression(operand);
     sharedDraft(this.draft, draft);
     const objective = {
-      ...{ name: this.qualify(name), sense, ...combine([form, 1]), ...rest },
+      ...{ name: this.qualify(name), sense, ...gathered(form), ...rest },
       ...(products.length > 0 && { products }),
       ...(units.length > 1 && { units }),
     };
@@ -201,6 +200,21 @@ export class Model {
     this.draft.addObjective(objective);
     return this;
   }
+}
+
+function variableData(
+  name: string,
+  type: VariableData['type'] = 'continuous',
+  min = 0,
+  max = type === 'binary' ? 1 : Infinity,
+  unit?: string,
+): VariableData {
+  const variable: { -readonly [K in keyof VariableData]: VariableData[K] } =
+    min === -Infinity ? { name, type } : max === Infinity ? { name, type, min } : { name, type, min, max };
+  if (max !== Infinity) variable.max = max;
+  if (unit !== undefined) variable.unit = unit;
+  checkVariable(variable);
+  return variable;
 }
 
 /** The data of a model as it stands now, or data from outside once it has been checked. Not to be changed. */

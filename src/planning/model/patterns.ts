@@ -100,12 +100,14 @@ export function flow(
   model.addEach(`${name}.balance`, [outflows.keys()], (node) =>
     sum(outflows.get(node) ?? []).equals(Object.hasOwn(supply, node) ? supply[node] : 0),
   );
+  const keys = arcs.map(({ from, to }): [string, string] => [from, to]);
+  const positions = new Map(keys.map((key, position) => [keyText(key), position]));
   return {
-    flows: new Family(
-      name,
-      arcs.map(({ from, to }): [string, string] => [from, to]),
-      variables,
-    ),
+    flows: new Family(model.qualify(name), model.draft, {
+      length: keys.length,
+      keyAt: (position) => keys[position],
+      positionOf: (key) => positions.get(keyText(key)),
+    }),
     cost: sum(variables, (variable, i) => variable.times(arcs[i].cost ?? 0)),
   };
 }

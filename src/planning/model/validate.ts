@@ -44,11 +44,16 @@ export function checkData(data: ModelData): ModelData {
   return { variables, constraints, objectives };
 }
 
-function checkVariable({ name, type, min = -Infinity, max = Infinity }: VariableData): void {
-  check(`The type of ${show(name)}`, type, typeRule);
-  checkLimits(`Variable ${show(name)}`, min, max);
+export function checkVariable({ name, type, min = -Infinity, max = Infinity }: VariableData): void {
+  // Most variables are sound, and should not pay for the wording of a message.
+  if (!typeRule.accepts(type)) check(`The type of ${show(name)}`, type, typeRule);
+  if (!areLimits(min, max)) checkLimits(`Variable ${show(name)}`, min, max);
   if (type === 'binary' && (min < 0 || max > 1))
-    throw invalid(`Give the binary ${show(name)} min 0 and max 1.`);
+    throw invalid(`The binary ${show(name)} needs bounds within 0 to 1. Change them, or make it an integer.`);
+}
+
+function areLimits(min: number, max: number): boolean {
+  return (min === -Infinity || isNumber(min)) && (max === Infinity || isNumber(max)) && min <= max;
 }
 
 export function checkConstraint(constraint: ConstraintData, variables: readonly VariableData[]): void {
@@ -56,7 +61,12 @@ export function checkConstraint(constraint: ConstraintData, variables: readonly 
   const kind = kindOf(constraint);
   const result = resultOf(constraint);
   const hasResult = kind.define ? isVariable(result, variables) : result === undefined;
-  if (hasResult && kind.isValid(constraint, variables) && unitsRule.accepts(constraint.units ?? [])) return;
+  if (
+    hasResult &&
+    kind.isValid(constraint, variables) &&
+    (!constraint.units || unitsRule.accepts(constraint.units))
+  )
+    return;
   throw invalid(
     `It is not a valid ${constraint.kind} constraint. Check for a missing field, crossed limits, an unknown or repeated variable, and a number that is NaN or 1e20 or more.`,
   );
