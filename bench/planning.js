@@ -1,10 +1,11 @@
 // Planning: node bench/planning.js [build] [overhead] [speed] [staffing] [margin]. Times are CPU seconds of all threads.
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import loadHighs from 'highs';
 import { calendar, decide, ForecasterRecursive, onWarning, readFrame } from '../dist/index.js';
-import { backtestPlan, Model, planStaffing, readModel, solve, sum } from '../dist/plan.js';
+import { backtestPlan, Model, planStaffing, readModel, solve, sum, writeModel } from '../dist/plan.js';
 import { bike, sharedFile } from './data.js';
 
 const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
@@ -69,8 +70,10 @@ async function overhead() {
   const highs = await loadHighs();
   const folder = sharedFile('planning/mps');
   const totals = [0, 0];
-  for (const name of readdirSync(folder)) {
-    const path = join(folder, name);
+  const scratch = mkdtempSync(join(tmpdir(), 'lagcast-bench-'));
+  const large = join(scratch, '100,000 rows.mps');
+  await writeModel(production(), large);
+  for (const path of [...readdirSync(folder).map((name) => join(folder, name)), large]) {
     // Both sides start from a model in memory, and get the same rows, so they search alike.
     const model = Model.from(await readModel(path));
     const arrays = highs.withModel({ format: 'mps', data: readFileSync(path) }, (read) =>
@@ -91,9 +94,10 @@ async function overhead() {
     const [a, b] = times.map((rounds) => median(rounds.slice(1)));
     totals[0] += a;
     totals[1] += b;
-    row(name, a.toFixed(3), b.toFixed(3), (a / b).toFixed(2));
+    row(basename(path), a.toFixed(3), b.toFixed(3), (a / b).toFixed(2));
   }
-  row('All', ...totals.map((total) => total.toFixed(2)), (totals[0] / totals[1]).toFixed(2));
+  rmSync(scratch, { recursive: true });
+row('All', ...totals.map((total) => total.toFixed(2)), (totals[0] / totals[1]).toFixed(2));
 }
 
 /** Each midnight of the last four weeks, 32 hours are planned and the first 24 are worked. */

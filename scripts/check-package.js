@@ -12,6 +12,7 @@ const run = (command, args, cwd = project) =>
 const PROGRAM = `
 import { backtest, ForecasterEnsemble, ForecasterRecursive, ForecasterSeasonalNaive, GradientBoostingRegressor,
   holidays, LagcastError, readFrame, type Series, threadExecutor } from 'lagcast';
+import { Model, solve } from 'lagcast/plan';
 import { queueExecutor } from 'lagcast/queue';
 
 const y: Series = (await readFrame('node_modules/lagcast/data/us-births.csv')).series('births');
@@ -24,6 +25,10 @@ for (const forecaster of [new ForecasterEnsemble({ forecasters: [trees, naive] }
 }
 if (!(scores[0] < scores[1])) throw new LagcastError('INVALID_VALUE', 'The model lost to the naive.');
 console.log(trees.fit(y).predictInterval(2).columns.join());
+
+const model = new Model();
+model.maximize(model.variables('x', [['a', 'b'], 2], { max: (_, week) => week }).at('a', 1));
+if ((await solve(model)).objective !== 1) throw new LagcastError('INVALID_VALUE', 'The solver missed the optimum.');
 
 // The optional peers are not installed here.
 const executor = queueExecutor({ url: 'redis://127.0.0.1:1' });

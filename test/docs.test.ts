@@ -54,6 +54,6 @@ test.each(pages)('the links of %s lead somewhere', (page) => {
 
 test('the API reference names every export', async () => {
   const reference = textOf('docs/api.md');
-  const names = Object.keys(await import('../src/index.js'));
+  const names = Object.keys({ ...(await import('../src/index.js')), ...(await import('../src/plan.js')) });
   expect(names.filter((name) => !new RegExp(`\`(await )?${name}\\b`).test(reference))).toEqual([]);
 });

@@ -121,7 +121,9 @@ describe('a surrogate', () => {
   test('reports the noise as its error, and its intervals cover new rows at their level', () => {
     const [model, fresh] = [fit(simple, noisy(1, 1000)), noisy(2, 3000)];
     const predicted = model.predict(FeatureMatrix.fromColumns([fresh.map(({ x }) => x)]));
-    const covered = average(fresh.map(({ f }, i) => Number(Math.abs(f - predicted[i]) <= model.marginAt(80))));
+    const covered = average(
+      fresh.map(({ f }, i) => Number(Math.abs(f - predicted[i]) <= model.marginAt(80))),
+    );
     expect(Math.abs(model.error.rmse - 0.3)).toBeLessThan(0.025);
     expect(Math.abs(covered - 0.8)).toBeLessThan(0.04);
   });

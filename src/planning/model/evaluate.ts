@@ -103,5 +103,8 @@ export function byName(
   items: readonly { name: string }[],
   values: ArrayLike<number>,
 ): Record<string, number> {
-  return Object.fromEntries(items.map(({ name }, j) => [name, values[j]]));
+  // Filled without a prototype, which is quicker for many names, and lets one of them be __proto__.
+  const named: Record<string, number> = Object.create(null);
+  for (let j = 0; j < items.length; j++) named[items[j].name] = values[j];
+  return Object.setPrototypeOf(named, Object.prototype);
 }

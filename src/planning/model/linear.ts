@@ -60,10 +60,10 @@ export function valueAt(
   form: Row & { readonly constant?: number; readonly products?: readonly Product[] },
   values: ArrayLike<number>,
 ): number {
-  const { variables, coefficients, products = [] } = form;
+  const { variables, coefficients, products } = form;
   let total = form.constant ?? 0;
   for (let k = 0; k < variables.length; k++) total += coefficients[k] * values[variables[k]];
-  for (const [first, second, coefficient] of products) total += coefficient * values[first] * values[second];
+  if (products) for (const [first, second, coefficient] of products) total += coefficient * values[first] * values[second];
   return total;
 }
 
