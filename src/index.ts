@@ -1,17 +1,27 @@
 // The public API. Whatever is exported here has to keep working in every later release.
 
 export { type AutoOptions, autoForecaster } from './auto/auto-forecaster.js';
+export { type DefaultForecaster, type DefaultOptions, defaultForecaster } from './auto/default-forecaster.js';
 export { type ErrorCode, LagcastError } from './core/errors.js';
 export { register } from './core/state.js';
 export { type LagcastWarning, onWarning } from './core/warnings.js';
 export { GradientBoostingClassifier } from './estimators/boosting/classifier.js';
-export { fromLightGbmText } from './estimators/boosting/from-lightgbm.js';
+export { type FromLightGbmOptions, fromLightGbmText } from './estimators/boosting/from-lightgbm.js';
 export type { BoostingOptions } from './estimators/boosting/options.js';
 export { GradientBoostingRegressor } from './estimators/boosting/regressor.js';
-export type { Capabilities, Classifier, Estimator, EstimatorFitOptions } from './estimators/estimator.js';
+export type {
+  Capabilities,
+  Classifier,
+  Estimator,
+  EstimatorFitOptions,
+  StepsFitOptions,
+} from './estimators/estimator.js';
 export { FeatureMatrix } from './estimators/feature-matrix.js';
 export { LogisticRegression } from './estimators/linear/logistic-regression.js';
 export { Ridge } from './estimators/linear/ridge.js';
+export { mapLearningRate } from './estimators/neural/learning-rate.js';
+export type { NeuralOptions } from './estimators/neural/options.js';
+export { NeuralRegressor } from './estimators/neural/regressor.js';
 export { fromRowModel, type RowModel } from './estimators/row-model.js';
 export type { Metric } from './evaluation/metrics.js';
 export type { Forecast, ForecastModel } from './evaluation/model.js';
@@ -21,7 +31,7 @@ export { threadExecutor } from './execution/threads.js';
 export { type CalendarOptions, calendar } from './features/calendar.js';
 export type { Covariate, CovariateContext } from './features/covariate.js';
 export { interactions, rollingCovariates } from './features/derived.js';
-export { businessDays, type HolidayOptions, holidays } from './features/holidays.js';
+export { type BusinessDayOptions, businessDays, type HolidayOptions, holidays } from './features/holidays.js';
 export { solar } from './features/solar.js';
 export { type FetchWeatherOptions, fetchWeather } from './features/weather/open-meteo.js';
 export { weather } from './features/weather/weather.js';

@@ -99,11 +99,13 @@ class Calendar extends Configured<CalendarOptions> implements Covariate {
 
 register('Calendar', Calendar);
 
-function defaultFields(freq: Frequency | undefined): CalendarField[] {
+export function defaultFields(freq: Frequency | undefined): CalendarField[] {
   if (!freq?.isCalendar) return ['hour', 'weekday', 'month'];
   if (freq.unit === 'day' || freq.unit === 'businessDay') {
     return freq.count < 7 ? ['weekday', 'day', 'month', 'dayOfYear'] : ['week', 'month'];
   }
+  if (freq.unit === 'halfMonth') return ['day', 'month'];
+  if (freq.unit === 'fiscalPeriod') return ['week'];
   return freq.count % 12 === 0 ? [] : [freq.count % 3 === 0 ? 'quarter' : 'month'];
 }
 

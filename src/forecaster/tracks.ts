@@ -3,9 +3,18 @@ import { LagcastError } from '../core/errors.js';
 import { concat } from '../core/numeric.js';
 import { check, either, instanceOf, number, type Rule, recordOf, rule, text } from '../core/options.js';
 import { show, sortNames, suggest } from '../core/text.js';
-import { describeTrack, isPanel, SINGLE, type StaticValues, type Track } from '../evaluation/track.js';
+import { warn } from '../core/warnings.js';
+import {
+  describeTrack,
+  describeTracks,
+  historyLength,
+  isPanel,
+  SINGLE,
+  type StaticValues,
+  type Track,
+} from '../evaluation/track.js';
 import { toPanel } from '../io/convert.js';
-import { gridOffset } from '../series/align.js';
+import { gridOffset, onCalendarOf } from '../series/align.js';
 import { type DanfoObject, fromDanfo, isDanfo } from '../series/foreign.js';
 import { Frame } from '../series/frame.js';
 import { Panel } from '../series/panel.js';
@@ -106,6 +115,8 @@ export function toEach<T>(tracks: readonly Track[], values: readonly T[]): T | M
 export function conform(name: string, series: Series, trained: Series): Series {
   const { freq } = trained.index;
   if (freq && !series.index.freq?.equals(freq)) {
+    const placed = onCalendarOf(series, trained);
+    if (placed) return conform(name, placed, trained);
     throw new LagcastError(
       'SHAPE_MISMATCH',
       `${name} has frequency ${series.index.freq}, but the forecaster was fitted on ${freq}. Use the same.`,
@@ -162,6 +173,14 @@ export function snapshot(tracks: readonly Track[]): Track[] {
     exog: tables.get(exog),
     statics: statics && { ...statics },
   }));
+}
+
+/** The tracks that have a value, with a warning of the others. If none has, they all stay, for the model to refuse. */
+export function withoutEmpty(tracks: Track[]): Track[] {
+  const empty = tracks.filter((track) => historyLength(track) === 0);
+  if (empty.length === 0 || empty.length === tracks.length) return tracks;
+  warn('SERIES_SKIPPED', `${describeTracks(empty)} has no values, and is left out.`);
+  return tracks.filter((track) => historyLength(track) > 0);
 }
 
 export function refuseText(tracks: readonly Track[]): void {

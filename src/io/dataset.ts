@@ -1,46 +1,64 @@
 import { LagcastError, withContext } from '../core/errors.js';
-import { gather, range } from '../core/numeric.js';
+import { gather } from '../core/numeric.js';
 import { findName, show, showList } from '../core/text.js';
 import { joinRows, timelineOf } from '../series/align.js';
 import { DAY } from '../series/civil.js';
 import { type Column, takeRows } from '../series/column.js';
+import { fillValuesOf, takeFilled } from '../series/fill.js';
+import { checkPoints, fillToEnd } from '../series/fill-to-end.js';
 import { Frame } from '../series/frame.js';
-import { inferFrequency } from '../series/infer-frequency.js';
 import { Panel } from '../series/panel.js';
-import { type GridOptions, placeOnGrid, writtenZone } from '../series/place.js';
+import { type GridOptions, type Placement, placeOnGrid } from '../series/place.js';
 import { Series } from '../series/series.js';
+import { sharedGrid } from '../series/shared-grid.js';
 import { ColumnReader } from './cell-types.js';
+import { adviseOnRepeats, findIdColumns, type Group, groupRows } from './ids.js';
 import type { TableOptions, TimeFormat } from './options.js';
-import { columnOf, type Table } from './table.js';
+import { checkSize, columnOf, type Table } from './table.js';
 import { readTimeColumn, type TimeColumn } from './time-column.js';
 
 /** A table whose times are known, in wide form (a column for each series) or long (a row for each series and time). */
 export class Dataset {
-  /** In long form, the column that names each row's series. */
-  readonly idColumn: string | undefined;
+  /** In long form, the columns that name each row's series. */
+  readonly idColumns: readonly string[];
   /** The columns that hold neither the time nor the id. */
   readonly names: readonly string[];
   readonly #table: Table;
   readonly #options: TableOptions;
   readonly #reader: ColumnReader;
   readonly #time: TimeColumn;
+  #groups: Map<string, Group> | undefined;
 
   /** With `findIds`, a text column that tells rows of the same time apart is taken as the id. */
   constructor(table: Table, options: TableOptions, findIds: boolean) {
     if (table.rowCount === 0) throw new LagcastError('TOO_SHORT', 'The table has no rows. Add some.');
     this.#table = table;
-    this.#options = options;
     this.#reader = new ColumnReader(table, options);
     this.#time = readTimeColumn(table, this.#reader, options);
+    const zone = table.zones?.get(table.names[this.#time.columns[0]]);
+    this.#options = { ...options, timeZone: options.timeZone ?? (zone === 'UTC' ? undefined : zone) };
     const others = table.names.filter((_, column) => !this.#time.columns.includes(column));
-    this.idColumn =
-      options.idColumn === undefined
-        ? (findName('unique_id', others) ?? (findIds ? this.#findIds(others) : undefined))
-        : table.names[columnOf(table, options.idColumn)];
-    this.names = others.filter((name) => name !== this.idColumn);
+    // Where each series lay on a row, its id is already the name of a column.
+    const given = table.groups
+      ? []
+      : (options.idColumn ??
+        table.idColumns ??
+        findName('unique_id', others) ??
+        (findIds ? this.#findIds(others) : []));
+    this.idColumns = [...new Set([given].flat().map((name) => table.names[columnOf(table, name)]))];
+    this.names = others.filter((name) => !this.idColumns.includes(name));
   }
 
-  /** The columns of `names` that hold numbers. An empty one, or a nameless one that numbers the rows, is not among them. */
+  get isLong(): boolean {
+    return this.idColumns.length > 0;
+  }
+
+  /** The value of each id column for a series. */
+  keysOf(id: string): Group['keys'] | undefined {
+    return this.#groups?.get(id)?.keys ?? this.#table.groups?.get(id);
+  }
+
+  /** The columns of `names` that hold numbers. An empty one, or one that only numbers or dates the rows, is not among them. */
   get numericNames(): string[] {
     return this.names.filter(
       (name) => !this.#reader.isText(columnOf(this.#table, name)) && !this.#isFiller(name),
@@ -54,8 +72,9 @@ export class Dataset {
 
   /** The table's own spelling of a column that is neither the time nor the id. */
   resolve(name: string): string {
-    const found = this.#table.names[columnOf(this.#table, name)];
-    if (this.names.includes(found)) return found;
+    const column = columnOf(this.#table, name);
+    const found = this.#table.names[column];
+    if (!this.#time.columns.includes(column) && !this.idColumns.includes(found)) return found;
     throw new LagcastError(
       'UNKNOWN_COLUMN',
       `${show(found)} is the time or the id. Choose from ${showList(this.names)}.`,
@@ -64,11 +83,12 @@ export class Dataset {
 
   /** Wide form as it is. Long form with a column for each id. */
   toFrame(): Frame {
-    if (this.idColumn === undefined)
+    if (!this.isLong)
       return this.#frame(this.#read(this.#options.columns ?? this.names), undefined, this.#options);
     const panel = this.toPanel();
     const series = panel.ids.map((id) => panel.series(id));
     const { index } = timelineOf(series);
+    checkSize(index.length, series.length);
     return new Frame(
       index,
       series.map((one) => [one.name, takeRows(one, joinRows(one.index, index))]),
@@ -77,7 +97,7 @@ export class Dataset {
 
   /** Long form by id, or the numeric columns of wide form, each without the missing values at its ends. */
   toPanel(): Panel {
-    if (this.idColumn !== undefined) {
+    if (this.isLong) {
       const name = this.valueColumn();
       return new Panel(
         [...this.toFrames([name])].map(([id, frame]) => new Series(id, frame.index, frame.series(name))),
@@ -92,26 +112,32 @@ export class Dataset {
   }
 
   /** In long form, the named columns of each id. In wide form there is one entry, whose id is the empty string. */
-  toFrames(names: readonly string[] = this.#options.columns ?? this.names): Map<string, Frame> {
-    const columns = this.#read(names);
-    if (this.idColumn === undefined) return new Map([['', this.#frame(columns, undefined, this.#options)]]);
-    const { values, categories = [] } = this.#reader.labels(columnOf(this.#table, this.idColumn), false);
-    const blank = values.findIndex(Number.isNaN);
-    if (blank >= 0) {
-      throw new LagcastError(
-        'INVALID_VALUE',
-        `Column ${show(this.idColumn)} is empty on ${this.#table.where(blank)}. Fill in the id.`,
-      );
-    }
-    const groups = categories.map((): number[] => []);
-    for (const [row, code] of values.entries()) groups[code].push(row);
-    const grid = this.#sharedGrid(groups.reduce((a, b) => (b.length > a.length ? b : a)));
-    return new Map(
-      categories.map((id, code) => [
-        id,
-        withContext(`Series ${show(id)}`, () => this.#frame(columns, groups[code], grid)),
-      ]),
+  toFrames(
+    names: readonly string[] = this.#options.columns ?? this.names,
+    fillValue = this.#options.fillValue,
+  ): Map<string, Frame> {
+    if (!this.isLong)
+      return new Map([['', this.#frame(this.#read(names), undefined, { ...this.#options, fillValue })]]);
+    const groups = groupRows(
+      this.#table,
+      this.idColumns.map((name) => columnOf(this.#table, name)),
     );
+    this.#groups = new Map(groups.map((group) => [group.id, group]));
+    const columns = this.#read(names);
+    const rows = groups.map((group) => group.rows);
+    const grid = sharedGrid(this.#time.times, rows, { ...this.#options, fillValue }, this.#table.where);
+    let points = 0;
+    const frames = new Map(
+      groups.map(({ id, rows: own }) => {
+        const frame = withContext(`Series ${show(id)}`, () => this.#frame(columns, own, grid));
+        points += frame.length;
+        checkPoints(points, this.#table.rowCount);
+        return [id, frame];
+      }),
+    );
+    return grid.irregular || fillValue === undefined
+      ? frames
+      : fillToEnd(frames, fillValuesOf(fillValue, this.names), this.#table.rowCount);
   }
 
   /** In long form, the column of values. */
@@ -133,59 +159,44 @@ export class Dataset {
     });
   }
 
-  #place(rows: readonly number[] | undefined, grid: GridOptions): ReturnType<typeof placeOnGrid> {
-    const { walls, offsets } = this.#time.times;
-    if (!rows) return placeOnGrid({ walls, offsets }, grid, this.#table.where);
-    const own = { walls: gather(walls, rows), offsets: offsets && gather(offsets, rows) };
-    const placed = placeOnGrid(own, grid, (row) => this.#table.where(rows[row]));
+  #place(rows: readonly number[] | undefined, grid: GridOptions): Placement {
+    const table = this.#table;
+    const { times, columns } = this.#time;
+    const columnsOf = (names: readonly string[]): number[] => names.map((name) => columnOf(table, name));
+    const context = {
+      rowCount: table.rowCount,
+      canNumberRows: !this.isLong && columns.length > 0 && table.timeColumn === undefined,
+      repeats: () =>
+        adviseOnRepeats(table, times, columnsOf(this.names.slice(0, 50)), columnsOf(this.idColumns)),
+    };
+    if (!rows) return placeOnGrid(times, grid, table.where, context);
+    const own = { walls: gather(times.walls, rows), offsets: times.offsets && gather(times.offsets, rows) };
+    const placed = placeOnGrid(own, grid, (row) => table.where(rows[row]), context);
     return { index: placed.index, rows: placed.rows.map((row) => (row < 0 ? row : rows[row])) };
   }
 
   #frame(columns: [string, Column][], rows: readonly number[] | undefined, grid: GridOptions): Frame {
     const placed = this.#place(rows, grid);
+    const fillOf = fillValuesOf(grid.fillValue, this.names);
     return new Frame(
       placed.index,
-      columns.map(([name, column]) => [name, takeRows(column, placed.rows)]),
+      columns.map(([name, column]) => [name, takeFilled(column, placed.rows, fillOf(name))]),
     );
   }
 
-  /** The longest series sets the frequency for all, since a short one may not show it. */
-  #sharedGrid(longest: readonly number[]): GridOptions {
-    const { walls, offsets } = this.#time.times;
-    const hasOffsets = offsets?.some((offset) => Math.abs(offset) > 0) && !offsets.includes(NaN);
-    const timeZone =
-      this.#options.timeZone ??
-      (offsets && hasOffsets && !walls.every((wall) => wall % DAY === 0)
-        ? writtenZone(walls, offsets)
-        : undefined);
-    const { index } = this.#place(longest, { timeZone, irregular: true });
-    const freq =
-      this.#options.freq ?? (index.length > 1 ? inferFrequency(index.toArray(), index.zone) : undefined);
-    return { ...this.#options, timeZone, freq };
-  }
-
-  #findIds(names: readonly string[]): string | undefined {
-    const { walls, offsets } = this.#time.times;
-    const times = walls.map((wall, row) => wall - (offsets?.[row] || 0));
-    // A clock change repeats a few times. A second series repeats most.
-    if (
-      times
-        .slice()
-        .sort()
-        .filter((time, i, sorted) => time === sorted[i - 1]).length <
-      0.1 * times.length
-    )
-      return undefined;
-    return names.find((name) => {
-      const column = columnOf(this.#table, name);
-      if (!this.#reader.isText(column) && !/(?:^|[\s_])id$|^series$/i.test(name)) return false;
-      const { values, categories = [] } = this.#reader.labels(column, false);
-      const seen = categories.map(() => new Set<number>());
-      const repeats = range(times.length).filter(
-        (row) => !seen[values[row]] || seen[values[row]].size === seen[values[row]].add(times[row]).size,
-      );
-      return repeats.length < 0.01 * times.length && categories.length < times.length / 2;
-    });
+  #findIds(names: readonly string[]): string[] {
+    const table = this.#table;
+    const candidates = names
+      .filter(
+        (name) =>
+          /(?:^|[\s_])id$|^series$/i.test(name) ||
+          table.indexColumns?.includes(name) ||
+          this.#reader.isText(columnOf(table, name)),
+      )
+      .map((name) => columnOf(table, name));
+    const found = candidates.length > 0 ? (findIdColumns(table, this.#time.times, candidates) ?? []) : [];
+    // Rows that are to be merged or resampled are split by no more than one column, unless the user names them.
+    return found.length > 1 && this.#options.irregular ? [] : found.map((column) => table.names[column]);
   }
 
   #isFiller(name: string): boolean {
@@ -193,9 +204,19 @@ export class Dataset {
     let row = 0;
     while (row < this.#table.rowCount && this.#table.cell(row, column) === '') row++;
     if (row === this.#table.rowCount) return true;
+    if (this.names.length > 1 && (this.#table.indexColumns?.includes(name) || this.#isDecimalYear(column)))
+      return true;
     if (name !== 'column1' && name !== 'Unnamed: 0' && name !== '__index_level_0__') return false;
     const values = this.#reader.numbers(column);
     return this.names.length > 1 && values.every((value, row) => value === values[0] + row);
+  }
+
+  /** Whether a column says the time once more, as 2020.0417 does for January 2020. */
+  #isDecimalYear(column: number): boolean {
+    const { walls, offsets } = this.#time.times;
+    const isNear = (wall: number, row: number): boolean =>
+      Math.abs(Number(this.#table.cell(row, column)) - 1970 - wall / (365.2425 * DAY)) < 0.1;
+    return offsets !== undefined && walls.length > 2 && walls.every(isNear);
   }
 }
 

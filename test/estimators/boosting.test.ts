@@ -272,7 +272,7 @@ describe('options', () => {
       { linear_tree: true },
       { extraTrees: true },
       { feature_fraction_bynode: 0.5 },
-      { top_rate: 0.2 },
+      { top_rate: 0.3 },
     ]) {
       expectError(
         () => new GradientBoostingRegressor(option),
