@@ -14,7 +14,6 @@ import { addForecastCommand } from './forecast.js';
 import { inFlagTerms, note } from './messages.js';
 import { addModelsCommand } from './models.js';
 import { addOptimizeCommand } from './optimize.js';
-
 import { isRepeated } from './parsers.js';
 import { addPlanCommand } from './plan.js';
 import { addPredictCommand } from './predict.js';

@@ -18,10 +18,10 @@ import { timelineOf } from '../series/align.js';
 import { Frame } from '../series/frame.js';
 import { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
+import { loadModelTargets } from './exclusions.js';
 import { type CommonFlags, horizonOf } from './flags.js';
 import { asPanel } from './frames.js';
-import { loadModelTargets } from './exclusions.js';
-import { loadTargets, type Target } from './input.js';
+import type { Target } from './input.js';
 import { note } from './messages.js';
 import { batchesOf, chooseModel } from './model.js';
 import { checkOutput, printRecords, toJson } from './output.js';
@@ -47,7 +47,7 @@ export async function runPlan(path: string, file: string, flags: PlanFlags): Pro
     return readProblem(problem);
   });
   const steps = horizonOf({ horizon: flags.horizon ?? (written as number | undefined) });
-  const targets = await (flags.backtest === undefined ? loadModelTargets : loadTargets)(file, flags);
+  const targets = await loadModelTargets(file, flags);
   const names = targets.map(({ series }) => series.name);
   if (targets.length > 1 && !planner.takesItems)
     throw new LagcastError(
