@@ -101,6 +101,8 @@ async function startPool(): Promise<Piscina> {
     filename: HIGHS_WORKER_SCRIPT.href,
     minThreads: 1,
     maxThreads: availableParallelism(),
+    // By default a spare thread ends the moment it is idle, and the next one has to compile HiGHS again.
+    idleTimeout: 30_000,
     execArgv: [],
   });
   // A thread that dies between runs costs no result, and is replaced.
