@@ -17,12 +17,15 @@ import { LogTransform } from '../preprocessing/log-transform.js';
 import { LocalStandardScaler } from '../preprocessing/scalers.js';
 import type { Candidate } from './candidates.js';
 import type { Profile } from './profile.js';
+import { LessRecentLevel } from './recent-level.js';
 
 export interface Plan {
   /** The loss of boosted trees. Without it the model is a ridge regression. */
   readonly trees?: 'l1' | 'l2';
   readonly log?: boolean;
   readonly differences: readonly number[];
+  /** In place of differences: the values less their mean over so many steps before. */
+  readonly window?: number;
   /** Default: one model for a panel. `local` is one for each series. */
   readonly scope?: 'local' | 'direct' | undefined;
   /** Only the latest values and the same points of the last two seasons, and no calendar. */
@@ -37,13 +40,14 @@ const LOCAL_TREES = 12;
 export function defaultPlans({ seasons, allowsMedian, count }: Profile): Plan[] {
   const main = [seasons[0] ?? 1];
   const trees = allowsMedian ? 'l1' : 'l2';
+  const window = Math.max(...seasons, 7);
   const scope = count <= LOCAL_TREES ? 'local' : undefined;
   return [
     ...[main, ...seasons.slice(1).map((season) => [season])].map(
       (differences): Plan => ({ log: true, differences, scope: 'local', few: true }),
     ),
-    { log: true, differences: [], scope: 'local' },
-    { trees, log: true, differences: main, scope },
+    { log: true, differences: [], window, scope: 'local' },
+    { trees, log: true, differences: [], window, scope },
     { trees, log: true, differences: [], scope },
   ];
 }
@@ -123,11 +127,12 @@ export function panelCandidates(
 
 /** Undefined if the series are too short for it. */
 function build(plan: Plan, profile: Profile): Candidate | undefined {
-  const { trees, differences, scope, few } = plan;
+  const { trees, differences, window = 0, scope, few } = plan;
   const { horizon, isPanel, isDated, logOffset, year } = profile;
   const log = plan.log && logOffset !== undefined;
   // The holdout takes up to a fifth.
-  const length = Math.floor(0.8 * profile.length) - sum(differences) - (scope === 'direct' ? horizon - 1 : 0);
+  const length =
+    Math.floor(0.8 * profile.length) - sum(differences) - window - (scope === 'direct' ? horizon - 1 : 0);
   const isPooled = isPanel && scope !== 'local';
   const rows = isPooled ? (length * profile.total) / profile.length : length;
   if (length < 4 || (trees && rows < 150)) return undefined;
@@ -148,6 +153,7 @@ function build(plan: Plan, profile: Profile): Candidate | undefined {
     targetTransforms: [
       ...(log ? [new LogTransform({ offset: logOffset })] : []),
       ...(differences.length > 0 ? [new Differences(differences)] : []),
+      ...(window > 0 ? [new LessRecentLevel({ window })] : []),
       new LocalStandardScaler(),
     ],
   };
@@ -156,7 +162,7 @@ function build(plan: Plan, profile: Profile): Candidate | undefined {
     scope === 'direct' && scope,
     few && 'small',
     trees ? `${trees === 'l1' ? 'median ' : ''}trees` : 'ridge',
-    `on ${log ? 'log ' : ''}${differences.length > 0 ? `${differences.join(' and ')}-step changes` : 'values'}`,
+    `on ${log ? 'log ' : ''}${differences.length > 0 ? `${differences.join(' and ')}-step changes` : window > 0 ? 'departures' : 'values'}`,
   ];
   const forecaster = (): Forecaster => {
     if (scope === 'direct') return new ForecasterDirect({ ...options, steps: horizon });
@@ -168,7 +174,8 @@ function build(plan: Plan, profile: Profile): Candidate | undefined {
   return {
     name: name.filter(Boolean).join(' '),
     forecaster: forecaster(),
-    prior: 0.7,
+    // A model of the values themselves pulls back to where they were, which fails badly once the level moves.
+    prior: differences.length + window > 0 ? 0.7 : 0.3,
     isTunable: trees && scope !== 'direct',
   };
 }

@@ -57,13 +57,13 @@ export class ErrorSource {
     this.#cache = new RecentCache(100 + 2 * Math.min(trained.training.length, 2000));
   }
 
-  /** `isAdaptive` prefers the past origins that are most like this one. */
-  evidence(origin: Origin, steps: number, isAdaptive = true): Evidence {
+  /** `isAdaptive` prefers past origins whose fit was as fresh as this one's and, with `inPhase`, at the same point of the season. */
+  evidence(origin: Origin, steps: number, isAdaptive = true, inPhase = isAdaptive): Evidence {
     const track = this.pastOf(origin);
     const { index, length } = track.series;
     const season = seasonOf(index, historyLength(track));
     const held = this.isTrained(track) ? length - (this.#calibration().cuts.get(track.id)?.[0] ?? length) : 0;
-    const period = isAdaptive && held - steps >= MIN_SEASONS * season ? season : 1;
+    const period = inPhase && held - steps >= MIN_SEASONS * season ? season : 1;
     const position = index.floorPosition(origin.track.series.index.timeAt(origin.end));
     const choice = { period, phase: modulo(position, period) };
     const isFresh = isAdaptive && position - length < steps;

@@ -183,7 +183,7 @@ export class Uncertainty {
                 recursion,
                 fit,
                 track,
-                this.#source.evidence(origin, 1, origin.end === track.series.length).past,
+                this.#source.evidence(origin, 1, origin.end === track.series.length, false).past,
               );
         return residuals.length >= LEAST_RESIDUALS ? poolResiduals(residuals, bins, track) : undefined;
       },
