@@ -12,6 +12,8 @@ import {
 const entries = {
   index: 'src/index.ts',
   queue: 'src/queue.ts',
+  plan: 'src/plan.ts',
+  'lagcast-highs-worker': 'src/planning/solve/highs-worker.ts',
   'lagcast-worker': 'src/worker.ts',
 };
 

@@ -51,7 +51,10 @@ const CHECKS = {
   },
 
   types(project) {
-    assert.deepEqual(unexportedTypes(['index', 'types', 'queue'].map((name) => `dist/${name}.d.ts`)), []);
+    assert.deepEqual(
+      unexportedTypes(['index', 'types', 'queue', 'plan'].map((name) => `dist/${name}.d.ts`)),
+      [],
+    );
     copyFileSync(join(project, 'types.ts'), join(project, 'types.cts'));
     for (const [module, file] of [
       ['nodenext', 'types.ts'],

@@ -15,7 +15,8 @@ function random() {
 
 function poisson(mean) {
   let count = 0;
-  for (let time = -Math.log(random()); time < mean; time += -Math.log(random())) count++;
+  const wait = () => -Math.log(random());
+  for (let time = wait(); time < mean; time += wait()) count++;
   return count;
 }
 

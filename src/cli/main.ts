@@ -16,8 +16,10 @@ import { inFlagTerms, note } from './messages.js';
 import { addModelsCommand } from './models.js';
 import { addOptimizeCommand } from './optimize.js';
 import { isRepeated } from './parsers.js';
+import { addPlanCommand } from './plan.js';
 import { addPredictCommand } from './predict.js';
 import { Interrupted } from './running.js';
+import { addSolveCommand } from './solve.js';
 import { addTrainCommand } from './train.js';
 import { addTuneCommand } from './tune.js';
 import { addWorkerCommand } from './worker.js';
@@ -39,6 +41,8 @@ export async function main(args: readonly string[]): Promise<number> {
   addOptimizeCommand(program);
   addWorkerCommand(program);
   addDecideCommand(program);
+  addPlanCommand(program);
+  addSolveCommand(program);
 
   addExamples(program);
   program.commands.forEach(warnOfRepeats);

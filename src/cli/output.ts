@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { LagcastError } from '../core/errors.js';
 import { show } from '../core/text.js';
-import type { OutputCell } from '../io/output.js';
+import { type OutputCell, toOutput, type Writable } from '../io/output.js';
 import { csvLines, formatOf, toCsv, writeFrame } from '../io/write.js';
 import type { Frame } from '../series/frame.js';
 import type { CommonFlags } from './flags.js';
@@ -49,6 +49,22 @@ export async function printForecasts(
     const screen = { columns: process.stdout.columns || 80, hasColors: process.stdout.hasColors() };
     process.stdout.write(forecastText(forecasts, backgrounds, screen));
   } else process.stdout.write(toCsv(forecasts));
+}
+
+/** CSV, or on a terminal a rounded table. */
+export function printTable(data: Writable): void {
+  if (!isForReading({})) {
+    process.stdout.write(toCsv(data));
+    return;
+  }
+  const { columns } = toOutput(data);
+  const rows = columns[0].cells.map((_, row) => columns.map(({ cells }) => cells[row]));
+  process.stdout.write(
+    alignedTable(
+      columns.map(({ name }) => name),
+      rows,
+    ),
+  );
 }
 
 /** Whole records as JSON, or some of their fields as CSV, or on a terminal as a table. */

@@ -45,7 +45,11 @@ function oneSeries(
   return [
     `${printable(name)}, ${counted(frame.length, 'step')} ahead\n`,
     history ? forecastChart(history, frame, screen) : '',
-    shortTable(['time', ...frame.columns], rows, inOneUnit(columns.flat().filter((cell) => typeof cell === 'number'))),
+    shortTable(
+      ['time', ...frame.columns],
+      rows,
+      inOneUnit(columns.flat().filter((cell) => typeof cell === 'number')),
+    ),
     errors + (lead ? `${printable(lead)}\n` : ''),
   ]
     .filter((part) => part !== '')

@@ -5,10 +5,17 @@ export type TableCell = string | number | null;
 export type NumberFormat = (value: number) => string;
 
 /** Columns padded to line up. Those with numbers lie to the right, and are rounded. */
-export function alignedTable(header: readonly string[], rows: readonly (readonly TableCell[])[], format: NumberFormat = threeDigits): string {
+export function alignedTable(
+  header: readonly string[],
+  rows: readonly (readonly TableCell[])[],
+  format: NumberFormat = threeDigits,
+): string {
   const columns = header.map((name, j) => {
     const cells = rows.map((row) => row[j]);
-    const texts = [printable(name), ...cells.map((cell) => (typeof cell === 'number' ? format(cell) : printable(cell ?? '')))];
+    const texts = [
+      printable(name),
+      ...cells.map((cell) => (typeof cell === 'number' ? format(cell) : printable(cell ?? ''))),
+    ];
     const width = texts.reduce((most, { length }) => Math.max(most, length), 0);
     const isNumeric = cells.some((cell) => typeof cell === 'number');
     return texts.map((text) => (isNumeric ? text.padStart(width) : text.padEnd(width)));
@@ -31,10 +38,13 @@ export function printable(text: string): string {
 
 /** For numbers in one unit: the same decimals for all, and enough for three digits of the largest. */
 export function inOneUnit(numbers: readonly number[]): NumberFormat {
-  const most = numbers.reduce((size, value) => (Math.abs(value) > size ? Math.abs(value) : size), 0);
+  const most = numbers.reduce((size, value) => Math.max(size, Math.abs(value)), 0);
   const decimals = numbers.every(Number.isInteger) ? 0 : Math.max(2 - Math.floor(Math.log10(most)), 0);
   if (decimals > 6 || most >= 1e12) return threeDigits;
-  const fixed = new Intl.NumberFormat('en-US', { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+  const fixed = new Intl.NumberFormat('en-US', {
+    minimumFractionDigits: decimals,
+    maximumFractionDigits: decimals,
+  });
   return (value) => fixed.format(value).replace(/^-(?=[0.]+$)/, '');
 }
 
