@@ -20,7 +20,7 @@ const entries = {
 // Node takes about a millisecond for each module that it loads, so our own are bundled. Dependencies are not.
 const isPackage = (id, importer) => importer !== undefined && /^[@a-z]/.test(id) && !isAbsolute(id);
 const PARQUET = ['hyparquet', 'hyparquet-compressors', 'hyparquet-writer', 'hysnappy', 'fzstd'];
-const output = { chunkFileNames: '[name]-[hash].js', keepNames: true };
+const output = { chunkFileNames: '[name]-[hash].js' };
 
 export default defineConfig([
   {

@@ -108,6 +108,11 @@ function drawMark({ type, color, y, low = [] }: Mark, xs: readonly number[], up:
       runs.flat().map((i) => `M${point(y, i)}h0`),
       6,
     );
+  if (type === 'rings')
+    return stroke(
+      runs.flat().map((i) => `M${point(y, i)}m-8 0a8 8 0 0 0 16 0a8 8 0 0 0-16 0`),
+      2.5,
+    );
   if (type === 'columns') {
     const columns = runs.flat().map((i) => `M${point(y, i)}V${round(up(0))}`);
     return stroke(columns, Math.min(0.6 * ((xs[1] ?? Infinity) - xs[0]), 24), { 'stroke-linecap': 'butt' });
@@ -124,11 +129,12 @@ function drawLegend(marks: readonly Mark[], box: Box): { parts: string[]; bottom
     const text = shorten(name, 30);
     const width = 36 + CHARACTER * text.length;
     if (x + width > box.right && x > box.left) [x, y] = [box.left, y + LINE];
-    const [wide, high] = low ? [14, 10] : type === 'dots' ? [7, 7] : [14, 2.5];
+    const isPoint = type === 'dots' || type === 'rings';
+    const [wide, high] = low ? [14, 10] : isPoint ? [7, 7] : [14, 2.5];
     // The first band is the narrowest, and lies under all the others.
     const layers = type === 'band' ? marks.filter(({ low }) => low).length - bands++ : 0;
     const swatch = tag('rect', {
-      ...{ x: x + 14 - wide, y: y - 4 - high / 2, width: wide, height: high, rx: type === 'dots' ? 4 : 1 },
+      ...{ x: x + 14 - wide, y: y - 4 - high / 2, width: wide, height: high, rx: isPoint ? 4 : 1 },
       ...{ fill: LIGHT[color], 'fill-opacity': layers ? 1 - (1 - BAND_OPACITY) ** layers : 1 },
     });
     x += width;

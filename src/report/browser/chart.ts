@@ -78,10 +78,27 @@ export function seriesOf({ marks }: Plot, mark: Mark): number[] {
   return mark.low ? [first, first + 1] : [first];
 }
 
-/** Without a last one whose label the edge would cut. */
+/** Without a last one whose label the edge would cut. A narrow chart takes finer steps, while they fit, to have three. */
 function xTicks(axis: Axis, [min, max]: Extent, width: number): Tick[] {
-  return ticksOf(axis, [min, max], width / (axis.clock ? 72 : 56)).filter(
-    ([value, label]) => 16 + (width * (max - value)) / (max - min) >= 3.6 * label.length,
+  const pixels = (span: number): number => (width * span) / (max - min);
+  const half = (label: string): number => 3.6 * label.length;
+  const ticksAt = (density: number): Tick[] =>
+    ticksOf(axis, [min, max], (density * width) / (axis.clock ? 72 : 56)).filter(
+      ([value, label]) => 16 + pixels(max - value) >= half(label),
+    );
+  const fit = (ticks: Tick[]): boolean =>
+    ticks.every(
+      ([value, label], i) =>
+        i === 0 || pixels(value - ticks[i - 1][0]) >= half(label) + half(ticks[i - 1][1]) + 2,
+    );
+  const usual = ticksAt(1);
+  if (usual.length >= 3) return usual;
+  // Where the finer step is too crowded, every second tick of it may do.
+  const finer = [1.5, 2, 3].map(ticksAt).flatMap((ticks) => [ticks, ticks.filter((_, i) => i % 2 === 0)]);
+  return (
+    finer.find((ticks) => ticks.length >= 3 && fit(ticks)) ??
+    finer.find((ticks) => ticks.length === 2 && fit(ticks)) ??
+    usual
   );
 }
 
@@ -103,6 +120,8 @@ function styleOf({ type, color, y }: Mark): uPlot.Series {
   const noPoints = { show: false };
   if (type === 'band' || type === 'layer') return { stroke: 'transparent', width: 0, points: noPoints };
   if (type === 'dots') return { stroke, paths: () => null, points: { show: true, size: 6, fill: stroke } };
+  if (type === 'rings')
+    return { stroke, paths: () => null, points: { show: true, size: 18, width: 2.5, fill: 'transparent' } };
   if (type === 'columns')
     return {
       stroke,

@@ -6,7 +6,7 @@ const collator = new Intl.Collator('en', { numeric: true });
 
 /** With `onChoose`, one row is chosen at a time, at first the top one. */
 export function drawTable(card: HTMLElement, table: Table, onChoose?: (row: number) => void): void {
-  const { columns, rows, shades } = table;
+  const { columns, rows, shades, marked } = table;
   const styles = columns.map((_, j) =>
     j > 0 && (shades || rows.some((row) => typeof row[j] === 'number')) ? 'number' : '',
   );
@@ -25,7 +25,7 @@ export function drawTable(card: HTMLElement, table: Table, onChoose?: (row: numb
         cell.style.background = `color-mix(in srgb, var(--blue) ${50 * shades[i][j]}%, transparent)`;
       return cell;
     });
-    const line = element('tr', '', ...cells);
+    const line = element('tr', i === marked ? 'marked' : '', ...cells);
     if (onChoose) line.onclick = () => choose(i);
     return line;
   });
@@ -39,7 +39,7 @@ export function drawTable(card: HTMLElement, table: Table, onChoose?: (row: numb
     body.append(...order.map((i) => lines[i]));
   };
   const headers = columns.map((name, j) =>
-    element('th', styles[j], shades ? name : button([name], () => sortBy(j))),
+    element('th', styles[j], shades ? name : button(breakable(name), () => sortBy(j))),
   );
 
   if (onChoose && rows.length > 12) {
@@ -55,8 +55,16 @@ export function drawTable(card: HTMLElement, table: Table, onChoose?: (row: numb
   }
   const head = element('thead', '', element('tr', '', ...headers));
   const className = shades ? 'scroll matrix' : onChoose ? 'scroll short' : 'scroll';
-  card.append(element('div', className, element('table', '', head, body)));
+  const box = element('div', className, element('table', '', head, body));
+  card.append(box);
+  if (marked !== undefined)
+    requestAnimationFrame(() => box.scrollTo(0, lines[marked].offsetTop - box.clientHeight / 2));
   if (onChoose) choose(0);
+}
+
+/** A heading such as `minChildSamples` may wrap between its words. */
+function breakable(name: string): (string | HTMLElement)[] {
+  return name.split(/(?<=[a-z_])(?=[A-Z])|(?<=_)/).flatMap((word) => [word, element('wbr')]);
 }
 
 /** The numbers of a column share their decimals, and so line up, unless they differ too much in size. */

@@ -22,7 +22,7 @@ export interface Axis {
 }
 
 export interface Mark {
-  readonly type: 'line' | 'dashed' | 'steps' | 'dots' | 'columns' | 'band' | 'layer';
+  readonly type: 'line' | 'dashed' | 'steps' | 'dots' | 'rings' | 'columns' | 'band' | 'layer';
   readonly name: string;
   readonly color: Color;
   readonly y: Values;
@@ -74,6 +74,8 @@ export interface Table extends Titled {
   readonly shades?: readonly (readonly number[])[];
   /** For each row, what is shown below the table while it is chosen. */
   readonly details?: readonly (readonly Block[])[];
+  /** A row that stands out, and is in view when the page opens. */
+  readonly marked?: number;
 }
 
 export interface Variable {

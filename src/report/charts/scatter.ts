@@ -6,6 +6,8 @@ export interface PointGroup {
   readonly name: string;
   /** Default: the next hue. */
   readonly color?: Color;
+  /** Default `dots`. */
+  readonly type?: 'dots' | 'rings';
   readonly points: readonly { readonly x: number; readonly y: number; readonly label: string }[];
 }
 
@@ -19,7 +21,7 @@ export function scatter(
     .sort((a, b) => a.x - b.x);
   const marks = groups.map(
     (group, k): Mark => ({
-      type: 'dots',
+      type: group.type ?? 'dots',
       name: group.name,
       color: group.color ?? hue(k),
       y: toValues(all.map((point) => (point.group === group ? point.y : NaN))),

@@ -1,5 +1,5 @@
 import { sameValue } from '../../optimizer/same-value.js';
-import type { DecisionResult, Recommendation } from '../../planning/decisions/result.js';
+import type { DecisionResult, Recommendation, ScenarioResult } from '../../planning/decisions/result.js';
 import {
   errorTable,
   frontTable,
@@ -27,17 +27,19 @@ export function decisionPage(result: DecisionResult): Page {
   );
   const blocks: Block[] = [
     ...pairs.map(([x, y]) => frontPlot(result, x, y)),
-    ...(scenarios.length > 1
-      ? Object.keys(first.best.predictions).map((one) => outcomePlot(result, one))
-      : []),
     ...(doubts.length > 0 ? [{ kind: 'notes', title: 'Take care', items: doubts } as const] : []),
     {
       ...toTable(scenarioTable(result)),
       ...(hasFront && {
         note: 'Choose a scenario to list its front.',
-        details: scenarios.map((scenario) => [toTable(frontTable(scenario, objectives))]),
+        details: scenarios.map((scenario) => [
+          { ...toTable(frontTable(scenario, objectives)), marked: compromiseOf(scenario) },
+        ]),
       }),
     },
+    ...(scenarios.length > 1
+      ? Object.keys(first.best.predictions).map((one) => outcomePlot(result, one))
+      : []),
     ...(surrogates.length > 0 ? [toTable(errorTable(result))] : []),
   ];
   return {
@@ -78,11 +80,16 @@ function frontPlot({ scenarios, objectives }: DecisionResult, x: string, y: stri
       yAxis: { label: up },
     },
     [
-      ...shown.map(({ name, front, best }) => ({
+      ...shown.map(({ name, front }) => ({
         name,
-        points: front.filter((point) => !sameValue(point, best)).map((point) => dot(name, point)),
+        points: front.map((point) => dot(name, point)),
       })),
-      { name: 'Compromise', color: 'ink', points: shown.map(({ name, best }) => dot(name, best)) },
+      {
+        name: 'Compromise',
+        type: 'rings',
+        color: 'ink',
+        points: shown.map(({ name, best }) => dot(name, best)),
+      },
     ],
   );
 }
@@ -106,8 +113,20 @@ function outcomePlot({ scenarios, level, objectives }: DecisionResult, column: s
   };
 }
 
+function compromiseOf({ front, best }: ScenarioResult): number | undefined {
+  const row = front.findIndex((point) => sameValue(point, best));
+  return row < 0 ? undefined : row;
+}
+
+/** Without the columns that are empty. */
 function toTable({ title, header, rows }: TextTable): Table {
-  return { kind: 'table', title, columns: header, rows };
+  const isUsed = (_: unknown, j: number): boolean => rows.some((row) => row[j] !== '');
+  return {
+    kind: 'table',
+    title,
+    columns: header.filter(isUsed),
+    rows: rows.map((row) => row.filter(isUsed)),
+  };
 }
 
 function settingsOf({ settings }: Recommendation): string {
