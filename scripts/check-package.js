@@ -1,12 +1,13 @@
 // Packs the package, installs it in an empty project, and uses it there in each way that an application would.
 // Arguments name the checks to run. Without any, all of them run.
 import assert from 'node:assert/strict';
-import { copyFileSync, cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
 import { checkBrowser } from './package/browser.js';
+import { followPage, typeCheckExamples } from './package/examples.js';
 import { emptyProject, installedProject, run, tool } from './package/project.js';
 import { unexportedTypes } from './package/unexported-types.js';
 
@@ -33,14 +34,11 @@ const underNode = (project) => {
 const CHECKS = {
   command: (project) => assert.match(run(project, 'npx', ...FORECAST), FIRST_ROW),
 
-  readme(project) {
-    const blocks = [...readFileSync('README.md', 'utf8').matchAll(/^```(js|sh)\n([\s\S]*?)^```/gm)];
-    const code = (language) => blocks.flatMap(([, own, text]) => (own === language ? [text] : [])).join('\n');
-    writeFileSync(join(project, 'readme.js'), code('js'));
-    assert.notEqual(run(project, node, 'readme.js'), '');
-    for (const line of code('sh').match(/^npx lagcast .*/gm))
-      run(project, 'sh', '-c', line.replace('npx', 'npx --no'));
-  },
+  readme: (project) => followPage(project, 'README.md'),
+
+  tutorial: (project) => followPage(project, 'docs/tutorial.md'),
+
+  examples: typeCheckExamples,
 
   library(project) {
     run(project, tool('tsc'), '--strict', '--module', 'nodenext', '--target', 'es2022', 'use.ts');

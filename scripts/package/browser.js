@@ -48,7 +48,13 @@ export async function checkBrowser(project, expected) {
       const files = inputs.map(([name, text]) => [name, Uint8Array.from(atob(text), (c) => c.charCodeAt(0))]);
       return JSON.stringify(await window.portable(window.lagcast, Object.fromEntries(files)));
     }, inputs);
-    assert.deepEqual(JSON.parse(results), expected);
+    const { intervals, hierarchy, ...exact } = JSON.parse(results);
+    assert.deepEqual({ ...expected, ...exact }, expected);
+    assert.deepEqual(Object.keys(JSON.parse(results)), Object.keys(expected));
+    // Engines round exp and log differently, and a numerical search then stops at a slightly different point.
+    const gap = largestGap([intervals, hierarchy], [expected.intervals, expected.hierarchy]);
+    console.log(`  The largest relative difference from Node: ${gap.toExponential(1)}`);
+    assert.ok(gap < 1e-6);
     assert.match(
       await page.evaluate("lagcast.readFrame('sales.csv').catch((error) => error.message)"),
       /browser has no paths/,
@@ -57,6 +63,12 @@ export async function checkBrowser(project, expected) {
   } finally {
     await browser.close();
   }
+}
+
+function largestGap(actual, expected) {
+  if (typeof expected === 'number') return Math.abs(actual - expected) / Math.max(Math.abs(expected), 1);
+  if (typeof expected !== 'object') return actual === expected ? 0 : Infinity;
+  return Math.max(...Object.keys(expected).map((key) => largestGap(actual[key], expected[key])));
 }
 
 function dropFile(page, text) {

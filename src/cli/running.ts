@@ -76,7 +76,7 @@ export async function interruptible(action: (signal: AbortSignal) => Promise<voi
  * Calls `stop` on the first Ctrl-C or SIGTERM. A later one ends the process. Returns a function that stops listening.
  *
  * The listeners stay for a moment after the first signal. It often comes twice, from a terminal or Slurm and again
- * from a wrapper such as npx. And while a file is being replaced, signal-exit kills a process that has no listener left.
+ * from a wrapper such as npx.
  */
 export function onStopSignal(stop: (name: 'SIGINT' | 'SIGTERM') => void): () => void {
   let isStopping = false;
