@@ -128,6 +128,7 @@ export function isSparse(values: Float64Array, seasons: readonly number[]): bool
   );
   const isBusy = phases.some((phase) => zeros(phase) < 0.1);
   const open = isBusy && period > 1 ? phases.filter((phase) => zeros(phase) < 0.9) : phases;
-  // A first demand near the end is more likely a rare one than a launch.
-  return zeros(since.length < 6 ? values : concat(open)) >= 0.3;
+  // A first demand near the end is more likely a rare one than a launch, unless others follow it at once.
+  if (since.length < 6) return zeros(values) >= 0.5 && !(since.length >= 3 && zeros(since) === 0);
+  return zeros(concat(open)) >= 0.3;
 }

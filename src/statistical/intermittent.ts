@@ -9,6 +9,10 @@ const DEFAULT_ALPHA = { croston: 0.1, sba: 0.1, tsb: 0.15, adida: 0.2 };
 /** What another method must gain over TSB, in `n log(mean squared error)`: the price of one parameter in the AIC. */
 const MARGIN = 2;
 
+/** A series this long can show that its rate is steady enough for a longer memory. */
+const LONG = 80;
+const STEADIER_ALPHAS = [0.05, 0.02];
+
 export type IntermittentMethod = keyof typeof NAMES;
 
 export interface IntermittentOptions {
@@ -68,7 +72,8 @@ export function fitIntermittent(values: Float64Array, options: IntermittentOptio
     alpha: alpha ?? DEFAULT_ALPHA[method],
     bucket: method === 'adida' ? Math.round(known.length / Math.max(1, demands.length)) : 1,
   });
-  const smoothing = method === 'auto' ? choose(known, smoothingFor) : smoothingFor(method);
+  const smoothing =
+    method === 'auto' ? choose(known, smoothingFor, alpha === undefined) : smoothingFor(method);
   const dispersion = sizeDispersion(demands, smoothing.alpha, whole);
   return { ...smoothing, whole, dispersion, initial: initialState(smoothing, known), notes };
 }
@@ -102,8 +107,16 @@ export function intermittentQuantile(
  * TSB, unless another method's one-step errors are clearly smaller. A few demands say little about which is best, and TSB
  * alone notices when an item stops selling.
  */
-function choose(known: Float64Array, smoothingFor: (method: IntermittentMethod) => Smoothing): Smoothing {
-  const scored = (['tsb', 'sba', 'adida'] as const).map(smoothingFor).map((smoothing) => {
+function choose(
+  known: Float64Array,
+  smoothingFor: (method: IntermittentMethod) => Smoothing,
+  isAlphaFree: boolean,
+): Smoothing {
+  const steadier =
+    isAlphaFree && known.length >= LONG
+      ? STEADIER_ALPHAS.map((alpha) => ({ ...smoothingFor('tsb'), alpha }))
+      : [];
+  const scored = [...(['tsb', 'sba', 'adida'] as const).map(smoothingFor), ...steadier].map((smoothing) => {
     const { fitted } = advance(smoothing, initialState(smoothing, known), known);
     const error = mean(known.map((value, t) => (Math.max(0, value) - fitted[t]) ** 2));
     return { smoothing, loss: known.length * Math.log(error) + (smoothing.method === 'tsb' ? 0 : MARGIN) };

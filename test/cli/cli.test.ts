@@ -15,16 +15,16 @@ describe('forecast', () => {
     expect(result.stderr).toMatch(/Seasons: 7.*Chosen/s);
   });
 
-  test('a series that is too short is left out, with a warning', () => {
+  test('a series that is too short for trees is left out, with a warning', () => {
     const result = lagcast(
-      ['forecast', '-', '--horizon', '1'],
+      ['forecast', '-', '--horizon', '1', '--method', 'trees'],
       csv('date,old,new', 40, (i) => `${i % 7},${i < 36 ? '' : i}`),
     );
     expect([result.status, result.rows.map(([name]) => name)]).toEqual([0, ['old']]);
     expect(result.stderr).toMatch(/warning: "new" is left out.*4 values/);
   });
 
-  test('a short series gets lags that leave room for its interval', () => {
+  test('a short series gets an interval', () => {
     const result = lagcast(
       ['forecast', '-', '--horizon', '20', '--level', '80'],
       csv('date,y', 28, (i) => (i * i) % 7),
@@ -194,7 +194,7 @@ describe('bad input exits 2 with its cause and no stack', () => {
     [['--horizon', '1', '--tagret', 'v'], good, /unknown option '--tagret'[\s\S]*--target/],
     [[], good, /--horizon/],
     [['--horizon', '1', '--target', 'w'], good, /no column "w"/],
-    [['--horizon', '1'], csv('date,v', 3, (i) => i), /3 values.*at least 8/],
+    [['--horizon', '1', '--method', 'trees'], csv('date,v', 3, (i) => i), /3 values.*at least 8/],
     [['--horizon', '1', '--lags', '40'], good, /30 values.*at least 48/],
     [['--horizon', '1'], good.replace(day(5), day(4)), /line 7.*line 6.*--duplicates/],
     [['--horizon', '1'], good.replace(`${day(5)},5\n`, ''), /2024-01-05.*--fill-gaps/],

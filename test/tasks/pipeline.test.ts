@@ -41,9 +41,10 @@ const total = (options = {}) => nToOneWithCovariates({ ...base(), ...options });
 const reasonsOf = ({ models }) => Object.values(models).map(({ reason }) => reason);
 
 describe('covariates', () => {
-  test('the hourly defaults are 24 lags, a window of 72 and 24 steps, and what is left out is named', async () => {
+  test('for a model over lags the hourly defaults are 24 lags, a window of 72 and 24 steps, and what is left out is named', async () => {
     const { predictions, featureInfo, metrics } = await nToNWithCovariates({
       data: hourly,
+      estimator: new Ridge(),
       modelDir: scratchDir(),
     });
     expect([predictions.length, predictions.index.at(0)]).toEqual([24, Date.UTC(2024, 0, 26)]);
@@ -183,9 +184,15 @@ describe('the data', () => {
     expect(intervals.series('hi95').values.every(Number.isFinite)).toBe(true);
   });
 
+  test('a target that is too short for the lags gets the default model, and an empty one is left out', async () => {
+    const odd = Frame.from({ none: times(300, () => NaN), a, fresh: times(300, (i) => (i < 290 ? NaN : 4)) }, DAYS);
+    const { predictions, weights, metrics } = await total({ data: odd, weights: [5, 1, 2] });
+    expect([weights, predictions.series('fresh').values[0], metrics.combined.mae > 0]).toEqual([{ a: 1, fresh: 2 }, 4, true]);
+    expect(takeWarnings().join()).toMatch(/"none" has no values.*"fresh" is too short for the lags/);
+  });
+
   test.each([
     [{ data: data.slice(0, 8) }, 'TOO_SHORT', /"a" has 6 values to train on/],
-    [{ data: Frame.from({ a, b: times(300, () => NaN) }, DAYS) }, 'TOO_SHORT', /"b" has 0 values/],
     [{ data: Frame.from({ a: times(300, () => NaN) }, DAYS) }, 'TOO_SHORT', /"a" has 0 values/],
     [{ targets: ['c'] }, 'UNKNOWN_COLUMN', /"c"/],
     [{ data: Frame.from({ note: ['x', 'y'] }) }, 'INVALID_VALUE', /numeric/],

@@ -71,7 +71,7 @@ export function robustModel(
       forecasts.map((forecast) => forecast.values.map(hold)),
       weights,
       combine,
-    );
+    ).map(hold);
     let merged: Forecast = { values };
     if (historyLength(origin.track, origin.end) >= LEAST_FOR_SPREAD) {
       if (votes.length === 1)

@@ -3,7 +3,7 @@
 // A shock is Σ wₜ·gₜ / √(Σ gₜ²) over past times t, where gₜ is the series' standardised error and wₜ a random normal weight.
 // Shocks that share their weights have the correlation of their errors (a multiplier bootstrap), and no matrix of
 // correlations is ever formed.
-import { clamp, mean, median, observed, range, sum, tabulate } from '../../core/numeric.js';
+import { clamp, mean, median, modulo, observed, range, sum, tabulate } from '../../core/numeric.js';
 import { normal, type Random, seededRandom } from '../../core/random.js';
 import { RecentCache } from '../../core/recent-cache.js';
 import { type Origin, ordinalOf, type Track } from '../../evaluation/track.js';
@@ -16,7 +16,7 @@ export interface Scores {
   readonly width: number;
 }
 
-/** The latest so many times are used. */
+/** About so many past times are used. */
 const MOST_TIMES = 200;
 /** The times that it takes for the measured correlation to count as much as none. */
 const HALF_EVIDENCE = 2;
@@ -35,7 +35,7 @@ export class Shocks {
   /** For a model that carries its shocks forward itself: by step and then path, with no correlation between steps. */
   independent(origin: Origin, together: Scores | undefined): Float64Array[] {
     const random = this.#ownRandom(origin);
-    const rows = together ? latestRows(together, 0).slice(-MOST_TIMES / 2) : [];
+    const rows = together ? usedRows(together, 0, MOST_TIMES / 2) : [];
     return range(origin.steps).map((step) =>
       this.#mix(this.#normals(random), together, rows, 0, (time) => this.#shared(time, step, origin.steps)),
     );
@@ -51,7 +51,7 @@ export class Shocks {
     let own = this.#normals(random);
     const byStep: Float64Array[] = [];
     for (let step = 0; step < origin.steps; step++) {
-      const rows = latestRows(past, step);
+      const rows = usedRows(past, step);
       own = following(own);
       byStep.push(
         rows.length === 0 && step > 0
@@ -114,10 +114,14 @@ export function oneStepScores(track: Track, ends: readonly number[], errors: Flo
   };
 }
 
-function latestRows({ times, values, width }: Scores, column: number): number[] {
-  return range(times.length)
-    .slice(-MOST_TIMES)
-    .filter((row) => !Number.isNaN(values[row * width + column]));
+/** Times are chosen by their own value, so that series share them, and far apart, so that their errors overlap little. */
+function usedRows({ times, values, width }: Scores, column: number, most = MOST_TIMES): number[] {
+  const recent = range(times.length).slice(-5 * most);
+  return recent.filter(
+    (row) =>
+      modulo(times[row] * Math.SQRT2, 1) < most / recent.length &&
+      !Number.isNaN(values[row * width + column]),
+  );
 }
 
 /** The correlation of one step's error with the next's, drawn toward 0.8 where little is known. */

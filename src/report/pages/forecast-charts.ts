@@ -1,11 +1,14 @@
-import { concat, mean, sum, tabulate } from '../../core/numeric.js';
+import { concat, groupBy, mean, sum, tabulate } from '../../core/numeric.js';
+import { unless } from '../../evaluation/scoring.js';
 import type { Explanation } from '../../forecaster/explanation.js';
+import { decompose } from '../../forecaster/statistical/decompose.js';
 import type { Frame } from '../../series/frame.js';
 import type { Series } from '../../series/series.js';
 import type { Block, Mark, Plot, Values } from '../charts/blocks.js';
 import { formatNumber } from '../charts/format.js';
 import { hue } from '../charts/palette.js';
 import { overTime, toValues } from '../charts/values.js';
+import { featureInWords } from './feature-words.js';
 import { levelsOf } from './scored.js';
 
 /** A forecast and its bands, after the history that it follows. It opens on the recent part of at most `points` times. */
@@ -66,11 +69,65 @@ export function probabilityPlot(probabilities: Frame): Plot {
   };
 }
 
-export function explanationCharts({ contributions, base, scale }: Explanation): Block[] {
-  const ranked = contributions.columns
-    .map((name) => contributions.series(name))
-    .map(({ name, values }) => ({ name, values, size: mean(values.map(Math.abs)) }))
-    .sort((a, b) => b.size - a.size);
+/** The trend of the history, and the last cycles of each season. Nothing if it is too short to take apart. */
+export function componentCharts(history: Series, points: number): Block[] {
+  const recent = history.slice(-points);
+  const parts = history.categories
+    ? undefined
+    : unless(['TOO_SHORT'], () => decompose(recent, { robust: true }));
+  if (!parts) return [];
+  const seasons = parts.columns.filter((name) => name.startsWith('season_'));
+  const cycles = parts.slice(
+    -2 * Math.max(1, ...seasons.map((name) => Number(name.slice('season_'.length)))),
+  );
+  const trend: Plot = {
+    ...{
+      kind: 'plot',
+      id: 'trend',
+      title: 'Trend',
+      half: seasons.length > 0,
+      ...overTime(recent.index),
+      yAxis: {},
+    },
+    note: 'The history without its seasons and its noise.',
+    marks: [
+      { type: 'line', name: 'History', color: 'faint', y: toValues(recent.values) },
+      { type: 'line', name: 'Trend', color: 'blue', y: toValues(parts.series('trend').values) },
+    ],
+  };
+  const seasonal: Plot = {
+    ...{
+      kind: 'plot',
+      id: 'seasons',
+      title: 'Seasons',
+      half: true,
+      ...overTime(cycles.index),
+      yAxis: { includes: 0 },
+    },
+    note: 'What each season has lately added to the trend.',
+    marks: seasons.map((name, k) => ({
+      type: 'line',
+      name: featureInWords(name, history.index),
+      color: hue(k),
+      y: toValues(cycles.series(name).values),
+    })),
+  };
+  return seasons.length > 0 ? [trend, seasonal] : [trend];
+}
+
+/** `columns` are the names of the user's own covariates. */
+export function explanationCharts(
+  { contributions, base, scale }: Explanation,
+  columns?: readonly string[],
+): Block[] {
+  const ranked = Array.from(
+    groupBy(contributions.columns, (name) => featureInWords(name, base.index, columns)),
+    ([name, own]) => {
+      const parts = own.map((column) => contributions.series(column).values);
+      const values = tabulate(base.length, (step) => sum(parts.map((part) => part[step])));
+      return { name, values, size: mean(values.map(Math.abs)) };
+    },
+  ).sort((a, b) => b.size - a.size);
   const rest = ranked.slice(5);
   const marks = ranked
     .slice(0, 5)

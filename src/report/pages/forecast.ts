@@ -15,7 +15,7 @@ import { timelineOf } from '../../series/align.js';
 import { Frame } from '../../series/frame.js';
 import { Series } from '../../series/series.js';
 import { confusionTable } from './backtest-charts.js';
-import { explanationCharts, forecastPlot, probabilityPlot } from './forecast-charts.js';
+import { componentCharts, explanationCharts, forecastPlot, probabilityPlot } from './forecast-charts.js';
 import { countFlaws, qualityBlock } from './quality.js';
 import { rowsById, score } from './scored.js';
 import type { Room, Section } from './series.js';
@@ -79,7 +79,10 @@ export function forecastSections(forecaster: Forecaster, request: ForecastReques
         ...(classifies
           ? [probabilityPlot((forecaster as ForecasterRecursiveClassifier).predictProba(steps, options))]
           : []),
-        ...(explanations[i]?.contributions.columns.length ? explanationCharts(explanations[i]) : []),
+        ...(explanations[i]?.contributions.columns.length
+          ? explanationCharts(explanations[i], tracks[i].exog?.columns)
+          : []),
+        ...componentCharts(series, room.points),
         ...(scored?.classifies ? [confusionTable(scored)] : []),
         qualityBlock(series, own),
       ];

@@ -4,6 +4,7 @@ import { checkOptions } from '../../core/options.js';
 import { inline, runAll } from '../../execution/executor.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
 import type { ForecasterRecursive } from '../../forecaster/lags/recursive.js';
+import { withoutEmpty } from '../../forecaster/tracks.js';
 import type { ModelOptions } from '../../forecaster/wrappers/wrap.js';
 import { type CacheReason, ModelCache, settingsOf } from '../../persistence/cache.js';
 import { clean } from '../../preprocessing/cleaning/clean.js';
@@ -59,12 +60,11 @@ export async function runPipeline(
 ): Promise<{ result: NToNResult; errors: TestErrors[] }> {
   const { horizon = 24, trainRatio = 0.8, executor = inline, signal, onProgress } = options;
   const { targets, exog, forecaster, cleaning, omitted, grid } = await setUp(options, horizon);
-  const names = targets.columns;
-  onTargets?.(names);
-  warnOfEnded(
-    names.map((name) => ({ id: name, series: targets.series(name), exog, statics: undefined })),
-    horizon,
-  );
+  onTargets?.(targets.columns);
+  const all = targets.columns.map((id) => ({ id, series: targets.series(id), exog, statics: undefined }));
+  const tracks = withoutEmpty(all);
+  const names = tracks.map(({ id }) => id);
+  warnOfEnded(tracks, horizon);
   const tuning = options.tune === true ? {} : options.tune || undefined;
   const cache = new ModelCache({ modelDir: options.modelDir });
   // These three count as they were given: their defaults follow the length of the data, whose growth changes no setting.
@@ -95,14 +95,20 @@ export async function runPipeline(
   }
   const untrained = names.filter((target) => !ready.has(target));
   if (untrained.length > 0) {
-    await runAll(executor, targetJob, { targets, exog, forecaster, horizon, trainRatio, tuning }, untrained, {
-      signal,
-      // Saved one by one, so that an interrupted run keeps what it finished.
-      async onResult(entry, position) {
-        await cache.store(untrained[position], entry.forecaster, settings, entry.errors);
-        finish(untrained[position], entry);
+    await runAll(
+      executor,
+      targetJob,
+      { targets, exog, forecaster, horizon, trainRatio, tuning, isDefault: !selectsLags(options) },
+      untrained,
+      {
+        signal,
+        // Saved one by one, so that an interrupted run keeps what it finished.
+        async onResult(entry, position) {
+          await cache.store(untrained[position], entry.forecaster, settings, entry.errors);
+          finish(untrained[position], entry);
+        },
       },
-    });
+    );
   }
 
   const entries = names.flatMap((target) => ready.get(target) ?? []);

@@ -1,5 +1,5 @@
 import { LagcastError } from '../../core/errors.js';
-import { sum, tabulate } from '../../core/numeric.js';
+import { observed, sum, tabulate } from '../../core/numeric.js';
 import { checkOptions } from '../../core/options.js';
 import { findName, show, showList, suggest } from '../../core/text.js';
 import { frameOf } from '../../features/covariate.js';
@@ -25,11 +25,12 @@ export interface NToOneResult extends NToNResult {
  */
 export async function nToOneWithCovariates(given: NToOneOptions): Promise<NToOneResult> {
   const options = checkOptions('nToOneWithCovariates', given, nToOneRules);
-  let weights: number[] = [];
+  let byName = new Map<string, number>();
   const { result, errors } = await runPipeline(options, (names) => {
-    weights = resolveWeights(options.weights, names);
+    byName = new Map(resolveWeights(options.weights, names).map((weight, k) => [names[k], weight]));
   });
   const { index, columns, length } = result.predictions;
+  const weights = columns.map((name) => byName.get(name) as number);
   const parts = columns.map((name) => result.predictions.series(name).values);
   const combined = new Series('combined', index, {
     values: tabulate(length, (step) => sum(parts.map((part, k) => weights[k] * part[step]))),
@@ -71,24 +72,30 @@ function resolveWeights(given: NToOneOptions['weights'], names: readonly string[
   return names.map((name) => byName.get(name) ?? 1);
 }
 
-/** The weighted sums of the errors, at the origins that all the targets with a weight have. */
+/**
+ * The weighted sums of the errors, at the origins that all the targets with a weight have. A target with few errors, because
+ * it is new or has ended, counts where it has them and is not waited for.
+ */
 function combineErrors(all: readonly TestErrors[], weights: readonly number[], horizon: number): TestErrors {
-  const parts = all.flatMap((errors, k) =>
-    weights[k] === 0
-      ? []
-      : [{ errors, weight: weights[k], rows: new Map(Array.from(errors.times, (time, i) => [time, i])) }],
-  );
-  const times = (parts[0]?.errors ?? all[0]).times.filter((time) =>
-    parts.every(({ rows }) => rows.has(time)),
+  const counts = all.map(({ model }, k) => (weights[k] === 0 ? 0 : observed(model).length));
+  const most = Math.max(...counts);
+  const parts = all.map((errors, k) => ({
+    errors,
+    weight: weights[k],
+    isNeeded: 2 * counts[k] > most,
+    rows: new Map(Array.from(errors.times, (time, i) => [time, i])),
+  }));
+  const times = all[counts.indexOf(most)].times.filter((time) =>
+    parts.every(({ rows, isNeeded }) => !isNeeded || rows.has(time)),
   );
   const weighted = (table: 'model' | 'naive'): Float64Array =>
     tabulate(times.length * horizon, (at) => {
       const time = times[Math.floor(at / horizon)];
       return sum(
-        parts.map(
-          ({ errors, weight, rows }) =>
-            weight * errors[table][(rows.get(time) as number) * horizon + (at % horizon)],
-        ),
+        parts.map(({ errors, weight, rows, isNeeded }) => {
+          const error = weight * errors[table][(rows.get(time) ?? NaN) * horizon + (at % horizon)];
+          return isNeeded ? error : error || 0;
+        }),
       );
     });
   return { times, model: weighted('model'), naive: weighted('naive') };

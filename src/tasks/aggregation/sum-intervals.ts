@@ -8,7 +8,7 @@ import { Series } from '../../series/series.js';
 import type { TimeIndex } from '../../series/time-index.js';
 import type { TestErrors } from './target-job.js';
 
-/** The weighted sum of the histories, up to the start of `future`. It is missing wherever a part with a weight is. */
+/** The weighted sum of the histories, up to the start of `future`. A part counts as 0 before its first value and after its last. */
 export function weightedHistory(
   histories: readonly Series[],
   weights: readonly number[],
@@ -19,8 +19,10 @@ export function weightedHistory(
   const values = new Float64Array(length);
   for (const [k, series] of histories.entries()) {
     const shift = series.index.floorPosition(index.at(0));
-    for (let i = 0; i < length && weights[k] !== 0; i++)
-      values[i] += weights[k] * (series.values[shift + i] ?? NaN);
+    const isKnown = (value: number): boolean => !Number.isNaN(value);
+    const [first, last] = [series.values.findIndex(isKnown), series.values.findLastIndex(isKnown)];
+    for (let at = first; at <= last && weights[k] !== 0; at++)
+      values[at - shift] += weights[k] * series.values[at];
   }
   return new Series('combined', index, { values });
 }

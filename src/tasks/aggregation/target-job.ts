@@ -1,13 +1,15 @@
+import { defaultForecaster } from '../../auto/default-forecaster.js';
 import { LagcastError } from '../../core/errors.js';
 import { show } from '../../core/text.js';
-import { warningLimit } from '../../core/warnings.js';
+import { warn, warningLimit } from '../../core/warnings.js';
 import type { Model } from '../../evaluation/model.js';
 import { baseline } from '../../evaluation/naive.js';
 import { errorTable } from '../../evaluation/scored-rows.js';
 import { evaluate, sampleEnds, testOrigins } from '../../evaluation/scoring.js';
-import { historyLength, sliceTrack } from '../../evaluation/track.js';
+import { historyLength, SINGLE, sliceTrack } from '../../evaluation/track.js';
 import { defineJob } from '../../execution/job.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
+import type { ModelOptions } from '../../forecaster/wrappers/wrap.js';
 import type { Frame } from '../../series/frame.js';
 import type { Series } from '../../series/series.js';
 import { type TuneOptions, tune } from '../../tuning/tune.js';
@@ -25,6 +27,8 @@ interface Shared {
   readonly targets: Frame;
   readonly exog: Frame | undefined;
   readonly forecaster: Forecaster<Series>;
+  /** Whether it is the default model, which takes a target of any length. */
+  readonly isDefault: boolean;
   readonly horizon: number;
   readonly trainRatio: number;
   readonly tuning: TuneOptions | undefined;
@@ -41,21 +45,11 @@ export const targetJob = defineJob(
     target: string,
     signal,
   ): Promise<{ forecaster: Forecaster<Series>; errors: TestErrors }> => {
-    const { exog, horizon, tuning } = shared;
+    const { exog, horizon } = shared;
     const y = shared.targets.series(target);
     const cut = Math.floor(shared.trainRatio * y.length);
     const [track] = shared.forecaster.tracksOf(y, { exog });
-    const { minLength } = shared.forecaster.setup.model;
-    if (historyLength(track, cut) < minLength || y.length - cut < horizon) {
-      throw new LagcastError(
-        'TOO_SHORT',
-        `${show(target)} has ${historyLength(track, cut)} values to train on and ${y.length - cut} to test on, but needs ${minLength} ` +
-          `and ${horizon}. Give more data, or change trainRatio, horizon, lags or windowSize.`,
-      );
-    }
-    const base = suitedToGaps(shared.forecaster, y, cut);
-    const tuned = tuning && (await tune(base, y.slice(0, cut), { steps: horizon, ...tuning, exog, signal }));
-    const forecaster = (tuned?.forecaster ?? base).clone();
+    const forecaster = await settingsFor(shared, y, cut, signal);
 
     const origins = testOrigins(track, sampleEnds(track, cut, y.length, ORIGINS), horizon);
     const errorsOf = (model: Model): Float64Array => {
@@ -66,9 +60,41 @@ export const targetJob = defineJob(
     };
     const errors = {
       times: Float64Array.from(origins, ({ end }) => y.index.timeAt(end)),
-      model: errorsOf(forecaster.setup.model),
+      // A target that starts after the cut has nothing there to learn from.
+      model: errorsOf(historyLength(track, cut) > 0 ? forecaster.setup.model : baseline),
       naive: errorsOf(baseline),
     };
     return { forecaster: forecaster.fit(y, { exog }), errors };
   },
 );
+
+/** The forecaster for one target, tuned if that was asked for. One that is too short for lags, where others are not, gets the default model. */
+async function settingsFor(
+  shared: Shared,
+  y: Series,
+  cut: number,
+  signal: AbortSignal | undefined,
+): Promise<Forecaster<Series>> {
+  const { targets, forecaster, exog, horizon, tuning } = shared;
+  if (shared.isDefault) return forecaster.clone();
+  const { minLength } = forecaster.setup.model;
+  const lengthOf = (series: Series): number =>
+    historyLength({ id: SINGLE, series, exog, statics: undefined }, cut);
+  if (y.length - cut >= horizon && lengthOf(y) >= minLength) {
+    const base = suitedToGaps(forecaster, y, cut);
+    const tuned = tuning && (await tune(base, y.slice(0, cut), { steps: horizon, ...tuning, exog, signal }));
+    return (tuned?.forecaster ?? base).clone();
+  }
+  if (
+    y.length - cut >= horizon &&
+    targets.columns.some((name) => lengthOf(targets.series(name)) >= minLength)
+  ) {
+    warn('FELL_BACK', `${show(y.name)} is too short for the lags, so the default model forecasts it.`);
+    return defaultForecaster({ horizon, limits: (forecaster.options as ModelOptions).limits });
+  }
+  throw new LagcastError(
+    'TOO_SHORT',
+    `${show(y.name)} has ${lengthOf(y)} values to train on and ${y.length - cut} to test on, but needs ${minLength} ` +
+      `and ${horizon}. Give more data, or change trainRatio, horizon, lags or windowSize.`,
+  );
+}

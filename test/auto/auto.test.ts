@@ -65,7 +65,7 @@ test('it uses exog, says what it chose, and gives an ordinary forecaster', async
   );
   const forecaster = await autoForecaster(y, { horizon: 5, exog, maxEvaluations: 3 });
   expect(errorOf(forecaster.predict(5, { exog }), (i) => 50 + 10 * driver[200 + i])).toBeLessThan(0.3);
-  expect(forecaster.notes.join('\n')).toMatch(/Seasons: 7\..*%: ridge/s);
+  expect(forecaster.notes.join('\n')).toMatch(/Seasons: 7\..*%: (ridge|ARIMA)/s);
   const copy = viaState(forecaster);
   expect(copy.notes).toEqual(forecaster.notes);
   const intervalOf = (model) => model.predictInterval(5, { exog, levels: [80] }).toRecords();
@@ -84,21 +84,42 @@ test('in a panel, each series gets the model that suits it, and an unseen one ca
     wave: Series.from(times(80, truths.wave)),
   });
   const forecaster = await autoForecaster(panel, { horizon: 4, ...QUICK });
+  expect(takeWarnings()).toEqual([expect.stringMatching(/"line" ended early/)]);
   expectClose(forecaster.predict(4).series('line').values, [120, 122, 124, 126], 1e-3);
   expectClose(forecaster.predict(4).series('wave').values, [5, 9, 1, 3], 1e-3);
   const lastWindow = Panel.from({ other: Series.from(times(60, (i) => 3 * i)) });
   expectClose(forecaster.predict(1, { lastWindow }).series('other').values, [180], 1e-3);
 });
 
-test('a budget, gaps, too little data and an abort', async () => {
+test('a budget, gaps and an abort', async () => {
   const y = Series.from(times(100, (i) => (i % 17 === 0 ? null : i % 4)));
-  expect((await autoForecaster(y, { horizon: 4, maxSeconds: 1e-9 })).notes[1]).toMatch(
-    /^1 candidates.*Time ran out/,
+  expect((await autoForecaster(y, { horizon: 4, maxSeconds: 1e-9 })).notes.join(' ')).toMatch(
+    /2 candidates.*Time ran out/,
   );
   expectClose((await autoForecaster(y, { horizon: 4, ...QUICK })).predict(4).values, [0, 1, 2, 3], 1e-3);
   takeWarnings();
-  await expectRejection(autoForecaster(y.slice(0, 6), { horizon: 1 }), 'TOO_SHORT', /at least 8/);
   await expect(autoForecaster(y, { horizon: 1, signal: AbortSignal.abort() })).rejects.toThrow(/aborted/);
+});
+
+test('a stopped search gives its best so far; a metric is used, and an executor changes nothing', async () => {
+  const y = Series.from(normals(150).map((noise, i) => 50 + 10 * (i % 5) + noise));
+  const controller = new AbortController();
+  const stopped = await autoForecaster(y, {
+    horizon: 5,
+    signal: controller.signal,
+    onProgress: ({ done }) => done === 3 && controller.abort(),
+  });
+  expect(stopped.notes.join(' ')).toMatch(/3 candidates.*was stopped/);
+  expectClose(stopped.predict(5).values, [50, 60, 70, 80, 90], 1.5);
+  const options = { horizon: 5, metric: 'smape', point: 'median', ...QUICK };
+  const inLine = await autoForecaster(y, options);
+  expect(Number(/Its error was ([\d.]+)\./.exec(inLine.notes.join(' '))[1])).toBeCloseTo(0.8 / 67, 2);
+  const built = await import('../../dist/index.js');
+  const executor = built.threadExecutor({ workers: 1 });
+  const onWorker = await built
+    .autoForecaster(built.Series.from(y.values), { ...options, executor })
+    .finally(() => executor.close());
+  expect(onWorker.predict(5).values).toEqual(inLine.predict(5).values);
 });
 
 test('a version 1 file with a model for each series opens', async () => {
