@@ -12,6 +12,7 @@ export default defineConfig([
       queue: 'src/queue.ts',
       plan: 'src/plan.ts',
       'highs-worker': 'src/planning/solve/highs-worker.ts',
+      'cp-sat-child': 'src/planning/cpsat/child.ts',
       bin: 'src/cli/bin.ts',
       worker: 'src/worker.ts',
     },

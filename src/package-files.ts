@@ -4,5 +4,6 @@ export const PACKAGE_JSON: URL = new URL('../package.json', import.meta.url);
 export const BOOSTING_WASM: URL = new URL('../wasm/boosting.wasm', import.meta.url);
 export const WORKER_SCRIPT: URL = new URL('../dist/worker.js', import.meta.url);
 export const HIGHS_WORKER_SCRIPT: URL = new URL('../dist/highs-worker.js', import.meta.url);
+export const CP_SAT_SCRIPT: URL = new URL('../dist/cp-sat-child.js', import.meta.url);
 export const REPORT_SCRIPT: URL = new URL('../dist/report-page.js', import.meta.url);
 export const REPORT_STYLE: URL = new URL('../dist/report-page.css', import.meta.url);

@@ -48,3 +48,9 @@ export { type ScenarioRun, solveScenarios, withScenarios } from './planning/solv
 export type { RunOptions } from './planning/solve/session.js';
 export { type Solution, type SolveOptions, type SolveResult, solve } from './planning/solve/solve.js';
 export type { Status } from './planning/solve/solver.js';
+export { checkSchedule, type Violation as ScheduleViolation } from './planning/scheduling/check.js';
+export type { ScheduleRule, ScheduleTerms } from './planning/scheduling/decisions.js';
+export { readSchedule } from './planning/scheduling/formats.js';
+export type { Neighborhood } from './planning/scheduling/neighborhoods.js';
+export type { Mode, Overload, Placement, Precedence, Resource, Schedule, ScheduledTask, ScheduleProblem, Task, Zone } from './planning/scheduling/problem.js';
+export { type ScheduleOptions, type ScheduleResult, type SearchControl, schedule } from './planning/scheduling/schedule.js';

@@ -16,6 +16,7 @@ export interface LagcastWarning {
     | 'CONSTRAINT_UNMET'
     | 'EXTRAPOLATION'
     | 'INPUT_ADJUSTED'
+    | 'SOLVER_MISSING'
     | 'STALE_CACHE'
     | 'DAMAGED_MODEL';
   readonly message: string;

@@ -1,5 +1,6 @@
 // A model as plain data, which survives JSON. Variables are referred to by position, and an absent limit is no limit.
 import type { Row } from '../../optimizer/mip/program.js';
+import type { DiscreteBody } from './discrete-data.js';
 
 export type { Row };
 
@@ -46,7 +47,7 @@ export type ConstraintData = Body & {
 };
 
 /** What a constraint says. Each kind has its entry in `KINDS`. */
-export type Body = LinearBody | IndicatorBody | ChoiceBody | SosBody | ExtremeBody | PiecewiseBody | CvarBody;
+export type Body = LinearBody | IndicatorBody | ChoiceBody | SosBody | ExtremeBody | PiecewiseBody | CvarBody | DiscreteBody;
 
 export interface LinearBody extends Row {
   readonly kind: 'linear';

@@ -1,5 +1,7 @@
 import type { Body, ModelData } from './data.js';
 import type { Kind } from './kind.js';
+import { circuitKind, cumulativeKind, noOverlapKind } from './kinds/arrangements.js';
+import { allDifferentKind, arithmeticKind, conditionalKind, domainKind, elementKind, logicKind, tableKind } from './kinds/discrete.js';
 import { choiceKind, indicatorKind, linearKind, sosKind } from './kinds/conditions.js';
 import { cvarKind, extremeKind, piecewiseKind } from './kinds/definitions.js';
 import type { Range } from './linear.js';
@@ -12,6 +14,16 @@ export const KINDS: { readonly [B in Body as B['kind']]: Kind<B> } = {
   extreme: extremeKind,
   piecewise: piecewiseKind,
   cvar: cvarKind,
+  domain: domainKind,
+  allDifferent: allDifferentKind,
+  table: tableKind,
+  conditional: conditionalKind(kindOf),
+  logic: logicKind,
+  element: elementKind,
+  arithmetic: arithmeticKind,
+  noOverlap: noOverlapKind,
+  cumulative: cumulativeKind,
+  circuit: circuitKind,
 };
 
 export function kindOf(body: Body): Kind<Body> {

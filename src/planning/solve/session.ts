@@ -1,7 +1,8 @@
 import { setMaxListeners } from 'node:events';
-import { callable, instanceOf, integer, number, type Rules } from '../../core/options.js';
+import { callable, instanceOf, integer, number, oneOf, type Rules } from '../../core/options.js';
 import { violationsOf } from '../model/evaluate.js';
-import { define } from '../model/kinds.js';
+import { cpSatSolver } from '../cpsat/solver.js';
+import { define, kindOf } from '../model/kinds.js';
 import { valueAt } from '../model/linear.js';
 import { highsSolver } from './highs-solver.js';
 import type { Outcome, Problem, Solver } from './solver.js';
@@ -17,7 +18,14 @@ export interface RunOptions {
   /** Aborting ends the work, and gives the best that was found. */
   readonly signal?: AbortSignal;
   readonly onLog?: (line: string) => void;
+  /** Default: HiGHS, or CP-SAT for a model with a discrete constraint. */
+  readonly solver?: 'highs' | 'cpsat';
 }
+
+const SOLVERS = { highs: highsSolver, cpsat: cpSatSolver };
+
+const suitableSolver: Solver = (problem, run) =>
+  (problem.constraints.every((one) => kindOf(one).linearize) ? highsSolver : cpSatSolver)(problem, run);
 
 export const runRules: Rules<RunOptions> = {
   maxSeconds: number({ above: 0 }),
@@ -25,6 +33,7 @@ export const runRules: Rules<RunOptions> = {
   seed: integer(0, 2 ** 31 - 1),
   signal: instanceOf(AbortSignal),
   onLog: callable,
+  solver: oneOf(...Object.keys(SOLVERS)),
 };
 
 /** Hears of checked solutions and of bounds, in terms of the problem's cost. */
@@ -39,7 +48,7 @@ export class Session {
   readonly #solver: Solver;
   readonly #began = performance.now();
 
-  constructor(options: RunOptions, solver: Solver = highsSolver) {
+  constructor(options: RunOptions, solver: Solver = options.solver ? SOLVERS[options.solver] : suitableSolver) {
     this.#options = options;
     this.#solver = solver;
     // Runs side by side each listen, and Node takes more than ten listeners for a leak.

@@ -126,7 +126,7 @@ function startOf(data: ModelData, { variables, constraints }: Staged, start: Val
   return define(constraints, values);
 }
 
-function gapOf(objective: number, bound: number): number {
+export function gapOf(objective: number, bound: number): number {
   const [distance, size] = [Math.abs(objective - bound), Math.max(Math.abs(objective), Math.abs(bound))];
   return distance <= 1e-9 * Math.max(1, size) ? 0 : distance / size;
 }

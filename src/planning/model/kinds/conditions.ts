@@ -7,9 +7,9 @@ import { combineAll, distance, formOf, type Namer, rowText, single, violationAt 
 /** Probabilities that should add up to a level may fall short of it by rounding. */
 const ROUNDING = 1e-9;
 
-const worstOf = (rows: readonly Row[], values: ArrayLike<number>): number =>
+export const worstOf = (rows: readonly Row[], values: ArrayLike<number>): number =>
   rows.reduce((worst, row) => Math.max(worst, violationAt(row, values)), 0);
-const textOf = (rows: readonly Row[], nameOf: Namer): string =>
+export const textOf = (rows: readonly Row[], nameOf: Namer): string =>
   rows.map((row) => rowText(row, nameOf)).join(' and ');
 
 export const linearKind: Kind<LinearBody> = {

@@ -1,0 +1,67 @@
+import { setMaxListeners } from 'node:events';
+import { runCpSat } from '../cpsat/processes.js';
+import type { Reply, Request } from '../cpsat/protocol.js';
+
+/** What each run is counted as beyond its deterministic time, which leaves out loading the model. */
+const WORK_OF_A_RUN = 0.002;
+
+/** The time and the work that may still be spent on the solver. */
+export class Limits {
+  /** Whether the work is limited, so that nothing may depend on the clock. */
+  readonly isRepeatable: boolean;
+  readonly #end: number;
+  #workLeft: number;
+  readonly #parent: Limits | undefined;
+  readonly #stopper = new AbortController();
+  readonly #shares: Limits[] = [];
+
+  constructor(maxSeconds: number, maxWork: number, parent?: Limits) {
+    this.isRepeatable = maxWork < Infinity;
+    this.#end = performance.now() / 1000 + maxSeconds;
+    this.#workLeft = maxWork;
+    this.#parent = parent;
+    // Every worker listens, and Node takes more than ten listeners for a leak.
+    setMaxListeners(0, this.#stopper.signal);
+  }
+
+  get isStopped(): boolean {
+    return this.#stopper.signal.aborted;
+  }
+
+  get isOver(): boolean {
+    return this.isStopped || this.#workLeft <= 0 || this.#secondsLeft <= 0;
+  }
+
+  get #secondsLeft(): number {
+    return this.#end - performance.now() / 1000;
+  }
+
+  /** Ends what is running, too. */
+  stop(): void {
+    this.#stopper.abort();
+    for (const share of this.#shares) share.stop();
+  }
+
+  /** Limits of their own for a share of what is left. What is spent under them counts here too. */
+  share(share: number): Limits {
+    const limits = new Limits(this.#secondsLeft * (this.isRepeatable ? 1 : share), this.#workLeft * share, this);
+    this.#shares.push(limits);
+    if (this.isStopped) limits.stop();
+    return limits;
+  }
+
+  /** Runs the solver within the limits. The work counts once `spend` is called, so that it can be in a fixed order. */
+  run({ model, parameters }: Request): Promise<Reply> {
+    const maxDeterministicTime = Math.max(Math.min(parameters.maxDeterministicTime ?? Infinity, this.#workLeft), 0);
+    const own = { ...parameters, maxDeterministicTime, maxTimeInSeconds: this.#secondsLeft };
+    return runCpSat({ model, parameters: own }, this.#stopper.signal);
+  }
+
+  /** Counts a run, and returns what it counted as. */
+  spend(reply: Reply): number {
+    const work = reply.work + WORK_OF_A_RUN;
+    this.#workLeft -= work;
+    this.#parent?.spend(reply);
+    return work;
+  }
+}
