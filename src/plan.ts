@@ -54,3 +54,7 @@ export { readSchedule } from './planning/scheduling/formats.js';
 export type { Neighborhood } from './planning/scheduling/neighborhoods.js';
 export type { Mode, Overload, Placement, Precedence, Resource, Schedule, ScheduledTask, ScheduleProblem, Task, Zone } from './planning/scheduling/problem.js';
 export { type ScheduleOptions, type ScheduleResult, type SearchControl, schedule } from './planning/scheduling/schedule.js';
+export { writePlanReport } from './report/plan-report.js';
+export { allSolutions, type EnumerateOptions, type Enumeration } from './planning/cpsat/enumerate.js';
+export { parseModel, printModel } from './planning/formats/text.js';
+export { allDifferent, allowed, among, and, circuit, count, cumulative, element, forbidden, type Interval, interval, noOverlap, noOverlap2d, not, onlyIf, or, product, quotient, remainder, xor } from './planning/model/discrete.js';

@@ -13,8 +13,10 @@ import { addForecastCommand } from './forecast.js';
 import { inFlagTerms, note } from './messages.js';
 import { addModelsCommand } from './models.js';
 import { addOptimizeCommand } from './optimize.js';
+import { addPlanCommand } from './plan.js';
 import { addPredictCommand } from './predict.js';
 import { Interrupted } from './running.js';
+import { addScheduleCommand } from './schedule.js';
 import { addSolveCommand } from './solve.js';
 import { addTrainCommand } from './train.js';
 import { addTuneCommand } from './tune.js';
@@ -38,7 +40,9 @@ export async function main(args: readonly string[]): Promise<number> {
   addOptimizeCommand(program);
   addWorkerCommand(program);
   addDecideCommand(program);
+  addPlanCommand(program);
   addSolveCommand(program);
+  addScheduleCommand(program);
 
   const seen = new Set<string>();
   const stopListening = onWarning(({ message }) => {

@@ -1,7 +1,7 @@
 import { LagcastError } from '../core/errors.js';
 import { check, checkOptions, integer, record, text } from '../core/options.js';
 import { show, suggest } from '../core/text.js';
-import type { Bars, Block, Page, Plot } from './charts/blocks.js';
+import type { Bars, Block, Gantt, Page, Plot } from './charts/blocks.js';
 import { writePage } from './html.js';
 import { pageOf, type ReportOptions, type ReportSubject } from './subject.js';
 import { drawSvg } from './svg.js';
@@ -11,7 +11,7 @@ export interface SvgOptions extends ReportOptions {
   readonly chart?: string;
   /** Of many series, the one to draw. Default: the worst. */
   readonly series?: string;
-  /** In pixels. Default 800 by 380. */
+  /** In pixels. Default 800 by 380. A Gantt chart is as high as its rows need. */
   readonly width?: number;
   readonly height?: number;
 }
@@ -37,7 +37,7 @@ export function toSvg(subject: ReportSubject, options: SvgOptions = {}): string 
   );
   const page = pageOf('toSvg', subject, rest);
   const charts = blocksOf(page, series).filter(
-    (block): block is Plot | Bars => block.kind === 'plot' || block.kind === 'bars',
+    (block): block is Plot | Bars | Gantt => ['plot', 'bars', 'gantt'].includes(block.kind),
   );
   const found = charts.find(({ id }) => id === (chart ?? id));
   if (!found) {

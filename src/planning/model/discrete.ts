@@ -72,7 +72,7 @@ export function element(items: Iterable<Operand>, position: Operand, name?: stri
   if (list.length === 0) throw new LagcastError('INVALID_MODEL', 'element needs at least one item.');
   if (isNumber(position) && list[position as number] === undefined)
     throw new LagcastError('INVALID_MODEL', `element has no item at ${position}. Positions count from 0.`);
-  return defined('element', [...list, position], name, (result, forms) => ({
+  return defined('element', [...list, withoutUnits(position)], name, (result, forms) => ({
     ...{ kind: 'element', result },
     ...{ index: forms[list.length], of: forms.slice(0, -1) },
   }));
@@ -181,7 +181,13 @@ function logic(which: LogicBody['which'], items: Iterable<Truth>, name: string |
 
 function arithmetic(which: ArithmeticBody['which'], a: Operand, b: Operand, name: string | undefined): Expression {
   if (which !== 'product' && b === 0) throw new LagcastError('INVALID_MODEL', `The divisor of ${which} is 0.`);
-  return defined(which, [a, b], name, (result, of) => ({ kind: 'arithmetic', result, which, of }));
+  return defined(which, [a, b].map(withoutUnits), name, (result, of) => ({ kind: 'arithmetic', result, which, of }));
+}
+
+/** `defined` takes its operands to be of one unit, which is then that of the result. */
+function withoutUnits(operand: Operand): Expression {
+  const expression = toExpression(operand);
+  return new Expression(expression.draft, expression.linear());
 }
 
 function partsOf({ start, size, present }: Interval): Expression[] {
