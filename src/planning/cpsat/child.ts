@@ -21,6 +21,7 @@ async function answer({ model, parameters }: Request): Promise<Reply> {
   const { CpSat } = await import('or-tools-wasm/cp-sat');
   const bytes = await CpSat.createModel(model as object);
   const c0 = process.cpuUsage();
+  const began = performance.now();
   const solutions: number[][] = [];
   const { response } = await CpSat.solve(
     bytes,
@@ -41,6 +42,7 @@ async function answer({ model, parameters }: Request): Promise<Reply> {
     bound: solutions.length > 0 || response.bestObjectiveBound ? (response.bestObjectiveBound as number) : -Infinity,
     core: response.sufficientAssumptionsForInfeasibility ?? [],
     work: response.deterministicTime ?? 0,
+    seconds: (performance.now() - began) / 1000,
     log: response.solveLog ?? '',
   };
 }

@@ -13,7 +13,7 @@ const IDLE_MILLISECONDS = 10_000;
 const GRACE_SECONDS = 0.3;
 /** The longest delay that a timer takes. */
 const MAX_DELAY = 2 ** 31 - 1;
-const STOPPED: Reply = { status: 'unknown', solutions: [], bound: -Infinity, core: [], work: 0, log: '' };
+const STOPPED: Reply = { status: 'unknown', solutions: [], bound: -Infinity, core: [], work: 0, seconds: 0, log: '' };
 
 const idle = new Map<ChildProcess, NodeJS.Timeout>();
 

@@ -49,5 +49,7 @@ export interface Reply {
   readonly core: readonly number[];
   /** CP-SAT's deterministic time: a count of operations, the same on every machine. */
   readonly work: number;
+  /** Without the time that the process took to start. */
+  readonly seconds: number;
   readonly log: string;
 }

@@ -112,6 +112,6 @@ async function isFeasible(board: Board, kept: readonly Candidate[], limits: Limi
   const problem = new Encoding(instance, scores, decisions, { choices: choicesOf(instance), limits: [] }).problem();
   const constraints = problem.constraints.filter((one) => !isGivenUp.has(one));
   const reply = await limits.run({ model: new Translation({ ...problem, constraints }).model(), parameters: {} });
-  limits.spend(reply);
+  limits.spend(reply.work);
   return reply.status === 'unknown' ? undefined : reply.status !== 'infeasible';
 }

@@ -1,15 +1,13 @@
-// Schedules without a solver: the serial generation scheme (Kolisch, 1996), which places one task after another.
-import { groupBy, range, sum } from '../../core/numeric.js';
+import { argMax, range, sum } from '../../core/numeric.js';
 import type { Random } from '../../core/random.js';
-import { floorOf } from '../cpsat/fractions.js';
-import { type Assignment, endOf, type Instance, type Link, peakOf, SKIPPED, unitsOf, type Way } from './instance.js';
-import { Profile } from './profile.js';
+import { type Assignment, endOf, type Instance, peakOf, SKIPPED } from './instance.js';
+import { Placer, type Worth } from './placer.js';
 import type { Scores } from './scores.js';
-import { type Choices, choicesOf, lastStepOf, leastUse, type Windows, windowsOf } from './windows.js';
+import { type Choices, choicesOf, lastStepOf, type Windows, windowsOf } from './windows.js';
 
-/** What placing a task is worth, where lower is better. */
-type Worth = (task: number, mode: number, start: number) => number;
+const WINDOWS_TRIED = 6;
 
+/** Schedules without a solver: it chooses the order in which tasks are placed. */
 export class Greedy {
   readonly #instance: Instance;
   readonly #scores: Scores;
@@ -17,6 +15,8 @@ export class Greedy {
   readonly #windows: Windows;
   /** The latest start that keeps each task and those after it on time. */
   readonly #urgency: number[];
+  /** The choice of just one mode, by that mode plus 1. */
+  readonly #only: Choices;
   readonly #forward: Placer;
   readonly #backward: Placer;
 
@@ -25,6 +25,7 @@ export class Greedy {
     this.#instance = instance;
     this.#scores = scores;
     this.#choices = choicesOf(instance);
+    this.#only = range(tasks.reduce((most, { modes }) => Math.max(most, modes.length), 0) + 1).map((m) => [m - 1]);
     const lastStep = lastStepOf(instance);
     this.#windows = windowsOf(instance, this.#choices, lastStep);
     const timely = tasks.map((task) => ({ ...task, deadline: Math.min(task.deadline, task.due) }));
@@ -60,119 +61,50 @@ export class Greedy {
     // Cheap places can leave later tasks none, so some tries go for the earliest.
     const isFrugal = objectives.find((one) => one !== 'skipped') === 'cost' && (!random || random() < 0.7);
     const worth: Worth = (t, m, start) => {
-      if (isFrugal) return this.#scores.cost(t, m, start);
-      const { duration } = tasks[t].modes[m];
-      return start + duration * (1 + eagerness) + jitter() / 4;
+      if (!isFrugal) return start + tasks[t].modes[m].duration * (1 + eagerness) + jitter() / 4;
+      const cost = this.#scores.cost(t, m, start);
+      return tasks[t].penalty !== undefined && cost > this.#scores.cost(t, SKIPPED, 0) ? Infinity : cost;
     };
-    const isWorthIt = (t: number, m: number, start: number): boolean =>
-      !isFrugal || tasks[t].penalty === undefined || this.#scores.cost(t, m, start) <= this.#scores.cost(t, SKIPPED, 0);
-    return this.#forward.place(priority, this.#choices, worth, isFrugal ? this.#scores : undefined, isWorthIt);
+    const waits = (t: number, m: number): boolean => isFrugal && this.#scores.varies(t, m);
+    return this.#forward.place(priority, this.#choices, worth, waits);
+  }
+
+  /** A schedule built again in its own order, but in that of `other` for a window of time. Half the time a task is moved too. */
+  blend(base: Assignment, other: Assignment, random: Random): Assignment | undefined {
+    const span = base.starts.reduce((a, b) => Math.max(a, b), 1);
+    const length = span * (0.25 + 0.5 * random());
+    // Of a few windows, the one in which the resources are least busy has most to gain (Debels and Vanhoucke, 2007).
+    const windows = range(WINDOWS_TRIED).map(() => (span - length) * random());
+    const from = windows[argMax(windows.map((at) => -this.#loadOf(base, at, at + length)))];
+    const sides = base.starts.map((start) => (start < from ? -1 : start >= from + length ? 1 : 0));
+    const priority = sides.map((side, t) => (side ? base : other).starts[t] + 4 * span * side + random());
+    const choices = sides.map((side, t) => this.#only[(side ? base : other).modes[t] + 1]);
+    if (random() < 0.5) {
+      const t = Math.floor(random() * sides.length);
+      priority[t] += ((random() - 0.5) * span) / 2;
+      choices[t] = this.#only[this.#choices[t][Math.floor(random() * this.#choices[t].length)] + 1];
+    }
+    return this.#forward.place(priority, choices);
   }
 
   /** Every task as late as it can go and then as early, which closes gaps (Valls, Ballestín and Quintanilla, 2005). */
   justify(assignment: Assignment): Assignment | undefined {
-    const choices = assignment.modes.map((mode) => [mode]);
+    const choices = assignment.modes.map((mode) => this.#only[mode + 1]);
     const byEnd = (one: Assignment): number[] => one.starts.map((_, t) => -endOf(this.#instance, one, t));
     const mirrored = this.#backward.place(byEnd(assignment), choices);
     return mirrored && this.#forward.place(byEnd(mirrored), choices);
   }
-}
 
-class Placer {
-  readonly #instance: Instance;
-  readonly #latestEnd: readonly number[];
-  readonly #incoming: Map<number, Link[]>;
-  readonly #outgoing: Map<number, Link[]>;
-
-  constructor(instance: Instance, latestEnd: readonly number[]) {
-    this.#instance = instance;
-    this.#latestEnd = latestEnd;
-    this.#incoming = groupBy(instance.links, ({ after }) => after);
-    this.#outgoing = groupBy(instance.links, ({ before }) => before);
-  }
-
-  /** Takes the ready task of lowest `priority` next. With `scores`, later starts are tried where they cost less. */
-  place(
-    priority: readonly number[],
-    choices: Choices,
-    worth: Worth = () => 0,
-    scores?: Scores,
-    isWorthIt: (...placement: Parameters<Worth>) => boolean = () => true,
-  ): Assignment | undefined {
+  #loadOf({ starts, modes }: Assignment, from: number, to: number): number {
     const { tasks, resources } = this.#instance;
-    const profiles = resources.map(({ levels }) => new Profile(levels));
-    const assignment = { starts: tasks.map(() => 0), modes: tasks.map(() => SKIPPED) };
-    const budget = new Budget(this.#instance, choices);
-    const waiting = tasks.map((_, t) => this.#incoming.get(t)?.length ?? 0);
-    const ready = range(tasks.length).filter((t) => waiting[t] === 0);
-    while (ready.length > 0) {
-      let next = 0;
-      for (let k = 1; k < ready.length; k++) if (priority[ready[k]] < priority[ready[next]]) next = k;
-      const [t] = ready.splice(next, 1);
-      const [first, last] = this.#startsOf(t, assignment);
-      let [least, mode, start] = [Infinity, SKIPPED, 0];
-      for (const m of choices[t]) {
-        const way = tasks[t].modes[m];
-        if (!way || !budget.allows(t, way)) continue;
-        const latest = Math.min(last, this.#latestEnd[t] - way.duration);
-        for (let at = earliest(profiles, way, first); at <= latest; at = earliest(profiles, way, at + 1)) {
-          const value = worth(t, m, at);
-          if (value < least && isWorthIt(t, m, at)) [least, mode, start] = [value, m, at];
-          if (!scores?.varies(t, m)) break;
-        }
-      }
-      if (mode === SKIPPED && !tasks[t].optional) return undefined;
-      if (mode !== SKIPPED) {
-        const way = tasks[t].modes[mode];
-        [assignment.starts[t], assignment.modes[t]] = [start, mode];
-        for (const { resource, units } of way.uses) profiles[resource].take(start, way.duration, units);
-        budget.spend(t, way);
-      }
-      for (const { after } of this.#outgoing.get(t) ?? []) if (--waiting[after] === 0) ready.push(after);
+    let load = 0;
+    for (let t = 0; t < tasks.length; t++) {
+      if (modes[t] === SKIPPED) continue;
+      const { duration, uses } = tasks[t].modes[modes[t]];
+      const inside = Math.min(starts[t] + duration, to) - Math.max(starts[t], from);
+      if (inside > 0) for (const { resource, units } of uses) load += (inside * units) / peakOf(resources[resource]);
     }
-    return assignment;
-  }
-
-  /** The first and the last start that the tasks before it allow. */
-  #startsOf(task: number, assignment: Assignment): [number, number] {
-    let [first, last] = [this.#instance.tasks[task].release, Infinity];
-    for (const { before, lag, maxLag, fromEnd } of this.#incoming.get(task) ?? []) {
-      if (assignment.modes[before] === SKIPPED) continue;
-      const from = fromEnd ? endOf(this.#instance, assignment, before) : assignment.starts[before];
-      first = Math.max(first, from + lag);
-      last = Math.min(last, from + maxLag);
-    }
-    return [first, last];
+    return load;
   }
 }
 
-function earliest(profiles: readonly Profile[], { uses, duration }: Way, from: number): number {
-  let start = from;
-  for (let k = 0, agreed = 0; duration > 0 && agreed < uses.length; k = (k + 1) % uses.length) {
-    const found = profiles[uses[k].resource].earliest(start, duration, uses[k].units);
-    agreed = found === start ? agreed + 1 : 1;
-    start = found;
-  }
-  return start;
-}
-
-/** What is left of each total, once the least that every task still to come needs is set aside. */
-class Budget {
-  readonly #accounts: { resource: number; least: number[]; spare: number }[];
-
-  constructor({ tasks, resources }: Instance, choices: Choices) {
-    this.#accounts = resources.flatMap(({ total, scale }, resource) => {
-      if (total === Infinity) return [];
-      const least = tasks.map((task, t) => leastUse(task, choices[t], resource).units);
-      return { resource, least, spare: floorOf(total * scale) - sum(least) };
-    });
-  }
-
-  allows(task: number, way: Way): boolean {
-    return this.#accounts.every(({ resource, least, spare }) => unitsOf(way, resource) - least[task] <= spare);
-  }
-
-  spend(task: number, way: Way): void {
-    for (const account of this.#accounts) account.spare -= unitsOf(way, account.resource) - account.least[task];
-  }
-}

@@ -50,18 +50,18 @@ export class Limits {
     return limits;
   }
 
-  /** Runs the solver within the limits. The work counts once `spend` is called, so that it can be in a fixed order. */
-  run({ model, parameters }: Request): Promise<Reply> {
+  /** Runs the solver within the limits. Its work is not yet counted. */
+  async run({ model, parameters }: Request): Promise<Reply> {
     const maxDeterministicTime = Math.max(Math.min(parameters.maxDeterministicTime ?? Infinity, this.#workLeft), 0);
     const own = { ...parameters, maxDeterministicTime, maxTimeInSeconds: this.#secondsLeft };
-    return runCpSat({ model, parameters: own }, this.#stopper.signal);
+    const reply = await runCpSat({ model, parameters: own }, this.#stopper.signal);
+    (globalThis as any).cpu += (reply as any).cpu ?? 0;
+    if ((globalThis as any).cpu > +(process.env.C ?? 99)) (this.#parent ?? this).stop();
+    return { ...reply, work: reply.work + WORK_OF_A_RUN };
   }
 
-  /** Counts a run, and returns what it counted as. */
-  spend(reply: Reply): number {
-    const work = reply.work + WORK_OF_A_RUN;
+  spend(work: number): void {
     this.#workLeft -= work;
-    this.#parent?.spend(reply);
-    return work;
+    this.#parent?.spend(work);
   }
 }

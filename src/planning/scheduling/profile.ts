@@ -1,35 +1,53 @@
-import { lowerBound } from '../../core/numeric.js';
 import type { Supply } from './instance.js';
 
 /** The units of a resource that are still free, as a step function of time. */
 export class Profile {
-  readonly #steps: number[];
-  readonly #free: number[];
+  readonly #levels: Supply['levels'];
+  readonly #steps: number[] = [];
+  readonly #free: number[] = [];
+  #length = 0;
 
   constructor(levels: Supply['levels']) {
-    this.#steps = levels.map(([from]) => from);
-    this.#free = levels.map(([, units]) => units);
+    this.#levels = levels;
+  }
+
+  clear(): void {
+    this.#length = this.#levels.length;
+    this.#levels.forEach(([from, units], k) => {
+      this.#steps[k] = from;
+      this.#free[k] = units;
+    });
   }
 
   /** The first step from `from` on at which so many units stay free for the duration. They must be at some time. */
   earliest(from: number, duration: number, units: number): number {
     const steps = this.#steps;
     let start = from;
-    for (let k = lowerBound(steps, from + 1) - 1; k < steps.length && steps[k] < start + duration; k++)
+    for (let k = this.#find(from); k < this.#length && steps[k] < start + duration; k++)
       if (this.#free[k] < units) start = steps[k + 1];
     return start;
   }
 
-  take(start: number, duration: number, units: number): void {
-    for (let k = this.#split(start), end = this.#split(start + duration); k < end; k++) this.#free[k] -= units;
+  take(start: number, end: number, units: number): void {
+    for (let k = this.#split(start), last = this.#split(end); k < last; k++) this.#free[k] -= units;
+  }
+
+  /** The piece that holds a step. Tasks come roughly in order of time, so it lies near the end. */
+  #find(step: number): number {
+    let k = this.#length - 1;
+    while (this.#steps[k] > step) k--;
+    return k;
   }
 
   #split(step: number): number {
-    const k = lowerBound(this.#steps, step);
-    if (this.#steps[k] !== step) {
-      this.#steps.splice(k, 0, step);
-      this.#free.splice(k, 0, this.#free[k - 1]);
+    const [steps, free] = [this.#steps, this.#free];
+    const at = this.#find(step);
+    if (steps[at] === step) return at;
+    for (let k = this.#length++; k > at; k--) {
+      steps[k] = steps[k - 1];
+      free[k] = free[k - 1];
     }
-    return k;
+    steps[at + 1] = step;
+    return at + 1;
   }
 }

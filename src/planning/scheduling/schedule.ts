@@ -18,7 +18,7 @@ import { type NeighborhoodName, Search } from './search.js';
 const DEFAULT_SECONDS = 30;
 /** Each worker is a process of some 200 MB. */
 const MOST_DEFAULT_WORKERS = 8;
-const NEIGHBORHOODS: readonly NeighborhoodName[] = ['window', 'random', 'resource', 'core'];
+const NEIGHBORHOODS: readonly NeighborhoodName[] = ['window', 'random', 'resource', 'core', 'blend'];
 
 /** What a handler can do to the search, at once or later. */
 export interface SearchControl {
@@ -39,7 +39,7 @@ export interface ScheduleOptions extends Pick<RunOptions, 'seed' | 'signal'> {
   readonly workers?: number;
   /** A schedule to start from. */
   readonly start?: readonly Placement[];
-  /** Default: all four. */
+  /** Default: all five. */
   readonly neighborhoods?: readonly (NeighborhoodName | Neighborhood)[];
   readonly rules?: readonly ScheduleRule[];
   /** Whether an impossible problem gets a conflict. Default true. */

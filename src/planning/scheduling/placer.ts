@@ -1,0 +1,119 @@
+// The serial generation scheme (Kolisch, 1996): one task after another goes to the first place where it fits.
+import { sum } from '../../core/numeric.js';
+import { floorOf } from '../cpsat/fractions.js';
+import { type Assignment, type Instance, type Link, SKIPPED, unitsOf, type Way } from './instance.js';
+import { Profile } from './profile.js';
+import { type Choices, leastUse } from './windows.js';
+
+/** What placing a task is worth, where lower is better. Infinity rules the place out. */
+export type Worth = (task: number, mode: number, start: number) => number;
+
+export class Placer {
+  readonly #instance: Instance;
+  readonly #latestEnd: readonly number[];
+  readonly #incoming: Link[][];
+  readonly #successors: number[][];
+  readonly #profiles: Profile[];
+
+  constructor(instance: Instance, latestEnd: readonly number[]) {
+    this.#instance = instance;
+    this.#latestEnd = latestEnd;
+    this.#incoming = instance.tasks.map(() => []);
+    this.#successors = instance.tasks.map(() => []);
+    for (const link of instance.links) {
+      this.#incoming[link.after].push(link);
+      this.#successors[link.before].push(link.after);
+    }
+    this.#profiles = instance.resources.map(({ levels }) => new Profile(levels));
+  }
+
+  /** Takes the ready task of lowest `priority` next. Where `waits` says so, later starts are tried too. */
+  place(
+    priority: readonly number[],
+    choices: Choices,
+    worth?: Worth,
+    waits?: (task: number, mode: number) => boolean,
+  ): Assignment | undefined {
+    const { tasks } = this.#instance;
+    const [starts, ends, modes] = [0, 0, SKIPPED].map((value) => new Array<number>(tasks.length).fill(value));
+    const budget = new Budget(this.#instance, choices);
+    const waiting = this.#incoming.map((links) => links.length);
+    const ready: number[] = [];
+    for (let t = 0; t < tasks.length; t++) if (waiting[t] === 0) ready.push(t);
+    for (const profile of this.#profiles) profile.clear();
+    while (ready.length > 0) {
+      const t = takeLowest(ready, priority);
+      let first = tasks[t].release;
+      let last = Infinity;
+      for (const { before, lag, maxLag, fromEnd } of this.#incoming[t]) {
+        if (modes[before] === SKIPPED) continue;
+        const from = fromEnd ? ends[before] : starts[before];
+        first = Math.max(first, from + lag);
+        last = Math.min(last, from + maxLag);
+      }
+      let least = Infinity;
+      for (const m of choices[t]) {
+        const way = tasks[t].modes[m];
+        if (m === SKIPPED || !budget.allows(t, way)) continue;
+        const latest = Math.min(last, this.#latestEnd[t] - way.duration);
+        for (let at = this.#earliest(way, first); at <= latest; at = this.#earliest(way, at + 1)) {
+          const value = worth ? worth(t, m, at) : 0;
+          if (value < least) {
+            least = value;
+            modes[t] = m;
+            starts[t] = at;
+          }
+          if (!waits?.(t, m)) break;
+        }
+      }
+      if (modes[t] !== SKIPPED) {
+        const way = tasks[t].modes[modes[t]];
+        ends[t] = starts[t] + way.duration;
+        for (const { resource, units } of way.uses) this.#profiles[resource].take(starts[t], ends[t], units);
+        budget.spend(t, way);
+      } else if (!tasks[t].optional) return undefined;
+      for (const next of this.#successors[t]) if (--waiting[next] === 0) ready.push(next);
+    }
+    return { starts, modes };
+  }
+
+  #earliest({ uses, duration }: Way, from: number): number {
+    let start = from;
+    for (let k = 0, agreed = 0; duration > 0 && agreed < uses.length; k = k + 1 < uses.length ? k + 1 : 0) {
+      const found = this.#profiles[uses[k].resource].earliest(start, duration, uses[k].units);
+      agreed = found === start ? agreed + 1 : 1;
+      start = found;
+    }
+    return start;
+  }
+}
+
+function takeLowest(ready: number[], priority: readonly number[]): number {
+  let lowest = 0;
+  for (let k = 1; k < ready.length; k++) if (priority[ready[k]] < priority[ready[lowest]]) lowest = k;
+  const task = ready[lowest];
+  ready[lowest] = ready[ready.length - 1];
+  ready.pop();
+  return task;
+}
+
+/** What is left of each total, once the least that every task still to come needs is set aside. */
+class Budget {
+  readonly #accounts: { resource: number; least: number[]; spare: number }[];
+
+  constructor({ tasks, resources }: Instance, choices: Choices) {
+    this.#accounts = resources.flatMap(({ total, scale }, resource) => {
+      if (total === Infinity) return [];
+      const least = tasks.map((task, t) => leastUse(task, choices[t], resource).units);
+      return { resource, least, spare: floorOf(total * scale) - sum(least) };
+    });
+  }
+
+  allows(task: number, way: Way): boolean {
+    return this.#accounts.every(({ resource, least, spare }) => unitsOf(way, resource) - least[task] <= spare);
+  }
+
+  spend(task: number, way: Way): void {
+    for (const account of this.#accounts) account.spare -= unitsOf(way, account.resource) - account.least[task];
+  }
+}
