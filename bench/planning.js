@@ -1,10 +1,11 @@
-// Planning: node bench/planning.js [speed] [staffing] [margin]. Times are CPU seconds of all threads.
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+// Planning: node bench/planning.js [build] [overhead] [speed] [staffing] [margin]. Times are CPU seconds of all threads.
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import loadHighs from 'highs';
 import { calendar, decide, ForecasterRecursive, onWarning, readFrame } from '../dist/index.js';
-import { backtestPlan, Model, planStaffing, readModel, solve, sum } from '../dist/plan.js';
+import { backtestPlan, Model, planStaffing, readModel, solve, sum, writeModel } from '../dist/plan.js';
 import { bike, sharedFile } from './data.js';
 
 const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
@@ -38,12 +39,15 @@ function production() {
   return model.minimize(sum(keep));
 }
 
-export async function speed() {
+async function build() {
   const builds = [];
   for (let round = 0; round < 5; round++) builds.push((await timed(production))[0]);
-  header('Work', 'Seconds', 'Gap');
-  row('Build 100,000 rows and 200,000 variables', median(builds).toFixed(2), '');
+  header('Work', 'Seconds');
+  row('Build 100,000 rows and 200,000 variables', median(builds).toFixed(2));
+}
 
+async function speed() {
+  header('Plan', 'Seconds', 'Gap');
   const demand = hourly()
     .fit((await bike()).slice(-6000, -1500))
     .predictPaths(168, { paths: 250 });
@@ -59,18 +63,29 @@ export async function speed() {
     );
     row(name, seconds.toFixed(2), `${(100 * gap).toFixed(2)}%`);
   }
+}
 
+async function overhead() {
   header('File', 'solve', 'HiGHS called directly', 'Ratio');
   const highs = await loadHighs();
   const folder = sharedFile('planning/mps');
   const totals = [0, 0];
-  for (const name of readdirSync(folder)) {
-    const path = join(folder, name);
-    const ours = async () => solve(await readModel(path), { explain: false });
+  const scratch = mkdtempSync(join(tmpdir(), 'lagcast-bench-'));
+  const large = join(scratch, '100,000 rows.mps');
+  await writeModel(production(), large);
+  for (const path of [...readdirSync(folder).map((name) => join(folder, name)), large]) {
+    // Both sides start from a model in memory, and get the same rows, so they search alike.
+    const model = Model.from(await readModel(path));
+    const arrays = highs.withModel({ format: 'mps', data: readFileSync(path) }, (read) =>
+      read.getModel('csr'),
+    );
+    const ours = () => solve(model, { explain: false });
     const theirs = () =>
-      highs.withModel({ format: 'mps', data: readFileSync(path) }, (model) => {
-        model.options.set({ output_flag: false, mip_rel_gap: 1e-6 });
-        model.run();
+      highs.withModel((direct) => {
+        direct.options.set({ output_flag: false, mip_rel_gap: 1e-6 });
+        direct.passModel(arrays);
+        direct.run();
+        return direct.getSolution();
       });
     const times = [[], []];
     // The first round is left out, since both sides compile their WebAssembly in it.
@@ -79,9 +94,10 @@ export async function speed() {
     const [a, b] = times.map((rounds) => median(rounds.slice(1)));
     totals[0] += a;
     totals[1] += b;
-    row(name, a.toFixed(3), b.toFixed(3), (a / b).toFixed(2));
+    row(basename(path), a.toFixed(3), b.toFixed(3), (a / b).toFixed(2));
   }
-  row('All', ...totals.map((total) => total.toFixed(2)), (totals[0] / totals[1]).toFixed(2));
+  rmSync(scratch, { recursive: true });
+row('All', ...totals.map((total) => total.toFixed(2)), (totals[0] / totals[1]).toFixed(2));
 }
 
 /** Each midnight of the last four weeks, 32 hours are planned and the first 24 are worked. */
@@ -138,9 +154,7 @@ async function margin() {
   }
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  onWarning(() => {});
-  const wanted = process.argv.slice(2);
-  for (const part of [speed, staffing, margin])
-    if (wanted.length === 0 || wanted.includes(part.name)) await part();
-}
+onWarning(() => {});
+const wanted = process.argv.slice(2);
+for (const part of [build, overhead, speed, staffing, margin])
+  if (wanted.length === 0 || wanted.includes(part.name)) await part();
