@@ -97,7 +97,7 @@ async function overhead() {
     row(basename(path), a.toFixed(3), b.toFixed(3), (a / b).toFixed(2));
   }
   rmSync(scratch, { recursive: true });
-row('All', ...totals.map((total) => total.toFixed(2)), (totals[0] / totals[1]).toFixed(2));
+  row('All', ...totals.map((total) => total.toFixed(2)), (totals[0] / totals[1]).toFixed(2));
 }
 
 /** Each midnight of the last four weeks, 32 hours are planned and the first 24 are worked. */

@@ -50,3 +50,9 @@ if (pattern.test('planning')) {
   const script = fileURLToPath(new URL('planning.js', import.meta.url));
   execFileSync(process.execPath, [script, 'build', 'overhead', 'speed'], { stdio: 'inherit' });
 }
+
+// It takes minutes of every core, so it runs only when it is named. Further arguments go to it.
+if (process.argv[2] === 'scheduling') {
+  const script = fileURLToPath(new URL('scheduling.js', import.meta.url));
+  execFileSync(process.execPath, [script, ...process.argv.slice(3)], { stdio: 'inherit' });
+}

@@ -25,20 +25,30 @@ const namesOf = (file) => [dirname(file), parse(file).name];
 const all = Object.keys(optima).filter((file) => /rcpsp|jobshop/.test(optima[file].kind));
 const unknown = wanted.filter((name) => !all.flatMap(namesOf).includes(name));
 if (unknown.length > 0) {
-  console.error(`There is no instance ${unknown.join(', ')}. Choose from ${[...new Set(all.flatMap(namesOf))].join(', ')}.`);
+  console.error(
+    `There is no instance ${unknown.join(', ')}. Choose from ${[...new Set(all.flatMap(namesOf))].join(', ')}.`,
+  );
   process.exit(2);
 }
-const files = all.filter((file) => wanted.length === 0 || namesOf(file).some((name) => wanted.includes(name)));
+const files = all.filter(
+  (file) => wanted.length === 0 || namesOf(file).some((name) => wanted.includes(name)),
+);
 
-console.log(`Node ${process.version} on ${cpus().length} x ${cpus()[0].model}; ${flags.seconds} s, ${flags.workers} workers, seed ${flags.seed}\n`);
-console.log('| Instance | Best known | Makespan | Above best | Bound | Status | First schedule | Best schedule | Total |');
+console.log(
+  `Node ${process.version} on ${cpus().length} x ${cpus()[0].model}; ${flags.seconds} s, ${flags.workers} workers, seed ${flags.seed}\n`,
+);
+console.log(
+  '| Instance | Best known | Makespan | Above best | Bound | Status | First schedule | Best schedule | Total |',
+);
 console.log(`|${' --- |'.repeat(9)}`);
 const misses = files.filter((file) => {
   const { status, makespan, bound, seconds, times } = run(file);
   const known = optima[file].optimum ?? optima[file].upper;
   const excess = makespan / known - 1;
   const durations = [times[0], times.at(-1), seconds].map((value) => `${value?.toFixed(2)} s`);
-  console.log(`| ${[parse(file).name, known, makespan, `${(100 * excess).toFixed(1)}%`, bound, status, ...durations].join(' | ')} |`);
+  console.log(
+    `| ${[parse(file).name, known, makespan, `${(100 * excess).toFixed(1)}%`, bound, status, ...durations].join(' | ')} |`,
+  );
   if (bound > known || makespan < (optima[file].optimum ?? optima[file].lower))
     throw new Error(`The result for ${file} contradicts its published bounds.`);
   return !(times[0] <= 1 && excess <= MOST_EXCESS && (status === 'optimal' || !MUST_PROVE.test(file)));
@@ -48,12 +58,24 @@ console.log(
 );
 
 function run(file) {
-  const args = ['--json', '--log', '--max-seconds', flags.seconds, '--workers', flags.workers, '--seed', flags.seed];
+  const args = [
+    '--json',
+    '--log',
+    '--max-seconds',
+    flags.seconds,
+    '--workers',
+    flags.workers,
+    '--seed',
+    flags.seed,
+  ];
   const { status, stdout, stderr } = spawnSync(
     process.execPath,
     [pathOf('../dist/bin.js'), 'schedule', pathOf(`../../shared/data/planning/${file}`), ...args],
     { encoding: 'utf8' },
   );
   if (status !== 0 || stderr.includes('warning')) throw new Error(`${file}: ${stderr}`);
-  return { ...JSON.parse(stdout), times: [...stderr.matchAll(/([\d.]+) s: objective/g)].map(([, time]) => Number(time)) };
+  return {
+    ...JSON.parse(stdout),
+    times: [...stderr.matchAll(/([\d.]+) s: objective/g)].map(([, time]) => Number(time)),
+  };
 }

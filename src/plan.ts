@@ -1,11 +1,13 @@
 // The public API of lagcast/plan.
 
+export { allSolutions, type EnumerateOptions, type Enumeration } from './planning/cpsat/enumerate.js';
 export { checkModel, type Finding } from './planning/explain/check.js';
 export { compareRuns, type Difference } from './planning/explain/compare.js';
 export { type Conflict, type ConflictOptions, findConflict } from './planning/explain/conflict.js';
 export { type Relaxation, type RelaxOptions, relax } from './planning/explain/relax.js';
 export { type ModelSummary, summarizeModel } from './planning/explain/summary.js';
 export { readModel, writeModel } from './planning/formats/files.js';
+export { parseModel, printModel } from './planning/formats/text.js';
 export type {
   ConstraintData,
   ModelData,
@@ -13,6 +15,28 @@ export type {
   Values,
   VariableData,
 } from './planning/model/data.js';
+export {
+  allDifferent,
+  allowed,
+  among,
+  and,
+  circuit,
+  count,
+  cumulative,
+  element,
+  forbidden,
+  type Interval,
+  interval,
+  noOverlap,
+  noOverlap2d,
+  not,
+  onlyIf,
+  or,
+  product,
+  quotient,
+  remainder,
+  xor,
+} from './planning/model/discrete.js';
 export { type Evaluation, evaluate } from './planning/model/evaluate.js';
 export {
   type Expression,
@@ -43,18 +67,31 @@ export {
   type StaffingOptions,
   type StaffingPlan,
 } from './planning/planners/staffing.js';
+export { checkSchedule, type Violation as ScheduleViolation } from './planning/scheduling/check.js';
+export type { ScheduleRule, ScheduleTerms } from './planning/scheduling/decisions.js';
+export { readSchedule } from './planning/scheduling/formats.js';
+export type { Neighborhood } from './planning/scheduling/neighborhoods.js';
+export type {
+  Mode,
+  Overload,
+  Placement,
+  Precedence,
+  Resource,
+  Schedule,
+  ScheduledTask,
+  ScheduleProblem,
+  Task,
+  Zone,
+} from './planning/scheduling/problem.js';
+export {
+  type ScheduleOptions,
+  type ScheduleResult,
+  type SearchControl,
+  schedule,
+} from './planning/scheduling/schedule.js';
 export { type ParetoFront, type ParetoOptions, paretoFront } from './planning/solve/pareto.js';
 export { type ScenarioRun, solveScenarios, withScenarios } from './planning/solve/scenarios.js';
 export type { RunOptions } from './planning/solve/session.js';
 export { type Solution, type SolveOptions, type SolveResult, solve } from './planning/solve/solve.js';
 export type { Status } from './planning/solve/solver.js';
-export { checkSchedule, type Violation as ScheduleViolation } from './planning/scheduling/check.js';
-export type { ScheduleRule, ScheduleTerms } from './planning/scheduling/decisions.js';
-export { readSchedule } from './planning/scheduling/formats.js';
-export type { Neighborhood } from './planning/scheduling/neighborhoods.js';
-export type { Mode, Overload, Placement, Precedence, Resource, Schedule, ScheduledTask, ScheduleProblem, Task, Zone } from './planning/scheduling/problem.js';
-export { type ScheduleOptions, type ScheduleResult, type SearchControl, schedule } from './planning/scheduling/schedule.js';
 export { writePlanReport } from './report/plan-report.js';
-export { allSolutions, type EnumerateOptions, type Enumeration } from './planning/cpsat/enumerate.js';
-export { parseModel, printModel } from './planning/formats/text.js';
-export { allDifferent, allowed, among, and, circuit, count, cumulative, element, forbidden, type Interval, interval, noOverlap, noOverlap2d, not, onlyIf, or, product, quotient, remainder, xor } from './planning/model/discrete.js';

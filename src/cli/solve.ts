@@ -29,7 +29,12 @@ export function addSolveCommand(program: Command): void {
     .option('--gap <share>', 'stop once nothing can be better by more than this (default: 1e-6)', decimal)
     .option('--solutions <count>', 'find so many of the best solutions', count(1))
     .option('--seed <number>', 'of the search (default: 0)', count(0))
-    .addOption(new Option('--solver <name>', 'default: highs, or cpsat for a discrete constraint').choices(['highs', 'cpsat']))
+    .addOption(
+      new Option('--solver <name>', 'default: highs, or cpsat for a discrete constraint').choices([
+        'highs',
+        'cpsat',
+      ]),
+    )
     .option('--log', "print the solver's log to standard error")
     .option('--check', 'only summarize the model, and list what looks wrong with it')
     .action(run);

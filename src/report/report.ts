@@ -36,8 +36,8 @@ export function toSvg(subject: ReportSubject, options: SvgOptions = {}): string 
     { chart: text, series: text, width: integer(320, 10_000), height: integer(240, 10_000) },
   );
   const page = pageOf('toSvg', subject, rest);
-  const charts = blocksOf(page, series).filter(
-    (block): block is Plot | Bars | Gantt => ['plot', 'bars', 'gantt'].includes(block.kind),
+  const charts = blocksOf(page, series).filter((block): block is Plot | Bars | Gantt =>
+    ['plot', 'bars', 'gantt'].includes(block.kind),
   );
   const found = charts.find(({ id }) => id === (chart ?? id));
   if (!found) {

@@ -110,7 +110,10 @@ function untitled(
     take('a result of decide', {});
     return decisionPage(subject as DecisionResult);
   }
-  if (typeof fields.status === 'string' && (fields.makespan !== undefined || fields.objective === undefined)) {
+  if (
+    typeof fields.status === 'string' &&
+    (fields.makespan !== undefined || fields.objective === undefined)
+  ) {
     const { problem } = take('a schedule', { problem: required(record) });
     return schedulePage(subject as ScheduleResult, problem as ScheduleProblem);
   }

@@ -32,13 +32,25 @@ test('each format is told from its content', async () => {
     { name: 'j1.1', on: { m0: 3 } },
     { name: 'j1.2', on: { m1: 2 }, after: ['j1.1'] },
   ]);
-  expect((await read('1 2 1.5\r\n2 2 1 5 2 6 1 2 7')).tasks.map(({ on }) => on)).toEqual([{ m1: 5, m2: 6 }, { m2: 7 }]);
+  expect((await read('1 2 1.5\r\n2 2 1 5 2 6 1 2 7')).tasks.map(({ on }) => on)).toEqual([
+    { m1: 5, m2: 6 },
+    { m2: 7 },
+  ]);
   expect(await read(PSPLIB)).toEqual({
     tasks: [
-      { name: '1', modes: [{ duration: 3, uses: { R1: 2 } }, { duration: 1, uses: { R1: 2, N1: 5 } }] },
+      {
+        name: '1',
+        modes: [
+          { duration: 3, uses: { R1: 2 } },
+          { duration: 1, uses: { R1: 2, N1: 5 } },
+        ],
+      },
       { name: '2', duration: 4, uses: { N1: 1 } },
     ],
-    resources: [{ name: 'R1', capacity: 2 }, { name: 'N1', total: 5 }],
+    resources: [
+      { name: 'R1', capacity: 2 },
+      { name: 'N1', total: 5 },
+    ],
     precedences: [{ before: '1', after: '2' }],
   });
 });
@@ -51,21 +63,35 @@ test.each([
   ['1 3\n1 2 1 3 2 4', undefined, /reads both/],
   ['', undefined, /not JSON or PSPLIB/],
   [PSPLIB.replace(' 2 1 4 0 1\n', ''), undefined, /the job number is missing/],
-])('a faulty file is refused: %#', (text, format, message) => expectRejection(read(text, { format }), 'INVALID_FILE', message));
+])('a faulty file is refused: %#', (text, format, message) =>
+  expectRejection(read(text, { format }), 'INVALID_FILE', message),
+);
 
 test('the command prints CSV or JSON, writes a report, and exits with 0 for every status', () => {
   const report = join(scratchDir(), 'gantt.html');
-  const { status, stderr, header, rows } = lagcast(['schedule', '-', '--format', 'jobshop', '--report', report], SHOP);
+  const { status, stderr, header, rows } = lagcast(
+    ['schedule', '-', '--format', 'jobshop', '--report', report],
+    SHOP,
+  );
   expect([status, header, rows.length]).toEqual([0, ['name', 'start', 'end', 'on'], 4]);
   expect(stderr).toContain('optimal: makespan 6');
   expect(readFileSync(report, 'utf8')).toContain('The work ends at step 6. No schedule is better.');
-  const late = lagcast(['schedule', '-', '--json'], '{ "tasks": [{ "name": "a", "duration": 3, "deadline": 2 }] }');
-  expect([late.status, JSON.parse(late.stdout)]).toMatchObject([0, { status: 'infeasible', conflict: [{ text: '"a" ends by step 2' }] }]);
+  const late = lagcast(
+    ['schedule', '-', '--json'],
+    '{ "tasks": [{ "name": "a", "duration": 3, "deadline": 2 }] }',
+  );
+  expect([late.status, JSON.parse(late.stdout)]).toMatchObject([
+    0,
+    { status: 'infeasible', conflict: [{ text: '"a" ends by step 2' }] },
+  ]);
 });
 
 test('lagcast solve reads a model as text', () => {
   const text = '# two numbers\ninteger x, y in 1 to 3\nallDifferent([x, y])\nmaximize 2 x + y';
-  expect(JSON.parse(lagcast(['solve', '-', '--json'], text).stdout)).toMatchObject({ status: 'optimal', values: { x: 3, y: 2 } });
+  expect(JSON.parse(lagcast(['solve', '-', '--json'], text).stdout)).toMatchObject({
+    status: 'optimal',
+    values: { x: 3, y: 2 },
+  });
 });
 
 test('without the solver, the greedy schedule is the answer and a warning says what to install', () => {
@@ -75,10 +101,14 @@ test('without the solver, the greedy schedule is the answer and a warning says w
   for (const name of readdirSync(repoPath('node_modules')).filter((one) => one !== 'or-tools-wasm'))
     symlinkSync(repoPath(`node_modules/${name}`), join(root, 'node_modules', name), 'junction');
   writeFileSync(join(root, 'shop.json'), JSON.stringify(jobShop(5)));
-  const { status, stdout, stderr } = spawnSync(process.execPath, ['dist/bin.js', 'schedule', 'shop.json', '--json'], {
-    ...{ cwd: root, encoding: 'utf8' },
-    env: { ...process.env, NODE_PATH: '' },
-  });
+  const { status, stdout, stderr } = spawnSync(
+    process.execPath,
+    ['dist/bin.js', 'schedule', 'shop.json', '--json'],
+    {
+      ...{ cwd: root, encoding: 'utf8' },
+      env: { ...process.env, NODE_PATH: '' },
+    },
+  );
   expect([status, JSON.parse(stdout).status, JSON.parse(stdout).tasks.length]).toEqual([0, 'feasible', 25]);
   const { peerDependencies } = JSON.parse(readFileSync(repoPath('package.json'), 'utf8'));
   expect(stderr).toContain(`npm install --save-exact or-tools-wasm@${peerDependencies['or-tools-wasm']}`);

@@ -9,7 +9,13 @@ export function randomProblem(seed) {
   const random = seededRandom('schedule', seed);
   const whole = (low, high) => wholeFrom(random, low, high);
   const maybe = (chance, fields) => (random() < chance ? fields : {});
-  const objective = [['makespan'], ['lateness', 'makespan'], ['cost'], ['makespan', 'cost'], ['cost', 'lateness']][seed % 5];
+  const objective = [
+    ['makespan'],
+    ['lateness', 'makespan'],
+    ['cost'],
+    ['makespan', 'cost'],
+    ['cost', 'lateness'],
+  ][seed % 5];
   const mode = () => ({
     duration: whole(0, 3),
     uses: { power: whole(0, 4) / 2, ...maybe(0.5, { oven: 1 }), ...maybe(0.4, { fuel: whole(1, 2) }) },
@@ -22,7 +28,10 @@ export function randomProblem(seed) {
     ...maybe(0.2, { release: whole(1, 2) }),
     ...maybe(0.25, { deadline: whole(2, 5) }),
     ...maybe(0.7, { due: whole(0, 3) }),
-    ...maybe(0.25, { optional: true, ...(objective.includes('cost') && maybe(0.5, { penalty: whole(0, 6) })) }),
+    ...maybe(0.25, {
+      optional: true,
+      ...(objective.includes('cost') && maybe(0.5, { penalty: whole(0, 6) })),
+    }),
   }));
   const precedences = times(whole(0, 3), () => {
     const [before, lag] = [whole(0, 2), whole(-1, 1)];
@@ -64,7 +73,8 @@ export function judge({ tasks, resources: [power, , fuel], precedences, zones, o
   }
   for (let step = 0; step < HORIZON; step++) {
     const runs = places.map((place) => place && place.start <= step && step < place.end);
-    const load = (name) => places.reduce((total, place, t) => total + (runs[t] ? (place.uses[name] ?? 0) : 0), 0);
+    const load = (name) =>
+      places.reduce((total, place, t) => total + (runs[t] ? (place.uses[name] ?? 0) : 0), 0);
     if (load('power') > (power.capacity[step] ?? power.capacity) || load('oven') > 1) return undefined;
     if (zones.length > 0 && (runs[0] || runs[1]) && runs.filter(Boolean).length > 1) return undefined;
     figures.cost += load('power') * power.price[step];
@@ -77,7 +87,13 @@ export function judge({ tasks, resources: [power, , fuel], precedences, zones, o
 export function placesOf({ tasks }) {
   return tasks.map(({ name, modes, optional }) => [
     ...modes.flatMap((mode, m) =>
-      times(HORIZON - mode.duration + 1, (start) => ({ ...mode, name, mode: String(m + 1), start, end: start + mode.duration })),
+      times(HORIZON - mode.duration + 1, (start) => ({
+        ...mode,
+        name,
+        mode: String(m + 1),
+        start,
+        end: start + mode.duration,
+      })),
     ),
     ...(optional ? [undefined] : []),
   ]);
@@ -85,7 +101,7 @@ export function placesOf({ tasks }) {
 
 export function bestOf(problem) {
   const [first, second, third, fourth] = placesOf(problem);
-  let best;
+  let best: number[] | undefined;
   for (const a of first)
     for (const b of second)
       for (const c of third)

@@ -29,7 +29,11 @@ describe('against enumeration', () => {
       expect(result.status, `seed ${seed}`).toBe(best ? 'optimal' : 'infeasible');
       if (!best) continue;
       const places = placesOf(problem).map((all) =>
-        all.find((one) => result.tasks.some(({ name, mode, start }) => one?.name === name && one.mode === mode && one.start === start)),
+        all.find((one) =>
+          result.tasks.some(
+            ({ name, mode, start }) => one?.name === name && one.mode === mode && one.start === start,
+          ),
+        ),
       );
       expect(judge(problem, places), `seed ${seed}`).toEqual(best);
       expect([result.objective, result.bound]).toEqual([best[0], best[0]]);
@@ -81,7 +85,13 @@ describe('forecasts as capacity and price', () => {
     const { status, cost, tasks } = await schedule({ ...problem, objective: 'cost' }, exactly);
     expect([status, cost]).toEqual(['optimal', 2 * (Math.E + 1)]);
     expect(tasks).toEqual([
-      { name: 'wash', start: 3, end: 5, startTime: '2025-06-01T11:00:00+02:00', endTime: '2025-06-01T13:00:00+02:00' },
+      {
+        name: 'wash',
+        start: 3,
+        end: 5,
+        startTime: '2025-06-01T11:00:00+02:00',
+        endTime: '2025-06-01T13:00:00+02:00',
+      },
     ]);
   });
 
@@ -93,7 +103,11 @@ describe('forecasts as capacity and price', () => {
   });
 
   test('records stand for a Series, and start moves step 0', async () => {
-    const resources = problem.resources.map((one) => ({ ...one, capacity: one.capacity.toRecords?.() ?? 9, price: undefined }));
+    const resources = problem.resources.map((one) => ({
+      ...one,
+      capacity: one.capacity.toRecords?.() ?? 9,
+      price: undefined,
+    }));
     const { tasks } = await schedule({ ...problem, resources, start: '2025-06-01T07:00Z' }, exactly);
     expect([tasks[0].start, Date.parse(tasks[0].startTime)]).toEqual([1, Date.parse('2025-06-01T08:00Z')]);
   });
@@ -122,7 +136,9 @@ describe('the search', () => {
     };
     const { result, found, bounds } = await run();
     expect(await run()).toEqual({ result, found, bounds });
-    expect(found.every(([makespan, faults], k) => faults === 0 && makespan < (found[k - 1]?.[0] ?? Infinity))).toBe(true);
+    expect(
+      found.every(([makespan, faults], k) => faults === 0 && makespan < (found[k - 1]?.[0] ?? Infinity)),
+    ).toBe(true);
     expect(bounds).toEqual([...new Set(bounds)].sort((a, b) => a - b));
     expect([result.makespan, result.bound]).toEqual([found.at(-1)[0], bounds.at(-1)]);
     // A neighbourhood that has been searched through proves nothing of the whole.
@@ -142,16 +158,27 @@ describe('the search', () => {
   });
 
   test('the core holds the tasks that block a shorter schedule, and no bystander', async () => {
-    const tasks = [...onOne(2, 3, 4).tasks, { name: 'x', duration: 1, uses: ['sink'] }, { name: 'y', duration: 1, uses: ['sink'] }];
-    const board = new Board(toInstance({ tasks, resources: [{ name: 'oven' }, { name: 'sink' }] }), [], { onSchedule() {} });
+    const tasks = [
+      ...onOne(2, 3, 4).tasks,
+      { name: 'x', duration: 1, uses: ['sink'] },
+      { name: 'y', duration: 1, uses: ['sink'] },
+    ];
+    const board = new Board(toInstance({ tasks, resources: [{ name: 'oven' }, { name: 'sink' }] }), [], {
+      onSchedule() {},
+    });
     board.offer({ starts: [0, 2, 5, 0, 1], modes: [0, 0, 0, 0, 0] });
-    const { core } = await askForCore({ board, stage: 0, limits: new Limits(Infinity, 5), seed: 0 }, board.current);
+    const { core } = await askForCore(
+      { board, stage: 0, limits: new Limits(Infinity, 5), seed: 0 },
+      board.current,
+    );
     expect(core.toSorted()).toEqual([1, 2]);
   });
 
   test('a handler can stop it, offer a schedule, or end it with an error', async () => {
     const heard = [];
-    const stopped = await schedule(shop, { onSolution: ({ makespan }, { stop }) => heard.push(makespan) && stop() });
+    const stopped = await schedule(shop, {
+      onSolution: ({ makespan }, { stop }) => heard.push(makespan) && stop(),
+    });
     expect([stopped.status, stopped.makespan]).toEqual(['feasible', heard.at(-1)]);
 
     const { tasks, makespan } = await schedule(shop, { workers: 0 });
@@ -159,7 +186,10 @@ describe('the search', () => {
     const offered = await schedule(shop, {
       onSolution(_, { offer, stop }) {
         if (replies.push('heard') > 1) return;
-        replies.push(offer(tasks.slice(1)).map(({ kind }) => kind), offer(tasks));
+        replies.push(
+          offer(tasks.slice(1)).map(({ kind }) => kind),
+          offer(tasks),
+        );
         stop();
       },
     });
@@ -173,9 +203,14 @@ describe('the search', () => {
   });
 
   test('a start that breaks something is set aside with a warning', async () => {
-    const start = [{ name: 'a', start: 0 }, { name: 'b', start: 1 }];
+    const start = [
+      { name: 'a', start: 0 },
+      { name: 'b', start: 1 },
+    ];
     expect((await schedule(onOne(2, 2), { start })).makespan).toBe(4);
-    expect(takeWarnings()).toEqual([expect.stringContaining('At step 1, "a", "b" need 2 of "oven", and it has 1.')]);
+    expect(takeWarnings()).toEqual([
+      expect.stringContaining('At step 1, "a", "b" need 2 of "oven", and it has 1.'),
+    ]);
   });
 
   test('nothing to do is done at once', async () => {
@@ -196,25 +231,41 @@ describe('a rule of your own', () => {
 
   test('what it returns is added, even where that needs a longer horizon', async () => {
     const heard = [];
-    const result = await schedule(onOne(1, 2, 3), { ...exactly, rules: [cooling(100)], onSolution: (one) => heard.push(one.makespan) });
+    const result = await schedule(onOne(1, 2, 3), {
+      ...exactly,
+      rules: [cooling(100)],
+      onSolution: (one) => heard.push(one.makespan),
+    });
     expect([result.status, result.makespan, Math.min(...heard)]).toEqual(['optimal', 206, 206]);
   });
 
   test('it can speak of alternatives and of optional tasks', async () => {
     const problem = {
       resources: [{ name: 'fast' }, { name: 'slow' }],
-      tasks: [{ name: 'a', on: { fast: 1, slow: 5 } }, { name: 'b', duration: 1, optional: true }],
+      tasks: [
+        { name: 'a', on: { fast: 1, slow: 5 } },
+        { name: 'b', duration: 1, optional: true },
+      ],
     };
     const rule = ({ tasks }, { has, present }) =>
-      tasks.length === 2 && tasks[0].on === 'fast' ? onlyIf(present('b'), has('a', 'fast').equals(0)) : undefined;
-    expect(await schedule(problem, { ...exactly, rules: [rule] })).toMatchObject({ makespan: 5, skipped: [] });
+      tasks.length === 2 && tasks[0].on === 'fast'
+        ? onlyIf(present('b'), has('a', 'fast').equals(0))
+        : undefined;
+    expect(await schedule(problem, { ...exactly, rules: [rule] })).toMatchObject({
+      makespan: 5,
+      skipped: [],
+    });
   });
 
   test('it takes part in a conflict, and must return something that is broken', async () => {
     const result = await schedule({ ...onOne(1, 2), horizon: 5 }, { ...exactly, rules: [cooling(3)] });
     expect(namesOf(result)).toEqual(['horizon horizon', 'rule cooling#1']);
     const idle = (_, { start }) => start('a').atLeast(0);
-    await expectRejection(schedule(onOne(1), { rules: [idle] }), 'INVALID_MODEL', /start\("a"\) >= 0, which the candidate does not break/);
+    await expectRejection(
+      schedule(onOne(1), { rules: [idle] }),
+      'INVALID_MODEL',
+      /start\("a"\) >= 0, which the candidate does not break/,
+    );
   });
 });
 
@@ -224,7 +275,11 @@ describe('why not', () => {
     for (let seed = 0; seen < 6; seed++) {
       const problem = { ...randomProblem(seed), objective: ['cost'] };
       const links = problem.precedences.map(({ before, after }) => `${before} -> ${after}`);
-      if (new Set(links).size < links.length || (await schedule(problem, { workers: 0, explain: false })).tasks) continue;
+      if (
+        new Set(links).size < links.length ||
+        (await schedule(problem, { workers: 0, explain: false })).tasks
+      )
+        continue;
       const { conflict } = await schedule(problem, exactly);
       // Enumeration needs the horizon, so without it among the members it could not tell what is to spare.
       if (!conflict?.some(({ kind }) => kind === 'horizon')) continue;
@@ -236,11 +291,18 @@ describe('why not', () => {
           ...problem,
           tasks: problem.tasks.map((task) => ({
             ...task,
-            modes: task.modes.map((mode) => ({ ...mode, uses: { ...mode.uses, ...(!has('capacity', 'oven') && { oven: 0 }) } })),
+            modes: task.modes.map((mode) => ({
+              ...mode,
+              uses: { ...mode.uses, ...(!has('capacity', 'oven') && { oven: 0 }) },
+            })),
             release: has('release', task.name) ? task.release : 0,
             deadline: has('deadline', task.name) ? task.deadline : HORIZON,
           })),
-          resources: [has('capacity', 'power') ? power : { ...power, capacity: 99 }, oven, has('total', 'fuel') ? fuel : { total: 99 }],
+          resources: [
+            has('capacity', 'power') ? power : { ...power, capacity: 99 },
+            oven,
+            has('total', 'fuel') ? fuel : { total: 99 },
+          ],
           precedences: problem.precedences.filter((_, k) => has('precedence', links[k])),
           zones: has('zone', 'bay') ? problem.zones : [],
         };
@@ -262,12 +324,21 @@ describe('why not', () => {
       ],
     });
     expect(namesOf(result)).toEqual(['deadline pour', 'deadline lift', 'capacity crew']);
-    expect(result.overload).toMatchObject({ resource: 'crew', tasks: ['pour', 'lift'], from: 2, to: 3, needed: 4, available: 3 });
+    expect(result.overload).toMatchObject({
+      resource: 'crew',
+      tasks: ['pour', 'lift'],
+      from: 2,
+      to: 3,
+      needed: 4,
+      available: 3,
+    });
   });
 
   test('an overload of a whole window, which needs no solver', async () => {
     const { overload } = await schedule({ ...onOne(2, 2, 2), horizon: 5 }, { workers: 0 });
-    expect(overload.text).toBe('From step 0 to step 5, "a", "b", "c" need 6 of "oven", summed over the steps, and it has 5.');
+    expect(overload.text).toBe(
+      'From step 0 to step 5, "a", "b", "c" need 6 of "oven", summed over the steps, and it has 5.',
+    );
   });
 
   test('the checker gives the whole stretch of an overload', () => {
@@ -283,11 +354,27 @@ describe('bad problems', () => {
   const crew = [{ name: 'crew', capacity: 2 }];
   const daily = (values) => Series.from(values, { start: '2025-01-01', freq: 'D' });
   test.each([
-    [{ tasks: [task('z', { after: ['a'] }), task('a', { after: ['c'] }), task('b', { after: ['a'] }), task('c', { after: ['b'] })] }, /cycle: "a" -> "b" -> "c" -> "a"/],
+    [
+      {
+        tasks: [
+          task('z', { after: ['a'] }),
+          task('a', { after: ['c'] }),
+          task('b', { after: ['a'] }),
+          task('c', { after: ['b'] }),
+        ],
+      },
+      /cycle: "a" -> "b" -> "c" -> "a"/,
+    ],
     [{ tasks: [task('a', { after: ['a'] })] }, /cycle: "a" -> "a"/],
     [{ tasks: [task('pour'), task('b', { after: ['poor'] })] }, /no task "poor". Did you mean "pour"/],
-    [{ tasks: [task('a', { uses: ['crow'] })], resources: crew }, /Task "a": There is no resource "crow". Did you mean "crew"/],
-    [{ tasks: [task('a', { uses: { crew: 3 } })], resources: crew }, /needs 3 of "crew", whose capacity is 2/],
+    [
+      { tasks: [task('a', { uses: ['crow'] })], resources: crew },
+      /Task "a": There is no resource "crow". Did you mean "crew"/,
+    ],
+    [
+      { tasks: [task('a', { uses: { crew: 3 } })], resources: crew },
+      /needs 3 of "crew", whose capacity is 2/,
+    ],
     [{ tasks: [task('a', { duration: -1 })] }, /Task "a": duration must be a whole number of steps/],
     [{ tasks: [task('a', { duration: 1.5 })] }, /use a shorter step/],
     [{ tasks: [{ name: 'a' }] }, /no duration/],
@@ -295,11 +382,17 @@ describe('bad problems', () => {
     [{ tasks: [task('a'), task('a')] }, /"a" is used twice/],
     [{ tasks: [task('a', { deadline: '2025-01-01' })] }, /has no dates/],
     [{ tasks: [task('a', { optional: true, penalty: 1 })] }, /Add "cost"/],
-    [{ tasks: [], resources: [{ name: 'sun', capacity: daily([1, NaN]) }] }, /"sun": It has no value at 2025-01-02/],
+    [
+      { tasks: [], resources: [{ name: 'sun', capacity: daily([1, NaN]) }] },
+      /"sun": It has no value at 2025-01-02/,
+    ],
     [{ tasks: [], resources: [{ name: 'sun', capacity: daily([1, 2]) }], horizon: 3 }, /only 2 step/],
     [{ tasks: [], resources: [{ name: 'sun', capacity: daily([1, 2]) }], freq: 'h' }, /frequency D/],
   ])('%# gets a clear error', async (problem, message) => {
-    await expect(schedule(problem)).rejects.toMatchObject({ name: 'LagcastError', message: expect.stringMatching(message) });
+    await expect(schedule(problem)).rejects.toMatchObject({
+      name: 'LagcastError',
+      message: expect.stringMatching(message),
+    });
   });
 });
 

@@ -14,7 +14,13 @@ export function finiteRanges({ variables, constraints, farBound }: Problem): Ran
     if (one.kind === 'linear') return [one];
     if (one.kind !== 'domain') return [];
     const limits = one.ranges.flat().map((limit) => limit - one.of.constant);
-    return [{ ...one.of, min: limits.reduce((a, b) => Math.min(a, b)), max: limits.reduce((a, b) => Math.max(a, b)) }];
+    return [
+      {
+        ...one.of,
+        min: limits.reduce((a, b) => Math.min(a, b)),
+        max: limits.reduce((a, b) => Math.max(a, b)),
+      },
+    ];
   });
   for (let hasChanged = true; hasChanged; ) {
     hasChanged = false;
@@ -39,7 +45,11 @@ export function finiteRanges({ variables, constraints, farBound }: Problem): Ran
 }
 
 /** The range that a row leaves to its term at position `k`. */
-function impliedBy({ variables, coefficients, min = -Infinity, max = Infinity }: Row, k: number, ranges: readonly Range[]): Range {
+function impliedBy(
+  { variables, coefficients, min = -Infinity, max = Infinity }: Row,
+  k: number,
+  ranges: readonly Range[],
+): Range {
   const [least, most] = rangeOf({ variables, coefficients: coefficients.with(k, 0) }, ranges);
   const [a, b] = [(min - most) / coefficients[k], (max - least) / coefficients[k]];
   return coefficients[k] > 0 ? [a, b] : [b, a];

@@ -60,7 +60,10 @@ export class Builder {
 
   /** Adds a constraint whatever the conditions are, as one that gives a helping variable its value. */
   define(constraint: Constraint, ...literals: Literal[]): number {
-    return this.constraints.push(literals.length ? { ...constraint, enforcementLiteral: literals } : constraint) - 1;
+    return (
+      this.constraints.push(literals.length ? { ...constraint, enforcementLiteral: literals } : constraint) -
+      1
+    );
   }
 
   /** That a form lies in one of some ranges. Its coefficients may be fractions, and the limits any number. */

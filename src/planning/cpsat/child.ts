@@ -20,12 +20,16 @@ if (isMainThread) {
 async function answer({ model, parameters }: Request): Promise<Reply> {
   const { CpSat } = await import('or-tools-wasm/cp-sat');
   const bytes = await CpSat.createModel(model as object);
-  const c0 = process.cpuUsage();
   const began = performance.now();
   const solutions: number[][] = [];
   const { response } = await CpSat.solve(
     bytes,
-    { numWorkers: 1, logToStdout: false, logToResponse: parameters.logSearchProgress ?? false, ...parameters },
+    {
+      numWorkers: 1,
+      logToStdout: false,
+      logToResponse: parameters.logSearchProgress ?? false,
+      ...parameters,
+    },
     parameters.enumerateAllSolutions
       ? { onSolution: ({ solution }) => solutions.push(solution as number[]) }
       : undefined,
@@ -35,11 +39,13 @@ async function answer({ model, parameters }: Request): Promise<Reply> {
   if (solutions.length === 0 && (status === 'optimal' || status === 'feasible'))
     solutions.push(response.solution as number[]);
   return {
-    ...{ cpu: (process.cpuUsage(c0).user + process.cpuUsage(c0).system) / 1e6 },
     status: status as Reply['status'],
     solutions,
     // A run that was stopped before its search began reports a bound of 0.
-    bound: solutions.length > 0 || response.bestObjectiveBound ? (response.bestObjectiveBound as number) : -Infinity,
+    bound:
+      solutions.length > 0 || response.bestObjectiveBound
+        ? (response.bestObjectiveBound as number)
+        : -Infinity,
     core: response.sufficientAssumptionsForInfeasibility ?? [],
     work: response.deterministicTime ?? 0,
     seconds: (performance.now() - began) / 1000,

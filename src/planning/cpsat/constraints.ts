@@ -29,7 +29,12 @@ export function writeConstraint(body: Body, writer: Writer): void {
     case 'choice': {
       const chosen = body.options.map(() => builder.boolean());
       for (const [k, rows] of body.options.entries()) requireRows(rows, chosen[k]);
-      builder.require(builder.within({ variables: chosen, coefficients: body.weights, constant: 0 }, [body.least, Infinity]));
+      builder.require(
+        builder.within({ variables: chosen, coefficients: body.weights, constant: 0 }, [
+          body.least,
+          Infinity,
+        ]),
+      );
       break;
     }
     case 'sos': {
@@ -89,14 +94,18 @@ function writeNoOverlap({ boxes }: NoOverlapBody, writer: Writer): void {
       writer,
     ),
   );
-  writer.builder.define(yIntervals ? { noOverlap2d: { xIntervals, yIntervals } } : { noOverlap: { intervals: xIntervals } });
+  writer.builder.define(
+    yIntervals ? { noOverlap2d: { xIntervals, yIntervals } } : { noOverlap: { intervals: xIntervals } },
+  );
 }
 
 function writeCumulative(body: CumulativeBody, writer: Writer): void {
   const { builder, form } = writer;
   const amounts = [body.capacity, ...body.demands].map(form);
   const scale = scaleOf(amounts);
-  const [capacity, ...demands] = amounts.map((one) => nonNegative(builder, scaled(one, scale), builder.conditions));
+  const [capacity, ...demands] = amounts.map((one) =>
+    nonNegative(builder, scaled(one, scale), builder.conditions),
+  );
   builder.define({ cumulative: { capacity, intervals: writeIntervals(body.intervals, writer), demands } });
 }
 
@@ -106,7 +115,10 @@ function writeIntervals(intervals: readonly IntervalData[], { builder, form }: W
   const scale = scaleOf(forms.flat());
   return intervals.map(({ present }, k) => {
     const [start, size] = forms[k].map((one) => scaled(one, scale));
-    const literals = allOf(builder, [...builder.conditions, ...(present ? [builder.literal(form(present))] : [])]);
+    const literals = allOf(builder, [
+      ...builder.conditions,
+      ...(present ? [builder.literal(form(present))] : []),
+    ]);
     const interval = {
       start: builder.affine(start),
       size: nonNegative(builder, size, literals),

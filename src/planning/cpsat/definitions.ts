@@ -14,14 +14,19 @@ export function writeDefinition(body: Body, writer: Writer): Linear {
   if (body.kind === 'element') return elementOf(body, writer);
   if (body.kind === 'arithmetic') return arithmeticOf(body, writer);
   if (body.kind === 'piecewise') return piecewiseOf(body, writer);
-  throw new LagcastError('UNSUPPORTED', `CP-SAT cannot take a ${body.kind}. Use max for the worst case, or leave the model to HiGHS.`);
+  throw new LagcastError(
+    'UNSUPPORTED',
+    `CP-SAT cannot take a ${body.kind}. Use max for the worst case, or leave the model to HiGHS.`,
+  );
 }
 
 export function productOf(builder: Builder, ...factors: Linear[]): Linear {
   const scales = factors.map((factor) => scaleOf([factor]));
   const [a, b] = factors.map((factor, k) => scaled(factor, scales[k]));
   const result = builder.variable(hull(builder.range(a).flatMap((x) => builder.range(b).map((y) => x * y))));
-  builder.define({ intProd: { target: builder.expression(result), exprs: [builder.affine(a), builder.affine(b)] } });
+  builder.define({
+    intProd: { target: builder.expression(result), exprs: [builder.affine(a), builder.affine(b)] },
+  });
   return combine([result, 1 / (scales[0] * scales[1])]);
 }
 
@@ -35,14 +40,17 @@ function extremeOf({ which, of }: ExtremeBody, { builder, form }: Writer): Linea
   const scale = (which === 'max' ? 1 : -1) * scaleOf(forms);
   const items = forms.map((one) => scaled(one, scale));
   const result = builder.variable(hull(items.flatMap((item) => builder.range(item))));
-  builder.define({ linMax: { target: builder.expression(result), exprs: items.map((item) => builder.expression(item)) } });
+  builder.define({
+    linMax: { target: builder.expression(result), exprs: items.map((item) => builder.expression(item)) },
+  });
   return combine([result, 1 / scale]);
 }
 
 function logicOf({ which, options }: LogicBody, { builder, row }: Writer): Linear {
   const count = combineAll(options.map((rows) => [single(builder.truth(rows.map(row))), 1]));
   if (which === 'count') return builder.copy(count, [0, options.length]);
-  if (which !== 'xor') return single(builder.truth([{ ...count, min: which === 'and' ? options.length : 1 }]));
+  if (which !== 'xor')
+    return single(builder.truth([{ ...count, min: which === 'and' ? options.length : 1 }]));
   const pairs = builder.variable([0, options.length >> 1]);
   return builder.copy(combine([count, 1], [pairs, -2]), [0, 1]);
 }
@@ -66,7 +74,8 @@ function arithmeticOf({ which, of }: ArithmeticBody, { builder, form }: Writer):
   const [[min, max], [least, most]] = [builder.range(a), builder.range(b)];
   // CP-SAT wants a positive modulus, so both are worked out with the size of the divisor.
   const sign = least >= 0 ? undefined : combine([single(builder.truth([{ ...b, min: -b.constant }])), 2]);
-  const signed = (value: Linear): Linear => (sign ? productOf(builder, value, { ...sign, constant: -1 }) : value);
+  const signed = (value: Linear): Linear =>
+    sign ? productOf(builder, value, { ...sign, constant: -1 }) : value;
   const size = builder.copy(signed(b), [1, Math.max(-least, most)]);
   const result = builder.variable([Math.min(min, 0), Math.max(max, 0)]);
   const operands = { target: builder.expression(result), exprs: [builder.affine(a), builder.affine(size)] };

@@ -24,9 +24,17 @@ export interface Enumeration {
 }
 
 /** Every solution of a model of whole numbers, in no order of merit: its objectives play no part. */
-export async function allSolutions(model: Model | ModelData, options: EnumerateOptions = {}): Promise<Enumeration> {
+export async function allSolutions(
+  model: Model | ModelData,
+  options: EnumerateOptions = {},
+): Promise<Enumeration> {
   const { maxSeconds, seed, signal } = runRules;
-  const { limit = 1000, ...rest } = checkOptions('allSolutions', options, { maxSeconds, seed, signal, limit: integer(1, 1e6) });
+  const { limit = 1000, ...rest } = checkOptions('allSolutions', options, {
+    maxSeconds,
+    seed,
+    signal,
+    limit: integer(1, 1e6),
+  });
   const session = new Session(rest);
   const data = dataOf(model);
   const translation = new Translation({ ...data, cost: NO_COST });
@@ -34,7 +42,12 @@ export async function allSolutions(model: Model | ModelData, options: EnumerateO
   const found = new Map<string, Float64Array>();
   let complete = false;
   for (let slice = FIRST_SLICE; !complete && found.size <= limit && session.secondsLeft > 0; slice *= 2) {
-    const parameters = { enumerateAllSolutions: true, randomSeed: rest.seed ?? 0, maxDeterministicTime: slice, maxTimeInSeconds: session.secondsLeft };
+    const parameters = {
+      enumerateAllSolutions: true,
+      randomSeed: rest.seed ?? 0,
+      maxDeterministicTime: slice,
+      maxTimeInSeconds: session.secondsLeft,
+    };
     const { status, solutions } = await runCpSat({ model: translation.model(), parameters }, rest.signal);
     for (const values of solutions.map((one) => translation.values(one))) found.set(values.join(), values);
     complete = status === 'optimal' || status === 'infeasible';
@@ -42,7 +55,14 @@ export async function allSolutions(model: Model | ModelData, options: EnumerateO
   const kept = [...found.values()].slice(0, limit);
   for (const values of kept) {
     const [broken] = violationsOf(data, values);
-    if (broken) throw new LagcastError('WORKER_FAILED', `CP-SAT gave a solution that breaks ${broken.name}. Use smaller numbers.`);
+    if (broken)
+      throw new LagcastError(
+        'WORKER_FAILED',
+        `CP-SAT gave a solution that breaks ${broken.name}. Use smaller numbers.`,
+      );
   }
-  return { solutions: kept.map((values) => byName(data.variables, values)), complete: complete && found.size <= limit };
+  return {
+    solutions: kept.map((values) => byName(data.variables, values)),
+    complete: complete && found.size <= limit,
+  };
 }

@@ -13,7 +13,15 @@ const IDLE_MILLISECONDS = 10_000;
 const GRACE_SECONDS = 0.3;
 /** The longest delay that a timer takes. */
 const MAX_DELAY = 2 ** 31 - 1;
-const STOPPED: Reply = { status: 'unknown', solutions: [], bound: -Infinity, core: [], work: 0, seconds: 0, log: '' };
+const STOPPED: Reply = {
+  status: 'unknown',
+  solutions: [],
+  bound: -Infinity,
+  core: [],
+  work: 0,
+  seconds: 0,
+  log: '',
+};
 
 const idle = new Map<ChildProcess, NodeJS.Timeout>();
 
@@ -48,7 +56,8 @@ export function runCpSat({ model, parameters }: Request, signal?: AbortSignal): 
       const message = `CP-SAT stopped (${cause.message}). The model may be too large for its memory or its numbers.`;
       reject(new LagcastError('WORKER_FAILED', message, { cause }));
     };
-    const exited = (code: number | null, name: string | null): void => fail(new Error(name ?? `exit code ${code}`));
+    const exited = (code: number | null, name: string | null): void =>
+      fail(new Error(name ?? `exit code ${code}`));
     const receive = (reply: Reply | { failure: string }): void => {
       if ('failure' in reply) fail(new Error(reply.failure));
       else {
@@ -70,7 +79,10 @@ function take(): ChildProcess {
     if (child.connected) return child;
   }
   if (!hasCpSat())
-    throw new LagcastError('UNSUPPORTED', `This needs the CP-SAT solver, which is not installed. ${INSTALL_CP_SAT}`);
+    throw new LagcastError(
+      'UNSUPPORTED',
+      `This needs the CP-SAT solver, which is not installed. ${INSTALL_CP_SAT}`,
+    );
   // V8's optimising compiler would spend some 15 CPU seconds on the solver, more than it gains in most runs.
   const child = fork(CP_SAT_SCRIPT, {
     execArgv: ['--liftoff-only'],

@@ -27,10 +27,10 @@ export interface Parameters {
   readonly linearizationLevel?: number;
   readonly cpModelPresolve?: boolean;
   readonly cpModelProbingLevel?: number;
-  readonly maxPresolveIterations?: number;
   readonly symmetryLevel?: number;
   readonly useSatInprocessing?: boolean;
   readonly usePrecedencesInDisjunctiveConstraint?: boolean;
+  readonly useDynamicPrecedenceInDisjunctive?: boolean;
   readonly logSearchProgress?: boolean;
 }
 

@@ -35,7 +35,8 @@ export const cpSatSolver: Solver = async (problem, run) => {
       best = translation.values(reply.solutions[0]);
       cost = valueAt(problem.cost, best);
     }
-    bound = reply.status === 'optimal' ? cost : Math.max(bound, Math.min(translation.cost(reply.bound), cost));
+    bound =
+      reply.status === 'optimal' ? cost : Math.max(bound, Math.min(translation.cost(reply.bound), cost));
     if (best && reply.solutions.length > 0) run.onSolution(best, bound);
     else run.onBound?.(bound);
     if (best && cost - bound <= run.gap * Math.abs(cost)) return { status: 'optimal', values: best, bound };

@@ -58,7 +58,9 @@ export class Translation {
 
   /** A form over the problem's variables as one over the model's. */
   readonly form = ({ variables, coefficients, constant }: Linear): Linear => {
-    const { constant: shift, ...terms } = combineAll(variables.map((j, k) => [this.#forms[j], coefficients[k]]));
+    const { constant: shift, ...terms } = combineAll(
+      variables.map((j, k) => [this.#forms[j], coefficients[k]]),
+    );
     return { ...terms, constant: constant + shift };
   };
 
@@ -77,7 +79,10 @@ export class Translation {
         hinted.set(own, Math.round((hint[j] - constant) / coefficients[0]));
     });
     const most = Math.round((maxCost - this.#costOffset) * this.#costScale);
-    const limit = this.builder.within({ variables: vars, coefficients: coeffs, constant: 0 }, [-Infinity, most]);
+    const limit = this.builder.within({ variables: vars, coefficients: coeffs, constant: 0 }, [
+      -Infinity,
+      most,
+    ]);
     return {
       variables,
       constraints: most < Infinity ? [...constraints, limit] : constraints,

@@ -1,8 +1,9 @@
 import { LagcastError } from '../../core/errors.js';
 import { showList, showNumber } from '../../core/text.js';
 import { COMFORTABLE, extent } from '../../optimizer/mip/scaling.js';
+import { Translation } from '../cpsat/translation.js';
 import type { LinearBody, ModelData } from '../model/data.js';
-import { kindOf, rangesOf, resultOf } from '../model/kinds.js';
+import { kindOf, needsCpSat, rangesOf, resultOf } from '../model/kinds.js';
 import { type Range, rangeOf } from '../model/linear.js';
 import { dataOf, type Model } from '../model/model.js';
 import { Linearized } from '../solve/linearize.js';
@@ -67,6 +68,11 @@ function asLinearized(data: ModelData): Finding[] {
   try {
     const { variables, constraints, stages } = toStages(data);
     const [{ cost }] = stages;
+    if (needsCpSat(constraints)) {
+      // It has no big-M and nothing unbounded, so all there is to find is what CP-SAT refuses.
+      new Translation({ variables, constraints, cost });
+      return [];
+    }
     const { bigM, rows } = new Linearized({ variables, constraints, cost });
     const large = [...bigM]
       .filter(([, size]) => size >= LARGE_M)

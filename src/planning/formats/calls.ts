@@ -20,7 +20,10 @@ export const number: Syntax<number> = {
   write: (value) => String(value).replace('Infinity', 'inf'),
   read: (scanner) => scanner.number(),
 };
-const variable: Syntax<number> = { write: (position, nameOf) => nameOf(position), read: (scanner) => scanner.variable() };
+const variable: Syntax<number> = {
+  write: (position, nameOf) => nameOf(position),
+  read: (scanner) => scanner.variable(),
+};
 
 export const form: Syntax<Linear> = {
   write: (value, nameOf) => formText(value, nameOf).replace(/^- /, '-'),
@@ -50,7 +53,8 @@ export const rows: Syntax<readonly Row[]> = {
 };
 
 export const range: Syntax<Range> = {
-  write: ([min, max], nameOf) => [...new Set([min, max])].map((end) => number.write(end, nameOf)).join(' to '),
+  write: ([min, max], nameOf) =>
+    [...new Set([min, max])].map((end) => number.write(end, nameOf)).join(' to '),
   read(scanner) {
     const min = scanner.number();
     return [min, scanner.skip('to') ? scanner.number() : min];
@@ -78,7 +82,8 @@ const arc: Syntax<readonly number[]> = {
 
 /** A box of one dimension is written as its interval alone. */
 const box: Syntax<readonly IntervalData[]> = {
-  write: (sides, nameOf) => (sides.length === 1 ? interval.write(sides[0], nameOf) : listOf(interval).write(sides, nameOf)),
+  write: (sides, nameOf) =>
+    sides.length === 1 ? interval.write(sides[0], nameOf) : listOf(interval).write(sides, nameOf),
   read: (scanner) => (scanner.peek() === '[' ? listOf(interval).read(scanner) : [interval.read(scanner)]),
 };
 
@@ -111,6 +116,9 @@ export const CALLS: Readonly<Record<string, Call>> = {
   element: { fixed: { kind: 'element' }, fields: { of: forms, index: form } },
   ...variants('arithmetic', ['product', 'quotient', 'remainder'], { of: forms }),
   noOverlap: { fixed: { kind: 'noOverlap' }, fields: { boxes: listOf(box) } },
-  cumulative: { fixed: { kind: 'cumulative' }, fields: { intervals: listOf(interval), demands: forms, capacity: form } },
+  cumulative: {
+    fixed: { kind: 'cumulative' },
+    fields: { intervals: listOf(interval), demands: forms, capacity: form },
+  },
   circuit: { fixed: { kind: 'circuit' }, fields: { arcs: listOf(arc) } },
 };

@@ -6,9 +6,16 @@ import { combine, rowOf } from '../model/linear.js';
 
 const NUMBER = /^[\d.]/;
 const BARE = String.raw`[\p{L}_][\p{L}\p{N}_.#]*(?:\[[^\s[\]"]*\][\p{L}\p{N}_.#]*)*`;
-const TOKEN = new RegExp(String.raw`"(?:[^"\\]|\\.)*"|(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d+)?|${BARE}|<=|>=|\S`, 'gu');
+const TOKEN = new RegExp(
+  String.raw`"(?:[^"\\]|\\.)*"|(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d+)?|${BARE}|<=|>=|\S`,
+  'gu',
+);
 const IS_BARE = new RegExp(`^${BARE}$`, 'u');
-const KEYWORDS = new Set('binary integer continuous minimize maximize if then and for in to inf group unit units weight priority target tolerance'.split(' '));
+const KEYWORDS = new Set(
+  'binary integer continuous minimize maximize if then and for in to inf group unit units weight priority target tolerance'.split(
+    ' ',
+  ),
+);
 
 /** A name, in quotes if it would not read as one without. */
 export function nameText(name: string): string {
@@ -90,7 +97,11 @@ export class Scanner {
   /** Such as `2 x - y + 3`. With `products`, a term may be `2 x * y`, and goes there. */
   form(products?: Product[]): Linear {
     const form = { variables: [] as number[], coefficients: [] as number[], constant: 0 };
-    for (let sign = this.skip('-') ? -1 : 1; sign !== 0; sign = this.skip('+') ? 1 : this.skip('-') ? -1 : 0) {
+    for (
+      let sign = this.skip('-') ? -1 : 1;
+      sign !== 0;
+      sign = this.skip('+') ? 1 : this.skip('-') ? -1 : 0
+    ) {
       const hasNumber = NUMBER.test(this.peek()) || this.peek() === 'inf';
       const factor = sign * (hasNumber ? this.number() : 1);
       if (hasNumber && !this.skip('*') && !this.#isName()) form.constant += factor;
@@ -108,9 +119,14 @@ export class Scanner {
     const left = this.form();
     const sense = this.expect('<=', '>=', '=');
     const right = this.form();
-    if (sense === '<=' && left.variables.length === 0 && this.skip('<=')) return rowOf(right, left.constant, this.number());
+    if (sense === '<=' && left.variables.length === 0 && this.skip('<='))
+      return rowOf(right, left.constant, this.number());
     const { constant, ...terms } = combine([left, 1], [right, -1]);
-    return rowOf({ ...terms, constant: 0 }, sense === '<=' ? -Infinity : -constant, sense === '>=' ? Infinity : -constant);
+    return rowOf(
+      { ...terms, constant: 0 },
+      sense === '<=' ? -Infinity : -constant,
+      sense === '>=' ? Infinity : -constant,
+    );
   }
 
   #afterTimes(): number {

@@ -26,21 +26,32 @@ export function printModel(model: Model | ModelData): string {
     }),
     objectives.map((objective) => objectiveText(objective, nameOf)),
   ];
-  return sections.filter((lines) => lines.length > 0).map((lines) => `${lines.join('\n')}\n`).join('\n');
+  return sections
+    .filter((lines) => lines.length > 0)
+    .map((lines) => `${lines.join('\n')}\n`)
+    .join('\n');
 }
 
 /** A line that starts with `#` is a comment. */
 export function parseModel(source: string): ModelData {
   check('The text of parseModel', source, text);
-  const [variables, constraints, objectives]: [VariableData[], ConstraintData[], ObjectiveData[]] = [[], [], []];
+  const [variables, constraints, objectives]: [VariableData[], ConstraintData[], ObjectiveData[]] = [
+    [],
+    [],
+    [],
+  ];
   const positions = new Map<string, number>();
   source.split(/\r\n?|\n/).forEach((line, k) => {
     if (/^\s*(#|$)/.test(line)) return;
     withContext(`Line ${k + 1}`, () => {
       const scanner = new Scanner(line, positions);
-      const [type, sense] = [TYPES.find((word) => scanner.skip(word)), SENSES.find((word) => scanner.skip(word))];
+      const [type, sense] = [
+        TYPES.find((word) => scanner.skip(word)),
+        SENSES.find((word) => scanner.skip(word)),
+      ];
       if (type && sense) throw scanner.fault('a name');
-      if (type) for (const one of readVariables(scanner, type)) positions.set(one.name, variables.push(one) - 1);
+      if (type)
+        for (const one of readVariables(scanner, type)) positions.set(one.name, variables.push(one) - 1);
       else if (sense) objectives.push(readObjective(scanner, sense));
       else {
         constraints.push(readConstraint(scanner, `line#${k + 1}`));
@@ -52,7 +63,10 @@ export function parseModel(source: string): ModelData {
   return checkData({ variables, constraints, objectives });
 }
 
-function variableText({ name, type, min = -Infinity, max = Infinity, unit }: VariableData, nameOf: Namer): string {
+function variableText(
+  { name, type, min = -Infinity, max = Infinity, unit }: VariableData,
+  nameOf: Namer,
+): string {
   const isUsual = min === 0 && max === (type === 'binary' ? 1 : Infinity);
   const bounds = isUsual ? '' : ` in ${range.write([min, max], nameOf)}`;
   return `${type} ${nameText(name)}${bounds}${unit === undefined ? '' : ` unit ${JSON.stringify(unit)}`}`;
@@ -62,7 +76,11 @@ function readVariables(scanner: Scanner, type: VariableData['type']): VariableDa
   const names = [scanner.name()];
   while (scanner.skip(',')) names.push(scanner.name());
   const [min, max] = scanner.skip('in') ? range.read(scanner) : [0, type === 'binary' ? 1 : Infinity];
-  const rest = { ...(min !== -Infinity && { min }), ...(max !== Infinity && { max }), ...(scanner.skip('unit') && { unit: scanner.name() }) };
+  const rest = {
+    ...(min !== -Infinity && { min }),
+    ...(max !== Infinity && { max }),
+    ...(scanner.skip('unit') && { unit: scanner.name() }),
+  };
   return names.map((name) => ({ name, type, ...rest }));
 }
 
@@ -89,7 +107,11 @@ function readObjective(scanner: Scanner, sense: ObjectiveData['sense']): Objecti
   const heading = { name: 'objective' };
   if (hasHeading(scanner)) {
     heading.name = scanner.name();
-    for (let key = SETTINGS.find((word) => scanner.skip(word)); key; key = SETTINGS.find((word) => scanner.skip(word)))
+    for (
+      let key = SETTINGS.find((word) => scanner.skip(word));
+      key;
+      key = SETTINGS.find((word) => scanner.skip(word))
+    )
       Object.assign(heading, { [key]: scanner.number() });
     Object.assign(heading, readUnits(scanner));
     scanner.expect(':');
@@ -104,15 +126,21 @@ function hasHeading(scanner: Scanner): boolean {
 
 function readConstraint(scanner: Scanner, unnamed: string): ConstraintData {
   if (!hasHeading(scanner)) return { name: unnamed, ...readBody(scanner) };
-  const heading = { name: scanner.name(), ...(scanner.skip('group') && { group: scanner.name() }), ...readUnits(scanner) };
+  const heading = {
+    name: scanner.name(),
+    ...(scanner.skip('group') && { group: scanner.name() }),
+    ...readUnits(scanner),
+  };
   scanner.expect(':');
   return { ...heading, ...readBody(scanner) };
 }
 
 function bodyText(body: Body, nameOf: Namer): string {
   if (body.kind === 'linear') return row.write(body, nameOf);
-  if (body.kind === 'conditional') return `if ${rows.write(body.rows, nameOf)} then ${bodyText(body.body, nameOf)}`;
-  if (body.kind === 'indicator') return `${body.value ? 'when' : 'unless'}(${nameOf(body.variable)}, ${rows.write(body.rows, nameOf)})`;
+  if (body.kind === 'conditional')
+    return `if ${rows.write(body.rows, nameOf)} then ${bodyText(body.body, nameOf)}`;
+  if (body.kind === 'indicator')
+    return `${body.value ? 'when' : 'unless'}(${nameOf(body.variable)}, ${rows.write(body.rows, nameOf)})`;
   const [name, { fields }] = Object.entries(CALLS).find(([, { fixed }]) =>
     Object.entries(fixed).every(([key, value]) => Reflect.get(body, key) === value),
   ) as [string, Call];
@@ -145,7 +173,10 @@ function readCall(scanner: Scanner): object {
     return body;
   }
   if (!Object.hasOwn(CALLS, name))
-    throw new LagcastError('INVALID_FILE', `There is no constraint ${show(name)}. ${suggest(name, ['when', 'unless', ...Object.keys(CALLS)])}`);
+    throw new LagcastError(
+      'INVALID_FILE',
+      `There is no constraint ${show(name)}. ${suggest(name, ['when', 'unless', ...Object.keys(CALLS)])}`,
+    );
   const { fixed, fields } = CALLS[name];
   const values = Object.entries(fields).map(([key, syntax], k, all) => {
     const value = syntax.read(scanner);

@@ -47,7 +47,8 @@ export type ConstraintData = Body & {
 };
 
 /** What a constraint says. Each kind has its entry in `KINDS`. */
-export type Body = LinearBody | IndicatorBody | ChoiceBody | SosBody | ExtremeBody | PiecewiseBody | CvarBody | DiscreteBody;
+export type Body =
+  LinearBody | IndicatorBody | ChoiceBody | SosBody | ExtremeBody | PiecewiseBody | CvarBody | DiscreteBody;
 
 export interface LinearBody extends Row {
   readonly kind: 'linear';

@@ -5,7 +5,16 @@ import { firstRepeat, show } from '../../core/text.js';
 import type { Body, Linear, Row } from './data.js';
 import type { ArithmeticBody, IntervalData, LogicBody, TableBody } from './discrete-data.js';
 import { sharedDraft } from './draft.js';
-import { Expression, iterableRule, numberRule, type Operand, Relation, sum, toExpression, Variable } from './expression.js';
+import {
+  Expression,
+  iterableRule,
+  numberRule,
+  type Operand,
+  Relation,
+  sum,
+  toExpression,
+  type Variable,
+} from './expression.js';
 import { defined } from './functions.js';
 import { isNumber } from './kind.js';
 import { formOf, type Range } from './linear.js';
@@ -18,13 +27,22 @@ export type Truth = Condition | Expression;
 const valuesRule = listOf(
   either(
     numberRule,
-    rule('a pair [min, max]', (one) => listOf(numberRule).accepts(one) && (one as Range).length === 2 && (one as Range)[0] <= (one as Range)[1]),
+    rule(
+      'a pair [min, max]',
+      (one) =>
+        listOf(numberRule).accepts(one) &&
+        (one as Range).length === 2 &&
+        (one as Range)[0] <= (one as Range)[1],
+    ),
   ),
   1,
 );
 
 /** A domain with holes: the value is one of the numbers, or lies in one of the ranges. */
-export function among(value: Operand, values: readonly (number | readonly [min: number, max: number])[]): Relation {
+export function among(
+  value: Operand,
+  values: readonly (number | readonly [min: number, max: number])[],
+): Relation {
   check('The values of among', values, valuesRule);
   const ranges = values.map((one): Range => (typeof one === 'number' ? [one, one] : [...one]));
   return relationOf('among', [value], ([of]) => ({ kind: 'domain', of, ranges }));
@@ -78,11 +96,14 @@ export function element(items: Iterable<Operand>, position: Operand, name?: stri
   }));
 }
 
-export const product = (a: Operand, b: Operand, name?: string): Expression => arithmetic('product', a, b, name);
+export const product = (a: Operand, b: Operand, name?: string): Expression =>
+  arithmetic('product', a, b, name);
 /** Rounded toward 0. It keeps the divisor from being 0. */
-export const quotient = (a: Operand, b: Operand, name?: string): Expression => arithmetic('quotient', a, b, name);
+export const quotient = (a: Operand, b: Operand, name?: string): Expression =>
+  arithmetic('quotient', a, b, name);
 /** With the sign of `a`, as for JavaScript's `%`. It keeps the divisor from being 0. */
-export const remainder = (a: Operand, b: Operand, name?: string): Expression => arithmetic('remainder', a, b, name);
+export const remainder = (a: Operand, b: Operand, name?: string): Expression =>
+  arithmetic('remainder', a, b, name);
 
 /** A stretch of time or space, from `start` up to but not including `end`. */
 export class Interval {
@@ -99,7 +120,11 @@ export class Interval {
 }
 
 /** With `present`, which is 0 or 1, the interval counts only where that is 1. */
-export function interval(start: Operand, size: Operand, options: { readonly present?: Expression } = {}): Interval {
+export function interval(
+  start: Operand,
+  size: Operand,
+  options: { readonly present?: Expression } = {},
+): Interval {
   const { present } = checkOptions('interval', options, { present: instanceOf(Expression) });
   if (typeof size === 'number' && size < 0)
     throw new LagcastError('INVALID_MODEL', `An interval has the size ${size}. Give 0 or more.`);
@@ -107,7 +132,10 @@ export function interval(start: Operand, size: Operand, options: { readonly pres
 }
 
 const intervalRule = rule('a result of interval', (value) => value instanceof Interval);
-const boxRule = rule('a pair of intervals', (box) => listOf(intervalRule).accepts(box) && (box as Interval[]).length === 2);
+const boxRule = rule(
+  'a pair of intervals',
+  (box) => listOf(intervalRule).accepts(box) && (box as Interval[]).length === 2,
+);
 
 export function noOverlap(intervals: Iterable<Interval>): Relation {
   return boxesApart(listed('The intervals of noOverlap', intervals, intervalRule).map((one) => [one]));
@@ -119,28 +147,45 @@ export function noOverlap2d(boxes: Iterable<readonly [x: Interval, y: Interval]>
 }
 
 /** At no time do the demands of the intervals that cover it add up to more than the capacity. */
-export function cumulative(intervals: Iterable<Interval>, demands: Iterable<Operand>, capacity: Operand): Relation {
+export function cumulative(
+  intervals: Iterable<Interval>,
+  demands: Iterable<Operand>,
+  capacity: Operand,
+): Relation {
   const list = listed('The intervals of cumulative', intervals, intervalRule);
   const amounts = [...listed('The demands of cumulative', demands), capacity];
   if (amounts.length !== list.length + 1 || amounts.some((one) => typeof one === 'number' && one < 0))
-    throw new LagcastError('INVALID_MODEL', `cumulative needs a demand for each of its ${list.length} interval(s), and no negative demand or capacity.`);
+    throw new LagcastError(
+      'INVALID_MODEL',
+      `cumulative needs a demand for each of its ${list.length} interval(s), and no negative demand or capacity.`,
+    );
   return relationOf('cumulative', [...amounts, ...list.flatMap(partsOf)], (forms) => ({
     ...{ kind: 'cumulative', intervals: list.map(dataOf) },
     ...{ demands: forms.slice(0, list.length), capacity: forms[list.length] },
   }));
 }
 
-const arcRule = rule('[from, to, binary]', (arc) => Array.isArray(arc) && arc.length === 3 && binaryRule.accepts(arc[2]));
+const arcRule = rule(
+  '[from, to, binary]',
+  (arc) => Array.isArray(arc) && arc.length === 3 && binaryRule.accepts(arc[2]),
+);
 
 /** The arcs whose binary is 1 form one tour through every node. A node with an arc to itself may stay out of it. */
-export function circuit<Node extends string | number>(arcs: Iterable<readonly [from: Node, to: Node, binary: Variable]>): Relation {
+export function circuit<Node extends string | number>(
+  arcs: Iterable<readonly [from: Node, to: Node, binary: Variable]>,
+): Relation {
   const list = listed('The arcs of circuit', arcs, arcRule);
   const repeat = firstRepeat(list.map(([from, to]) => `${show(from)} to ${show(to)}`));
-  if (repeat) throw new LagcastError('INVALID_MODEL', `circuit has the arc from ${repeat} twice. Remove one.`);
-  const nodes = new Map([...new Set(list.flatMap(([from, to]) => [from, to]))].map((node, k) => [node, k]));
+  if (repeat)
+    throw new LagcastError('INVALID_MODEL', `circuit has the arc from ${repeat} twice. Remove one.`);
+  const nodes = new Map([...new Set(list.flatMap((arc) => [arc[0], arc[1]]))].map((node, k) => [node, k]));
   return new Relation(sum(list, (arc) => arc[2]).draft, {
     kind: 'circuit',
-    arcs: list.map(([from, to, { position }]) => [nodes.get(from) as number, nodes.get(to) as number, position]),
+    arcs: list.map(([from, to, { position }]) => [
+      nodes.get(from) as number,
+      nodes.get(to) as number,
+      position,
+    ]),
   });
 }
 
@@ -159,7 +204,8 @@ function relationOf(owner: string, operands: Iterable<Operand>, bodyOf: (forms: 
 
 function table(which: TableBody['which'], values: Iterable<Operand>, tuples: TableBody['tuples']): Relation {
   return relationOf(which, values, (of) => {
-    const fits = (tuple: unknown): boolean => listOf(numberRule).accepts(tuple) && (tuple as number[]).length === of.length;
+    const fits = (tuple: unknown): boolean =>
+      listOf(numberRule).accepts(tuple) && (tuple as number[]).length === of.length;
     check(`The tuples of ${which}`, tuples, listOf(rule(`a list of ${of.length} number(s)`, fits)));
     return { kind: 'table', which, of, tuples: structuredClone(tuples) };
   });
@@ -179,9 +225,20 @@ function logic(which: LogicBody['which'], items: Iterable<Truth>, name: string |
   return defined(which, operands, name, (result) => ({ kind: 'logic', result, which, options }));
 }
 
-function arithmetic(which: ArithmeticBody['which'], a: Operand, b: Operand, name: string | undefined): Expression {
-  if (which !== 'product' && b === 0) throw new LagcastError('INVALID_MODEL', `The divisor of ${which} is 0.`);
-  return defined(which, [a, b].map(withoutUnits), name, (result, of) => ({ kind: 'arithmetic', result, which, of }));
+function arithmetic(
+  which: ArithmeticBody['which'],
+  a: Operand,
+  b: Operand,
+  name: string | undefined,
+): Expression {
+  if (which !== 'product' && b === 0)
+    throw new LagcastError('INVALID_MODEL', `The divisor of ${which} is 0.`);
+  return defined(which, [a, b].map(withoutUnits), name, (result, of) => ({
+    kind: 'arithmetic',
+    result,
+    which,
+    of,
+  }));
 }
 
 /** `defined` takes its operands to be of one unit, which is then that of the result. */
@@ -199,5 +256,8 @@ function dataOf({ start, size, present }: Interval): IntervalData {
 }
 
 function boxesApart(boxes: readonly (readonly Interval[])[]): Relation {
-  return relationOf('noOverlap', boxes.flat().flatMap(partsOf), () => ({ kind: 'noOverlap', boxes: boxes.map((box) => box.map(dataOf)) }));
+  return relationOf('noOverlap', boxes.flat().flatMap(partsOf), () => ({
+    kind: 'noOverlap',
+    boxes: boxes.map((box) => box.map(dataOf)),
+  }));
 }

@@ -1,9 +1,17 @@
 import type { Body, ModelData } from './data.js';
 import type { Kind } from './kind.js';
 import { circuitKind, cumulativeKind, noOverlapKind } from './kinds/arrangements.js';
-import { allDifferentKind, arithmeticKind, conditionalKind, domainKind, elementKind, logicKind, tableKind } from './kinds/discrete.js';
 import { choiceKind, indicatorKind, linearKind, sosKind } from './kinds/conditions.js';
 import { cvarKind, extremeKind, piecewiseKind } from './kinds/definitions.js';
+import {
+  allDifferentKind,
+  arithmeticKind,
+  conditionalKind,
+  domainKind,
+  elementKind,
+  logicKind,
+  tableKind,
+} from './kinds/discrete.js';
 import type { Range } from './linear.js';
 
 export const KINDS: { readonly [B in Body as B['kind']]: Kind<B> } = {
@@ -28,6 +36,11 @@ export const KINDS: { readonly [B in Body as B['kind']]: Kind<B> } = {
 
 export function kindOf(body: Body): Kind<Body> {
   return KINDS[body.kind] as Kind<Body>;
+}
+
+/** Whether some constraint has no linear form. */
+export function needsCpSat(constraints: readonly Body[]): boolean {
+  return constraints.some((body) => !kindOf(body).linearize);
 }
 
 /** The variable that a constraint defines, if it is a definition. */

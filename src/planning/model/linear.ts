@@ -63,7 +63,9 @@ export function valueAt(
   const { variables, coefficients, products } = form;
   let total = form.constant ?? 0;
   for (let k = 0; k < variables.length; k++) total += coefficients[k] * values[variables[k]];
-  if (products) for (const [first, second, coefficient] of products) total += coefficient * values[first] * values[second];
+  if (products)
+    for (const [first, second, coefficient] of products)
+      total += coefficient * values[first] * values[second];
   return total;
 }
 

@@ -46,7 +46,9 @@ export class Board {
   /** Whether the objective at this position is within a share of its bound, or there is no schedule. */
   isProved(stage: number, gap = 0): boolean {
     const score = this.current?.scores[stage];
-    return score === undefined ? this.bounds[0] === Infinity : score - this.bounds[stage] <= gap * Math.abs(score);
+    return score === undefined
+      ? this.bounds[0] === Infinity
+      : score - this.bounds[stage] <= gap * Math.abs(score);
   }
 
   /** Takes a schedule if it is valid and no worse. Returns what it breaks. */
@@ -59,7 +61,8 @@ export class Board {
     const broken = this.decisions.brokenBy(assignment);
     for (const rule of broken.length > 0 ? [] : this.#rules)
       broken.push(...this.decisions.consult(rule, toSchedule(this.instance, assignment), assignment));
-    if (broken.length > 0) return broken.map((one) => ({ kind: 'rule', name: one.name, text: this.decisions.text(one) }));
+    if (broken.length > 0)
+      return broken.map((one) => ({ kind: 'rule', name: one.name, text: this.decisions.text(one) }));
     this.current = { ...assignment, scores };
     if (change === 0) return [];
     this.best = toSchedule(this.instance, assignment);

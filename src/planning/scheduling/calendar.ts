@@ -19,7 +19,11 @@ export class Calendar {
       for (const given of [capacity, price]) {
         if (typeof given !== 'object') continue;
         if (Array.isArray(given) && typeof given[0] === 'number') this.#values.set(given, given);
-        else series.set(given, withContext(`Resource ${show(name)}`, () => toSeries(given, name, freq, timeZone)));
+        else
+          series.set(
+            given,
+            withContext(`Resource ${show(name)}`, () => toSeries(given, name, freq, timeZone)),
+          );
       }
     }
     const all = [...series.values()];
@@ -33,7 +37,9 @@ export class Calendar {
       this.index = index.span(first, 1);
       [...series].forEach(([given, { name, values, index: own }], k) => {
         if (first < offsets[k] || first >= offsets[k] + values.length)
-          throw invalid(`Resource ${show(name)} has values for ${own}, and none for the start, ${index.label(first)}.`);
+          throw invalid(
+            `Resource ${show(name)} has values for ${own}, and none for the start, ${index.label(first)}.`,
+          );
         this.#values.set(given, [...values.subarray(first - offsets[k])]);
       });
     } else if ((start ?? freq ?? timeZone) !== undefined)
@@ -41,14 +47,18 @@ export class Calendar {
     const known = [...this.#values.values()].reduce((least, { length }) => Math.min(least, length), Infinity);
     this.horizon = horizon === undefined ? known : this.step(horizon, 'down');
     if (this.horizon > known)
-      throw invalid(`The horizon is ${this.horizon}, but a capacity or price has only ${known} step(s). Forecast further, or shorten it.`);
+      throw invalid(
+        `The horizon is ${this.horizon}, but a capacity or price has only ${known} step(s). Forecast further, or shorten it.`,
+      );
   }
 
   /** A date between two steps goes to the later (`up`) or the earlier. */
   step(moment: Moment, rounding: 'up' | 'down'): number {
     if (typeof moment === 'number') return moment;
     if (!this.index?.zone)
-      throw invalid(`${show(moment)} is no step, and the problem has no dates. Give a number, or start and freq.`);
+      throw invalid(
+        `${show(moment)} is no step, and the problem has no dates. Give a number, or start and freq.`,
+      );
     const time = this.index.resolve(moment);
     return rounding === 'down' ? this.index.floorPosition(time) : this.index.floorPosition(time - 1) + 1;
   }
@@ -79,8 +89,13 @@ function toSeries(given: OverTime, name: string, freq?: string, timeZone?: strin
         );
   if (series.categories || !series.index.freq || series.length === 0)
     throw invalid('A capacity or a price over time must be numbers at regular times.');
-  if (freq !== undefined && String(Series.from([0], { start: series.index.label(0), freq }).index.freq) !== String(series.index.freq))
-    throw invalid(`Its Series has the frequency ${series.index.freq}, and freq is ${show(freq)}. Resample it, or leave freq out.`);
+  if (
+    freq !== undefined &&
+    String(Series.from([0], { start: series.index.label(0), freq }).index.freq) !== String(series.index.freq)
+  )
+    throw invalid(
+      `Its Series has the frequency ${series.index.freq}, and freq is ${show(freq)}. Resample it, or leave freq out.`,
+    );
   return new Series(name, series.index, series);
 }
 
@@ -88,7 +103,9 @@ function positionOf(index: TimeIndex, start: string | Date): number {
   const time = index.resolve(start);
   const position = index.floorPosition(time);
   if (index.timeAt(position) === time) return position;
-  throw invalid(`The start ${show(start)} lies between two steps. The one before it is ${index.label(position)}.`);
+  throw invalid(
+    `The start ${show(start)} lies between two steps. The one before it is ${index.label(position)}.`,
+  );
 }
 
 function invalid(message: string): LagcastError {

@@ -4,7 +4,14 @@ import { check, checkOptions, integer, listOf, record, required, text } from '..
 import { show, showList } from '../../core/text.js';
 import { finder, toInstance } from './compile.js';
 import { type Assignment, atStep, endOf, type Instance, SKIPPED } from './instance.js';
-import type { Overload, Placement, Requirement, Schedule, ScheduledTask, ScheduleProblem } from './problem.js';
+import type {
+  Overload,
+  Placement,
+  Requirement,
+  Schedule,
+  ScheduledTask,
+  ScheduleProblem,
+} from './problem.js';
 import { checkDistinct } from './validate.js';
 import { capacityOf, horizonOf, limitOf, overloadOf, precedenceOf, totalOf } from './wording.js';
 
@@ -62,7 +69,8 @@ export function violationsOf(instance: Instance, assignment: Assignment): Violat
   }
   resources.forEach(({ total }, r) => {
     if (exceeds(totals[r], total)) found.push(totalOf(instance, r));
-    for (const overload of overloadsOf(instance, assignment, r)) found.push({ ...capacityOf(instance, r), overload });
+    for (const overload of overloadsOf(instance, assignment, r))
+      found.push({ ...capacityOf(instance, r), overload });
   });
   return found;
 }
@@ -95,7 +103,8 @@ function overloadsOf(instance: Instance, assignment: Assignment, resource: numbe
     for (let step = from; step < end; step += length) {
       const limit = atStep(capacity, step);
       if (!exceeds(load, limit)) continue;
-      if (runs.at(-1)?.to !== step) runs.push({ from: step, to: step, needed: 0, available: 0, tasks: new Set() });
+      if (runs.at(-1)?.to !== step)
+        runs.push({ from: step, to: step, needed: 0, available: 0, tasks: new Set() });
       const run = runs[runs.length - 1];
       run.to += length;
       run.needed += load * length;
@@ -103,7 +112,14 @@ function overloadsOf(instance: Instance, assignment: Assignment, resource: numbe
       for (const task of tasks) run.tasks.add(task);
     }
   }
-  return runs.map(({ tasks, ...figures }) => overloadOf(instance, resource, [...tasks].sort((a, b) => a - b), figures));
+  return runs.map(({ tasks, ...figures }) =>
+    overloadOf(
+      instance,
+      resource,
+      [...tasks].sort((a, b) => a - b),
+      figures,
+    ),
+  );
 }
 
 /** A schedule by name, with its figures. */
@@ -126,7 +142,10 @@ export function toSchedule(instance: Instance, assignment: Assignment): Schedule
     figures.cost += mode.cost;
     for (const { resource, amount } of mode.uses) {
       const { price } = resources[resource];
-      const paid = typeof price === 'number' ? price * mode.duration : price.slice(start, end).reduce((a, b) => a + b, 0);
+      const paid =
+        typeof price === 'number'
+          ? price * mode.duration
+          : price.slice(start, end).reduce((a, b) => a + b, 0);
       figures.cost += amount * paid;
     }
   });
@@ -139,11 +158,17 @@ export function toAssignment({ tasks }: Instance, placements: readonly Placement
   const find = finder('task', tasks);
   const [starts, modes] = [tasks.map(() => 0), tasks.map(() => SKIPPED)];
   for (const placement of placements) {
-    const { name, start, end, mode, on } = checkOptions('A task of a schedule', placement as ScheduledTask, placementRules);
+    const { name, start, end, mode, on } = checkOptions(
+      'A task of a schedule',
+      placement as ScheduledTask,
+      placementRules,
+    );
     const t = withContext('The schedule', () => find(name));
     const fitting = tasks[t].modes.filter(
       ({ label, duration }) =>
-        (mode ?? label.mode) === label.mode && (on ?? label.on) === label.on && (end ?? start + duration) === start + duration,
+        (mode ?? label.mode) === label.mode &&
+        (on ?? label.on) === label.on &&
+        (end ?? start + duration) === start + duration,
     );
     if (fitting.length !== 1) {
       const ways = tasks[t].modes.map(({ label, duration }) => ({ ...label, duration }));
@@ -154,6 +179,9 @@ export function toAssignment({ tasks }: Instance, placements: readonly Placement
     }
     [starts[t], modes[t]] = [start, tasks[t].modes.indexOf(fitting[0])];
   }
-  checkDistinct('tasks of the schedule', placements.map(({ name }) => name));
+  checkDistinct(
+    'tasks of the schedule',
+    placements.map(({ name }) => name),
+  );
   return { starts, modes };
 }

@@ -3,7 +3,16 @@ import { groupBy } from '../../core/numeric.js';
 import { show, showNumber, suggest } from '../../core/text.js';
 import { exactScale, floorOf } from '../cpsat/fractions.js';
 import { Calendar } from './calendar.js';
-import { type Instance, isUsable, type Job, type Link, type Supply, topologicalOrder, type Use, type Way } from './instance.js';
+import {
+  type Instance,
+  isUsable,
+  type Job,
+  type Link,
+  type Supply,
+  topologicalOrder,
+  type Use,
+  type Way,
+} from './instance.js';
 import type { Mode, Objective, Precedence, ScheduleProblem, Task } from './problem.js';
 import { checkDistinct, checkProblem } from './validate.js';
 
@@ -17,7 +26,9 @@ export function toInstance(problem: ScheduleProblem): Instance {
   const { resources: given = [], zones = [] } = problem;
   const calendar = new Calendar(problem);
   const [findTask, findResource] = [finder('task', problem.tasks), finder('resource', given)];
-  const drafts = problem.tasks.map((task) => withContext(`Task ${show(task.name)}`, () => modesOf(task, findResource)));
+  const drafts = problem.tasks.map((task) =>
+    withContext(`Task ${show(task.name)}`, () => modesOf(task, findResource)),
+  );
   zones.forEach(({ name, tasks, blockedBy = [] }, z) => {
     withContext(`Zone ${show(name)}`, () => {
       checkDistinct('tasks that work in it or block it', [...tasks, ...blockedBy]);
@@ -28,7 +39,10 @@ export function toInstance(problem: ScheduleProblem): Instance {
       });
     });
   });
-  const demands = groupBy(drafts.flat().flatMap(({ uses }) => uses), ({ resource }) => resource);
+  const demands = groupBy(
+    drafts.flat().flatMap(({ uses }) => uses),
+    ({ resource }) => resource,
+  );
   const resources = [...given, ...zones.map(({ name }) => ({ name }) as (typeof given)[0])].map(
     ({ name, total = Infinity, capacity: limit = total < Infinity ? Infinity : 1, price = 0 }, r): Supply =>
       withContext(`Resource ${show(name)}`, () => {
@@ -37,7 +51,15 @@ export function toInstance(problem: ScheduleProblem): Instance {
         // A low quantile of a forecast can fall below 0.
         const capacity = typeof values === 'number' ? values : values.map((value) => Math.max(value, 0));
         const levels = levelsOf([capacity].flat().map((value) => floorOf(value * scale)));
-        return { name, isZone: r >= given.length, capacity, price: calendar.values(price), total, scale, levels };
+        return {
+          name,
+          isZone: r >= given.length,
+          capacity,
+          price: calendar.values(price),
+          total,
+          scale,
+          levels,
+        };
       }),
   );
   const tasks = problem.tasks.map((task, t) =>
@@ -46,9 +68,18 @@ export function toInstance(problem: ScheduleProblem): Instance {
   const links = [
     ...problem.tasks.flatMap(({ name, after = [] }) => after.map((before) => ({ before, after: name }))),
     ...(problem.precedences ?? []),
-  ].map((one) => withContext(`Precedence ${show(one.before)} -> ${show(one.after)}`, () => toLink(one, findTask)));
+  ].map((one) =>
+    withContext(`Precedence ${show(one.before)} -> ${show(one.after)}`, () => toLink(one, findTask)),
+  );
   checkAcyclic(tasks, links);
-  return { tasks, links, resources, objectives: objectivesOf(problem), horizon: calendar.horizon, index: calendar.index };
+  return {
+    tasks,
+    links,
+    resources,
+    objectives: objectivesOf(problem),
+    horizon: calendar.horizon,
+    index: calendar.index,
+  };
 }
 
 /** What gives the position of a name, or an error. */
@@ -57,7 +88,8 @@ export function finder(kind: string, items: readonly { name: string }[]): Finder
   return (name) => {
     const position = positions.get(name);
     if (position !== undefined) return position;
-    const remedy = items.length > 0 ? suggest(String(name), [...positions.keys()]) : `List it under ${kind}s.`;
+    const remedy =
+      items.length > 0 ? suggest(String(name), [...positions.keys()]) : `List it under ${kind}s.`;
     throw invalid(`There is no ${kind} ${show(name)}. ${remedy}`);
   };
 }
@@ -72,7 +104,9 @@ function modesOf(task: Task, find: Finder): Draft[] {
   };
   return (task.modes ?? [{}]).flatMap((mode: Mode, m) => {
     const { duration: usual = task.duration, on = task.on, cost = task.cost ?? 0 } = mode;
-    const alternatives: [string | undefined, number | undefined][] = on ? entries(on, usual) : [[undefined, usual]];
+    const alternatives: [string | undefined, number | undefined][] = on
+      ? entries(on, usual)
+      : [[undefined, usual]];
     if (alternatives.length === 0) throw invalid('Its `on` names no resource. Give one, or leave it out.');
     return alternatives.map(([place, duration]): Draft => {
       if (duration === undefined) throw invalid('It has no duration. Give one, to the task or to each mode.');
@@ -92,8 +126,17 @@ function levelsOf(units: readonly number[]): Supply['levels'] {
 }
 
 function toJob(task: Task, drafts: readonly Draft[], resources: readonly Supply[], calendar: Calendar): Job {
-  const { name, release = 0, deadline = Infinity, due = Infinity, weight = 1, optional = false, penalty } = task;
-  if (penalty !== undefined && !optional) throw invalid('It has a penalty for being left out. Make it optional too.');
+  const {
+    name,
+    release = 0,
+    deadline = Infinity,
+    due = Infinity,
+    weight = 1,
+    optional = false,
+    penalty,
+  } = task;
+  if (penalty !== undefined && !optional)
+    throw invalid('It has a penalty for being left out. Make it optional too.');
   const modes = drafts.map((mode) => ({
     ...mode,
     uses: mode.uses.map((use) => ({ ...use, units: Math.round(use.amount * resources[use.resource].scale) })),
@@ -108,12 +151,22 @@ function toJob(task: Task, drafts: readonly Draft[], resources: readonly Supply[
 }
 
 function tooMuch([mode, ...others]: readonly Way[], resources: readonly Supply[]): LagcastError {
-  const { resource, amount } = mode.uses.find((use) => !isUsable({ resources }, { ...mode, uses: [use] })) as Use;
+  const { resource, amount } = mode.uses.find(
+    (use) => !isUsable({ resources }, { ...mode, uses: [use] }),
+  ) as Use;
   const { name, capacity, total } = resources[resource];
-  const peak = showNumber([capacity].flat().reduce((a, b) => Math.max(a, b)), 6);
-  const limit = amount > total ? `total is ${total}` : `capacity is ${typeof capacity === 'number' ? '' : 'at most '}${peak}`;
+  const peak = showNumber(
+    [capacity].flat().reduce((a, b) => Math.max(a, b)),
+    6,
+  );
+  const limit =
+    amount > total
+      ? `total is ${total}`
+      : `capacity is ${typeof capacity === 'number' ? '' : 'at most '}${peak}`;
   const rest = others.length > 0 ? ', and no other mode fits either' : '';
-  return invalid(`It needs ${amount} of ${show(name)}, whose ${limit}${rest}. Raise that, lower the demand, or make the task optional.`);
+  return invalid(
+    `It needs ${amount} of ${show(name)}, whose ${limit}${rest}. Raise that, lower the demand, or make the task optional.`,
+  );
 }
 
 function toLink({ before, after, lag = 0, maxLag = Infinity, from = 'end' }: Precedence, find: Finder): Link {
@@ -124,7 +177,9 @@ function toLink({ before, after, lag = 0, maxLag = Infinity, from = 'end' }: Pre
 function checkAcyclic(tasks: readonly Job[], links: readonly Link[]): void {
   const ordered = new Set(topologicalOrder(tasks.length, links));
   // Each task that is left over has a predecessor that is too, so walking back must come round.
-  const back = new Map(links.filter(({ before }) => !ordered.has(before)).map(({ before, after }) => [after, before]));
+  const back = new Map(
+    links.filter(({ before }) => !ordered.has(before)).map(({ before, after }) => [after, before]),
+  );
   let [task] = back.keys();
   if (task === undefined) return;
   const path = new Set<number>();
@@ -139,7 +194,9 @@ function objectivesOf({ objective = 'makespan', tasks }: ScheduleProblem): Objec
   const list = [objective].flat();
   checkDistinct('objectives', list);
   if (!list.includes('cost') && tasks.some(({ penalty }) => penalty !== undefined))
-    throw invalid('A penalty counts toward the cost, which is no objective here. Add "cost" to objective, or use weight.');
+    throw invalid(
+      'A penalty counts toward the cost, which is no objective here. Add "cost" to objective, or use weight.',
+    );
   // Any other objective is best served by doing nothing.
   const isSkippable = tasks.some(({ optional, penalty }) => optional && penalty === undefined);
   return isSkippable && !list.includes('skipped') ? ['skipped', ...list] : list;

@@ -22,7 +22,10 @@ export interface ScheduleTerms {
 }
 
 /** Checks a candidate, and returns the constraints that it breaks. Each must hold for every acceptable schedule. */
-export type ScheduleRule = (candidate: Schedule, terms: ScheduleTerms) => readonly Relation[] | Relation | undefined;
+export type ScheduleRule = (
+  candidate: Schedule,
+  terms: ScheduleTerms,
+) => readonly Relation[] | Relation | undefined;
 
 /**
  * The variables that every encoding of a problem starts with, and the constraints that rules have put on them. The
@@ -40,10 +43,13 @@ export class Decisions {
     const { tasks } = instance;
     this.#instance = instance;
     this.draft = new Draft();
-    for (const { name } of tasks) this.draft.addVariable({ name: `start(${JSON.stringify(name)})`, type: 'integer' });
+    for (const { name } of tasks)
+      this.draft.addVariable({ name: `start(${JSON.stringify(name)})`, type: 'integer' });
     this.#firstModes = tasks.map(({ name, modes }) => {
       const labels = ['skipped', ...modes.keys()].map((label) => `mode(${JSON.stringify(name)}, ${label})`);
-      return labels.map((label) => this.draft.addVariable({ name: label, type: 'binary', min: 0, max: 1 }))[1];
+      return labels.map((label) =>
+        this.draft.addVariable({ name: label, type: 'binary', min: 0, max: 1 }),
+      )[1];
     });
     this.#terms = this.#termsOf();
   }
@@ -66,7 +72,10 @@ export class Decisions {
   }
 
   /** The constraints so far that a schedule breaks. */
-  brokenBy(assignment: Assignment, constraints: readonly ConstraintData[] = this.draft.constraints): ConstraintData[] {
+  brokenBy(
+    assignment: Assignment,
+    constraints: readonly ConstraintData[] = this.draft.constraints,
+  ): ConstraintData[] {
     const values = constraints.length > 0 ? this.values(assignment) : [];
     return constraints.filter((one) => kindOf(one).violation(one, values) !== 0);
   }
@@ -104,15 +113,23 @@ export class Decisions {
       end: (task) => {
         const t = find(task);
         const { modes } = tasks[t];
-        return variable(t).plus(modes.length === 1 ? modes[0].duration : sum(modes, ({ duration }, m) => isIn(t, m).times(duration)));
+        return variable(t).plus(
+          modes.length === 1
+            ? modes[0].duration
+            : sum(modes, ({ duration }, m) => isIn(t, m).times(duration)),
+        );
       },
       present: (task) => isIn(find(task), SKIPPED).times(-1).plus(1),
       has: (task, name) => {
         const t = find(task);
         const labels = tasks[t].modes.map(({ label }) => Object.values(label));
-        if (labels.flat().includes(name)) return sum(labels, (own, m) => (own.includes(name) ? isIn(t, m) : 0));
+        if (labels.flat().includes(name))
+          return sum(labels, (own, m) => (own.includes(name) ? isIn(t, m) : 0));
         const remedy = suggest(String(name), [...new Set(labels.flat())]);
-        throw new LagcastError('INVALID_MODEL', `${show(task)} has no mode or alternative ${show(name)}. ${remedy}`);
+        throw new LagcastError(
+          'INVALID_MODEL',
+          `${show(task)} has no mode or alternative ${show(name)}. ${remedy}`,
+        );
       },
     };
   }

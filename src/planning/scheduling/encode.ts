@@ -44,7 +44,10 @@ export class Encoding {
     this.#constraints = [...decisions.draft.constraints];
     const links = [...instance.links, ...(scope.order ?? [])];
     const limit = scope.limits[instance.objectives.indexOf('makespan')] ?? Infinity;
-    this.#lastStep = Math.min(limit, lastStepOf(instance) + (instance.horizon < Infinity ? 0 : decisions.reach));
+    this.#lastStep = Math.min(
+      limit,
+      lastStepOf(instance) + (instance.horizon < Infinity ? 0 : decisions.reach),
+    );
     this.#windows = windowsOf({ ...instance, links }, scope.choices, this.#lastStep);
     this.#ends = instance.tasks.map((_, t) => this.#addTask(t));
     for (const link of links) this.#require(this.linkRow(link), link.before, link.after);
@@ -65,13 +68,19 @@ export class Encoding {
     const { tasks } = this.#instance;
     const form =
       this.#objectives.get(objective) ??
-      (objective === 'makespan' ? this.#makespan() : combineAll(tasks.map((_, t) => [this.#part(objective, t), 1])));
+      (objective === 'makespan'
+        ? this.#makespan()
+        : combineAll(tasks.map((_, t) => [this.#part(objective, t), 1])));
     this.#objectives.set(objective, form);
     return form;
   }
 
   linkRow({ before, after, lag, maxLag, fromEnd }: Link): Row {
-    return rowOf(combine([single(after), 1], [fromEnd ? this.#ends[before] : single(before), -1]), lag, maxLag);
+    return rowOf(
+      combine([single(after), 1], [fromEnd ? this.#ends[before] : single(before), -1]),
+      lag,
+      maxLag,
+    );
   }
 
   /** Adds a binary that makes the rows hold where it is 1, and returns its position. */
@@ -84,7 +93,9 @@ export class Encoding {
   /** 1 if the task has this mode, which may be `SKIPPED`. */
   isIn(task: number, mode: number): Linear {
     const open = this.#scope.choices[task];
-    return open.length > 1 ? single(this.#decisions.position(task, mode)) : constant(Number(open[0] === mode));
+    return open.length > 1
+      ? single(this.#decisions.position(task, mode))
+      : constant(Number(open[0] === mode));
   }
 
   /** The sum over the open modes of a value of each. */
@@ -122,7 +133,11 @@ export class Encoding {
     const users = this.#contenders(r);
     const intervals: IntervalData[] = users.map(({ task, mode, duration }) => {
       const present = this.isIn(task, mode);
-      return { start: single(task), size: constant(duration), ...(present.variables.length > 0 && { present }) };
+      return {
+        start: single(task),
+        size: constant(duration),
+        ...(present.variables.length > 0 && { present }),
+      };
     });
     const demands = users.map(({ units }) => units);
     if (demands.length === 0) return;
@@ -133,8 +148,10 @@ export class Encoding {
       demands.push(peak - units);
     });
     if (sum(demands) <= peak) return;
-    if (demands.every((units) => 2 * units > peak)) this.#add({ kind: 'noOverlap', boxes: intervals.map((one) => [one]) });
-    else this.#add({ kind: 'cumulative', intervals, demands: demands.map(constant), capacity: constant(peak) });
+    if (demands.every((units) => 2 * units > peak))
+      this.#add({ kind: 'noOverlap', boxes: intervals.map((one) => [one]) });
+    else
+      this.#add({ kind: 'cumulative', intervals, demands: demands.map(constant), capacity: constant(peak) });
   }
 
   /** The open modes that use a resource, without those that the kept order already keeps out of each other's way. */
@@ -144,20 +161,31 @@ export class Encoding {
     const all = tasks.flatMap(({ modes }, task) =>
       choices[task].flatMap((mode) => {
         const units = unitsOf(modes[mode], r);
-        return units > 0 && modes[mode].duration > 0 ? { task, mode, duration: modes[mode].duration, units } : [];
+        return units > 0 && modes[mode].duration > 0
+          ? { task, mode, duration: modes[mode].duration, units }
+          : [];
       }),
     );
     if (!free || resources[r].levels.length > 1) return all;
     const { earliestStart, latestEnd } = this.#windows;
     const loose = all.filter(({ task }) => free.has(task));
     return all.filter(({ task: a }) =>
-      loose.some(({ task: b }) => a === b || (earliestStart[a] < latestEnd[b] && earliestStart[b] < latestEnd[a])),
+      loose.some(
+        ({ task: b }) => a === b || (earliestStart[a] < latestEnd[b] && earliestStart[b] < latestEnd[a]),
+      ),
     );
   }
 
   #addTotal(r: number): void {
     const { total, scale } = this.#instance.resources[r];
-    if (total < Infinity) this.#require(rowOf(this.#usage(r, () => 1), -Infinity, floorOf(total * scale)));
+    if (total < Infinity)
+      this.#require(
+        rowOf(
+          this.#usage(r, () => 1),
+          -Infinity,
+          floorOf(total * scale),
+        ),
+      );
   }
 
   /** The units of a resource that all tasks use, each times a factor of its duration. */
@@ -175,7 +203,9 @@ export class Encoding {
     const makespan = this.#integer(0, Math.max(this.#lastStep, 0));
     const followed = new Set(
       [...links, ...(this.#scope.order ?? [])]
-        .filter(({ after, lag, fromEnd }) => fromEnd && lag >= 0 && !this.#scope.choices[after].includes(SKIPPED))
+        .filter(
+          ({ after, lag, fromEnd }) => fromEnd && lag >= 0 && !this.#scope.choices[after].includes(SKIPPED),
+        )
         .map(({ before }) => before),
     );
     for (const t of tasks.keys())
@@ -220,7 +250,12 @@ export class Encoding {
     const [variable, other] = doubtful.map((t) => this.#decisions.position(t, SKIPPED));
     if (variable === undefined) this.#add(body);
     else if (other === undefined) this.#add({ kind: 'indicator', variable, value: 0, rows: [row] });
-    else this.#add({ kind: 'conditional', rows: [{ variables: [variable, other], coefficients: [1, 1], max: 0 }], body });
+    else
+      this.#add({
+        kind: 'conditional',
+        rows: [{ variables: [variable, other], coefficients: [1, 1], max: 0 }],
+        body,
+      });
   }
 
   #add(body: Body): void {

@@ -39,7 +39,8 @@ export function isPlainlyImpossible(instance: Instance): boolean {
     choices.some((open, t) => !open.includes(SKIPPED) && earliestStart[t] + shortest[t] > latestEnd[t]) ||
     resources.some(
       ({ total, scale }, r) =>
-        total < Infinity && sum(tasks.map((task, t) => leastUse(task, choices[t], r).units)) > floorOf(total * scale),
+        total < Infinity &&
+        sum(tasks.map((task, t) => leastUse(task, choices[t], r).units)) > floorOf(total * scale),
     ) ||
     findOverload(instance) !== undefined
   );
@@ -47,7 +48,9 @@ export function isPlainlyImpossible(instance: Instance): boolean {
 
 /** Of a problem that has no schedule: requirements that cannot all hold, with none to spare. */
 export async function explain(board: Board, limits: Limits): Promise<Explanation> {
-  const { members, minimal } = await minimalConflict(candidatesOf(board), (some) => isFeasible(board, some, limits));
+  const { members, minimal } = await minimalConflict(candidatesOf(board), (some) =>
+    isFeasible(board, some, limits),
+  );
   return {
     conflict: members.map(({ part: _, ...requirement }) => requirement),
     minimal,
@@ -59,10 +62,14 @@ function candidatesOf({ instance, decisions }: Board): Candidate[] {
   const { tasks, links, resources, horizon } = instance;
   const cuts = decisions.draft.constraints.filter((one) => resultOf(one) === undefined);
   return [
-    ...tasks.flatMap((part, t) => (part.deadline < Infinity ? { ...limitOf(instance, 'deadline', t), part } : [])),
+    ...tasks.flatMap((part, t) =>
+      part.deadline < Infinity ? { ...limitOf(instance, 'deadline', t), part } : [],
+    ),
     ...(horizon < Infinity ? [horizonOf(instance)] : []),
     ...tasks.flatMap((part, t) => (part.release > 0 ? { ...limitOf(instance, 'release', t), part } : [])),
-    ...resources.flatMap((part, r) => (part.capacity === Infinity ? [] : { ...capacityOf(instance, r), part })),
+    ...resources.flatMap((part, r) =>
+      part.capacity === Infinity ? [] : { ...capacityOf(instance, r), part },
+    ),
     ...resources.flatMap((part, r) => (part.total < Infinity ? { ...totalOf(instance, r), part } : [])),
     ...links.map((part) => ({ ...precedenceOf(instance, part), part })),
     ...cuts.map((part): Candidate => ({ kind: 'rule', name: part.name, text: decisions.text(part), part })),
@@ -94,7 +101,11 @@ function keeping(instance: Instance, kept: readonly Candidate[]): Instance {
 }
 
 /** The solver is asked only where neither a greedy schedule nor a plain count settles it. */
-async function isFeasible(board: Board, kept: readonly Candidate[], limits: Limits): Promise<boolean | undefined> {
+async function isFeasible(
+  board: Board,
+  kept: readonly Candidate[],
+  limits: Limits,
+): Promise<boolean | undefined> {
   await setImmediate();
   if (limits.isOver) return undefined;
   const { decisions } = board;
@@ -105,13 +116,23 @@ async function isFeasible(board: Board, kept: readonly Candidate[], limits: Limi
   );
   const scores = new Scores(instance);
   const built = new Greedy(instance, scores).build();
-  if (built && violationsOf(instance, built).length === 0 && decisions.brokenBy(built).every((one) => isGivenUp.has(one)))
+  if (
+    built &&
+    violationsOf(instance, built).length === 0 &&
+    decisions.brokenBy(built).every((one) => isGivenUp.has(one))
+  )
     return true;
   if (isPlainlyImpossible(instance)) return false;
   if (!hasCpSat()) return undefined;
-  const problem = new Encoding(instance, scores, decisions, { choices: choicesOf(instance), limits: [] }).problem();
+  const problem = new Encoding(instance, scores, decisions, {
+    choices: choicesOf(instance),
+    limits: [],
+  }).problem();
   const constraints = problem.constraints.filter((one) => !isGivenUp.has(one));
-  const reply = await limits.run({ model: new Translation({ ...problem, constraints }).model(), parameters: {} });
+  const reply = await limits.run({
+    model: new Translation({ ...problem, constraints }).model(),
+    parameters: {},
+  });
   limits.spend(reply.work);
   return reply.status === 'unknown' ? undefined : reply.status !== 'infeasible';
 }

@@ -19,7 +19,10 @@ const READERS = {
 export type ScheduleFormat = keyof typeof READERS;
 
 /** Reads JSON, PSPLIB (.sm and .mm), or job-shop or flexible job-shop text, gzipped or not. By default its content tells which. */
-export async function readSchedule(source: Source, options: { readonly format?: ScheduleFormat } = {}): Promise<ScheduleProblem> {
+export async function readSchedule(
+  source: Source,
+  options: { readonly format?: ScheduleFormat } = {},
+): Promise<ScheduleProblem> {
   check('The source of readSchedule', source, sourceRule);
   const { format } = checkOptions('readSchedule', options, { format: oneOf(...Object.keys(READERS)) });
   const text = await decodeText(await loadBytes(source));
@@ -42,8 +45,11 @@ function readAny(text: string): ScheduleProblem {
     }
   });
   if (plain instanceof Error && flexible instanceof Error)
-    throw invalid(`It is not JSON or PSPLIB. As a job shop: ${plain.message} As a flexible job shop: ${flexible.message}`);
-  if (plain instanceof Error || flexible instanceof Error) return (plain instanceof Error ? flexible : plain) as ScheduleProblem;
+    throw invalid(
+      `It is not JSON or PSPLIB. As a job shop: ${plain.message} As a flexible job shop: ${flexible.message}`,
+    );
+  if (plain instanceof Error || flexible instanceof Error)
+    return (plain instanceof Error ? flexible : plain) as ScheduleProblem;
   throw invalid('It reads both as a job shop and as a flexible one. Give the format: jobshop or fjsp.');
 }
 
@@ -53,18 +59,29 @@ function readAny(text: string): ScheduleProblem {
  */
 function readShop(text: string, isFlexible: boolean): ScheduleProblem {
   const [header = new Line('', 1), ...lines] = linesOf(text).filter((line) => !/^\s*(#|$)/.test(line.text));
-  const [jobs, machines] = [header.next('the count of jobs'), header.next('the count of machines', 1, 100_000)];
+  const [jobs, machines] = [
+    header.next('the count of jobs'),
+    header.next('the count of machines', 1, 100_000),
+  ];
   // A flexible shop may give the mean count of alternatives.
   if (!isFlexible) header.end();
-  if (lines.length !== jobs) throw invalid(`It announces ${jobs} job(s), and has ${lines.length} line(s) after that.`);
+  if (lines.length !== jobs)
+    throw invalid(`It announces ${jobs} job(s), and has ${lines.length} line(s) after that.`);
   const first = Number(isFlexible);
   const tasks = lines.flatMap((line, j) => {
-    const pair = (): [string, number] => [`m${line.next('a machine', first, machines - 1 + first)}`, line.next('a duration')];
+    const pair = (): [string, number] => [
+      `m${line.next('a machine', first, machines - 1 + first)}`,
+      line.next('a duration'),
+    ];
     const count = isFlexible ? line.count('the count of operations') : Math.ceil(line.left / 2);
     const operations = range(count).map((k): Task => {
       const pairs = range(isFlexible ? line.count('the count of machines') : 1).map(pair);
       if (new Map(pairs).size < pairs.length) throw line.fault('an operation lists a machine twice');
-      return { name: `j${j + 1}.${k + 1}`, on: Object.fromEntries(pairs), ...(k > 0 && { after: [`j${j + 1}.${k}`] }) };
+      return {
+        name: `j${j + 1}.${k + 1}`,
+        on: Object.fromEntries(pairs),
+        ...(k > 0 && { after: [`j${j + 1}.${k}`] }),
+      };
     });
     line.end();
     return operations;
@@ -76,18 +93,27 @@ function readShop(text: string, isFlexible: boolean): ScheduleProblem {
 function readPsplib(text: string): ScheduleProblem {
   const lines = linesOf(text);
   const section = (title: string): { heading: string; rows: Line[] } => {
-    const from = lines.findIndex((line) => line.text.replaceAll(' ', '').startsWith(title.replaceAll(' ', '')));
+    const from = lines.findIndex((line) =>
+      line.text.replaceAll(' ', '').startsWith(title.replaceAll(' ', '')),
+    );
     if (from < 0) throw invalid(`It has no section ${title}, which a PSPLIB file needs.`);
     const length = lines.slice(from).findIndex((line) => line.text.startsWith('*'));
     const [heading, ...rows] = lines.slice(from + 1, length < 0 ? undefined : from + length);
     return { heading: heading?.text ?? '', rows: rows.filter((line) => !/^[\s-]*$/.test(line.text)) };
   };
-  const [relations, requests, supplies] = ['PRECEDENCE RELATIONS', 'REQUESTS/DURATIONS', 'RESOURCE AVAILABILITIES'].map(section);
+  const [relations, requests, supplies] = [
+    'PRECEDENCE RELATIONS',
+    'REQUESTS/DURATIONS',
+    'RESOURCE AVAILABILITIES',
+  ].map(section);
   const names = (supplies.heading.match(/[RND] *\d+/g) ?? []).map((name) => name.replaceAll(' ', ''));
   const take = (rows: Line[]): Line => rows.shift() ?? new Line('', lines.length);
   const amounts = take(supplies.rows);
   const resources = names.map((name) => {
-    if (name[0] === 'D') throw invalid(`The resource ${name} is doubly constrained, which is not read. In JSON, give it a capacity and a total.`);
+    if (name[0] === 'D')
+      throw invalid(
+        `The resource ${name} is doubly constrained, which is not read. In JSON, give it a capacity and a total.`,
+      );
     return { name, [name[0] === 'R' ? 'capacity' : 'total']: amounts.next(`the amount of ${name}`) };
   });
   amounts.end();

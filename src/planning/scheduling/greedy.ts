@@ -25,7 +25,9 @@ export class Greedy {
     this.#instance = instance;
     this.#scores = scores;
     this.#choices = choicesOf(instance);
-    this.#only = range(tasks.reduce((most, { modes }) => Math.max(most, modes.length), 0) + 1).map((m) => [m - 1]);
+    this.#only = range(tasks.reduce((most, { modes }) => Math.max(most, modes.length), 0) + 1).map((m) => [
+      m - 1,
+    ]);
     const lastStep = lastStepOf(instance);
     this.#windows = windowsOf(instance, this.#choices, lastStep);
     const timely = tasks.map((task) => ({ ...task, deadline: Math.min(task.deadline, task.due) }));
@@ -41,7 +43,10 @@ export class Greedy {
       links: links.map((link) => ({ ...link, before: link.after, after: link.before, maxLag: Infinity })),
       resources: resources.map((supply) => ({ ...supply, levels: [[0, peakOf(supply)] as const] })),
     };
-    this.#backward = new Placer(mirror, tasks.map(() => Infinity));
+    this.#backward = new Placer(
+      mirror,
+      tasks.map(() => Infinity),
+    );
   }
 
   /** One schedule, or none if a task found no place. With `random`, the order and the modes are disturbed. */
@@ -56,7 +61,10 @@ export class Greedy {
     const heaviest = tasks.reduce((most, { weight, penalty = weight }) => Math.max(most, penalty), 1e-9);
     const priority = tasks.map(
       ({ optional, weight, penalty = weight }, t) =>
-        this.#urgency[t] + eagerness * earliestStart[t] + jitter() + (optional ? span * (3 - penalty / heaviest) : 0),
+        this.#urgency[t] +
+        eagerness * earliestStart[t] +
+        jitter() +
+        (optional ? span * (3 - penalty / heaviest) : 0),
     );
     // Cheap places can leave later tasks none, so some tries go for the earliest.
     const isFrugal = objectives.find((one) => one !== 'skipped') === 'cost' && (!random || random() < 0.7);
@@ -102,9 +110,9 @@ export class Greedy {
       if (modes[t] === SKIPPED) continue;
       const { duration, uses } = tasks[t].modes[modes[t]];
       const inside = Math.min(starts[t] + duration, to) - Math.max(starts[t], from);
-      if (inside > 0) for (const { resource, units } of uses) load += (inside * units) / peakOf(resources[resource]);
+      if (inside > 0)
+        for (const { resource, units } of uses) load += (inside * units) / peakOf(resources[resource]);
     }
     return load;
   }
 }
-

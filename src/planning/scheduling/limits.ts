@@ -44,7 +44,11 @@ export class Limits {
 
   /** Limits of their own for a share of what is left. What is spent under them counts here too. */
   share(share: number): Limits {
-    const limits = new Limits(this.#secondsLeft * (this.isRepeatable ? 1 : share), this.#workLeft * share, this);
+    const limits = new Limits(
+      this.#secondsLeft * (this.isRepeatable ? 1 : share),
+      this.#workLeft * share,
+      this,
+    );
     this.#shares.push(limits);
     if (this.isStopped) limits.stop();
     return limits;
@@ -52,11 +56,12 @@ export class Limits {
 
   /** Runs the solver within the limits. Its work is not yet counted. */
   async run({ model, parameters }: Request): Promise<Reply> {
-    const maxDeterministicTime = Math.max(Math.min(parameters.maxDeterministicTime ?? Infinity, this.#workLeft), 0);
+    const maxDeterministicTime = Math.max(
+      Math.min(parameters.maxDeterministicTime ?? Infinity, this.#workLeft),
+      0,
+    );
     const own = { ...parameters, maxDeterministicTime, maxTimeInSeconds: this.#secondsLeft };
     const reply = await runCpSat({ model, parameters: own }, this.#stopper.signal);
-    (globalThis as any).cpu += (reply as any).cpu ?? 0;
-    if ((globalThis as any).cpu > +(process.env.C ?? 99)) (this.#parent ?? this).stop();
     return { ...reply, work: reply.work + WORK_OF_A_RUN };
   }
 

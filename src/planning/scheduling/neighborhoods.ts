@@ -27,24 +27,36 @@ export const PICKERS = {
 } satisfies Record<string, Picker>;
 
 /** Some of a core, and then the tasks nearest to those in time, which hold the places that they could move to. */
-export function aroundCore(core: readonly number[], ...[instance, assignment, size, random]: Parameters<Picker>): number[] {
+export function aroundCore(
+  core: readonly number[],
+  ...[instance, assignment, size, random]: Parameters<Picker>
+): number[] {
   const chosen = consecutive(core, assignment, Math.ceil(size * (0.2 + 0.5 * random())), random);
   const middle = (t: number): number => assignment.starts[t] + endOf(instance, assignment, t);
   const distances = instance.tasks.map(
-    (_, t) => random() * chosen.reduce((least, own) => Math.min(least, 1 + Math.abs(middle(t) - middle(own))), 1e15),
+    (_, t) =>
+      random() * chosen.reduce((least, own) => Math.min(least, 1 + Math.abs(middle(t) - middle(own))), 1e15),
   );
   const nearest = range(distances.length).sort((a, b) => distances[a] - distances[b]);
   return [...new Set([...chosen, ...nearest])].slice(0, size);
 }
 
 /** So many of the tasks, which start one after another. Those that are left out fall anywhere. */
-function consecutive(tasks: readonly number[], { starts, modes }: Assignment, size: number, random: Random): number[] {
+function consecutive(
+  tasks: readonly number[],
+  { starts, modes }: Assignment,
+  size: number,
+  random: Random,
+): number[] {
   const last = starts.reduce((a, b) => Math.max(a, b), 0);
   const keyed = tasks.map((t) => [t, (modes[t] === SKIPPED ? last * random() : starts[t]) + random()]);
   // The window may hang over either end and is then pushed back, or the first and last tasks would seldom be in it.
   const room = Math.max(tasks.length - size, 0);
   const first = Math.min(Math.max(Math.floor(random() * (room + size / 2) - size / 4), 0), room);
-  return keyed.sort((a, b) => a[1] - b[1]).slice(first, first + size).map(([t]) => t);
+  return keyed
+    .sort((a, b) => a[1] - b[1])
+    .slice(first, first + size)
+    .map(([t]) => t);
 }
 
 /**
@@ -57,7 +69,9 @@ export function keptOrder(instance: Instance, assignment: Assignment, free: Read
   const known = tasks.map(() => new Set<number>());
   for (const { before, after, lag, fromEnd } of links) if (fromEnd && lag >= 0) known[after].add(before);
   const kept = range(tasks.length).filter((t) => !free.has(t) && tasks[t].modes[modes[t]]?.duration > 0);
-  const uses = kept.sort((a, b) => starts[a] - starts[b]).flatMap((task) => tasks[task].modes[modes[task]].uses.map((use) => ({ task, ...use })));
+  const uses = kept
+    .sort((a, b) => starts[a] - starts[b])
+    .flatMap((task) => tasks[task].modes[modes[task]].uses.map((use) => ({ task, ...use })));
   const order: Link[] = [];
   for (const [resource, users] of groupBy(uses, (use) => use.resource)) {
     let holders = [{ task: -1, end: 0, units: peakOf(resources[resource]) }];
@@ -66,7 +80,9 @@ export function keptOrder(instance: Instance, assignment: Assignment, free: Read
       // Units that come with no new precedence are taken first, and then those that have been free the longest.
       const rank = (holder: (typeof holders)[0]): number => (known[task].has(holder.task) ? -1 : holder.end);
       let wanted = units;
-      for (const holder of holders.filter(({ end }) => end <= starts[task]).sort((a, b) => rank(a) - rank(b))) {
+      for (const holder of holders
+        .filter(({ end }) => end <= starts[task])
+        .sort((a, b) => rank(a) - rank(b))) {
         if (wanted === 0) break;
         const taken = Math.min(wanted, holder.units);
         [wanted, holder.units] = [wanted - taken, holder.units - taken];
@@ -74,7 +90,10 @@ export function keptOrder(instance: Instance, assignment: Assignment, free: Read
         known[task].add(holder.task);
         order.push({ before: holder.task, after: task, lag: 0, maxLag: Infinity, fromEnd: true });
       }
-      holders = [...holders.filter((holder) => holder.units > 0), { task, end: endOf(instance, assignment, task), units }];
+      holders = [
+        ...holders.filter((holder) => holder.units > 0),
+        { task, end: endOf(instance, assignment, task), units },
+      ];
     }
   }
   return order;

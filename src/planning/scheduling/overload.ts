@@ -24,19 +24,41 @@ export function findOverload(instance: Instance): Overload | undefined {
     const needOf = (t: number, from: number, to: number): number =>
       choices[t].reduce((least, m) => {
         const mode = tasks[t].modes[m];
-        const inside = Math.min(to - from, mode.duration, earliestStart[t] + mode.duration - from, to - latestEnd[t] + mode.duration);
+        const inside = Math.min(
+          to - from,
+          mode.duration,
+          earliestStart[t] + mode.duration - from,
+          to - latestEnd[t] + mode.duration,
+        );
         return Math.min(least, Math.max(inside, 0) * unitsOf(mode, r));
       }, Infinity);
     const changes = supply.levels.map(([from]) => from);
-    const starts = sample([...changes, ...users.flatMap((t) => [earliestStart[t], latestEnd[t] - shortest[t]])]);
-    const ends = sample([...changes, ...users.flatMap((t) => [latestEnd[t], earliestStart[t] + shortest[t]])]);
+    const starts = sample([
+      ...changes,
+      ...users.flatMap((t) => [earliestStart[t], latestEnd[t] - shortest[t]]),
+    ]);
+    const ends = sample([
+      ...changes,
+      ...users.flatMap((t) => [latestEnd[t], earliestStart[t] + shortest[t]]),
+    ]);
     for (const from of starts) {
       for (const to of [from + 1, ...ends]) {
-        if (from < 0 || to <= from || to > lastStep || (found && to - from >= found.to - found.from)) continue;
+        if (from < 0 || to <= from || to > lastStep || (found && to - from >= found.to - found.from))
+          continue;
         const needs = users.map((t) => needOf(t, from, to));
         if (sum(needs) <= unitsBetween(supply, from, to)) continue;
-        const figures = { from, to, needed: sum(needs) / supply.scale, available: unitsBetween(supply, from, to) / supply.scale };
-        found = overloadOf(instance, r, users.filter((_, k) => needs[k] > 0), figures);
+        const figures = {
+          from,
+          to,
+          needed: sum(needs) / supply.scale,
+          available: unitsBetween(supply, from, to) / supply.scale,
+        };
+        found = overloadOf(
+          instance,
+          r,
+          users.filter((_, k) => needs[k] > 0),
+          figures,
+        );
       }
     }
   });
@@ -51,7 +73,8 @@ function sample(steps: readonly number[]): number[] {
 
 function unitsBetween({ levels }: Supply, from: number, to: number): number {
   return levels.reduce(
-    (total, [first, units], k) => total + units * Math.max(Math.min(to, levels[k + 1]?.[0] ?? to) - Math.max(from, first), 0),
+    (total, [first, units], k) =>
+      total + units * Math.max(Math.min(to, levels[k + 1]?.[0] ?? to) - Math.max(from, first), 0),
     0,
   );
 }

@@ -110,10 +110,13 @@ class Budget {
   }
 
   allows(task: number, way: Way): boolean {
-    return this.#accounts.every(({ resource, least, spare }) => unitsOf(way, resource) - least[task] <= spare);
+    return this.#accounts.every(
+      ({ resource, least, spare }) => unitsOf(way, resource) - least[task] <= spare,
+    );
   }
 
   spend(task: number, way: Way): void {
-    for (const account of this.#accounts) account.spare -= unitsOf(way, account.resource) - account.least[task];
+    for (const account of this.#accounts)
+      account.spare -= unitsOf(way, account.resource) - account.least[task];
   }
 }

@@ -41,7 +41,10 @@ export class Population {
     const scores = this.#board.scores.of({ starts, modes });
     let rival = members.length;
     if (members.length === SIZE) {
-      rival = members.reduce((worst, one, k) => (compareScores(one.scores, members[worst].scores) > 0 ? k : worst), 0);
+      rival = members.reduce(
+        (worst, one, k) => (compareScores(one.scores, members[worst].scores) > 0 ? k : worst),
+        0,
+      );
       if (compareScores(scores, members[rival].scores) > 0) return;
       const distances = members.map((one) => distanceOf(one.starts, starts));
       const least = Math.min(...distances);

@@ -26,10 +26,7 @@ export type Moment = number | string | Date;
 
 /** One value for all time, or one for each step. Records are a Series as JSON holds it. */
 export type OverTime =
-  | number
-  | readonly number[]
-  | Series
-  | readonly { readonly time: string | number; readonly value: number }[];
+  number | readonly number[] | Series | readonly { readonly time: string | number; readonly value: number }[];
 
 /** One way to do a task. What it leaves out is taken from the task. */
 export interface Mode {
@@ -122,7 +119,16 @@ export interface Schedule {
 
 /** A requirement that a schedule breaks, or that is part of a conflict. */
 export interface Requirement {
-  readonly kind: 'task' | 'release' | 'deadline' | 'horizon' | 'precedence' | 'capacity' | 'total' | 'zone' | 'rule';
+  readonly kind:
+    | 'task'
+    | 'release'
+    | 'deadline'
+    | 'horizon'
+    | 'precedence'
+    | 'capacity'
+    | 'total'
+    | 'zone'
+    | 'rule';
   /** Of the task, the resource or the zone. A precedence is named `before -> after`. */
   readonly name: string;
   readonly text: string;

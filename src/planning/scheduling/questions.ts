@@ -2,7 +2,7 @@
 import { groupBy } from '../../core/numeric.js';
 import type { Parameters, Reply } from '../cpsat/protocol.js';
 import { Translation } from '../cpsat/translation.js';
-import { combine, combineAll, rowOf, single } from '../model/linear.js';
+import { rowOf, single } from '../model/linear.js';
 import type { Board, Scored } from './board.js';
 import { Encoding, type Scope } from './encode.js';
 import type { Assignment } from './instance.js';
@@ -10,14 +10,19 @@ import type { Limits } from './limits.js';
 import { keptOrder } from './neighborhoods.js';
 import { choicesOf } from './windows.js';
 
-const X = JSON.parse(process.env.X ?? '{}');
+/** Branching on the order of two tasks, and less tidying up, prove job shops about four times as fast. */
+const SCHEDULING: Parameters = {
+  useDynamicPrecedenceInDisjunctive: true,
+  usePrecedencesInDisjunctiveConstraint: false,
+  cpModelProbingLevel: 0,
+  useSatInprocessing: false,
+};
 /** A neighbourhood is over in a tenth of a second or so, which no preparation repays. */
 const BRIEF: Parameters = {
+  ...SCHEDULING,
   maxDeterministicTime: 0.005,
   cpModelPresolve: false,
-  cpModelProbingLevel: 0,
   symmetryLevel: 0,
-  useSatInprocessing: false,
 };
 
 export interface Asker {
@@ -33,12 +38,18 @@ export interface Answer extends Pick<Reply, 'status' | 'work' | 'seconds'> {
 }
 
 /** A better schedule among all, and a score that none is below. */
-export async function askForBetter(asker: Asker, parameters: Parameters): Promise<Answer & { bound: number }> {
+export async function askForBetter(
+  asker: Asker,
+  parameters: Parameters,
+): Promise<Answer & { bound: number }> {
   const { board, stage } = asker;
   const { current, instance, decisions } = board;
-  const encoding = encode(board, { choices: choicesOf(instance), limits: current ? betterThan(current, stage) : [] });
+  const choices = choicesOf(instance);
+  const encoding = encode(board, { choices, limits: current ? betterThan(current, stage) : [] });
   const translation = new Translation(encoding.problem(encoding.objective(instance.objectives[stage])));
-  const { answer, bound } = await ask(asker, translation, { ...parameters, ...X.complete }, current && decisions.values(current));
+  // The linear relaxation sees how a choice of modes loads each resource.
+  const own = { ...parameters, ...(choices.some((open) => open.length > 1) && { linearizationLevel: 1 }) };
+  const { answer, bound } = await ask(asker, translation, own, current && decisions.values(current));
   const proved = answer.status === 'infeasible' ? Infinity : translation.cost(bound);
   return { ...answer, bound: Math.min(proved, current?.scores[stage] ?? Infinity) };
 }
@@ -50,29 +61,34 @@ export async function askAround(asker: Asker, current: Scored, free: ReadonlySet
   const choices = choicesOf(instance).map((open, t) => (free.has(t) ? open : [current.modes[t]]));
   const order = keptOrder(instance, current, free);
   const encoding = encode(board, { choices, limits: current.scores.slice(0, stage + 1), order, free });
-  let cost = encoding.objective(instance.objectives[stage]);
-  if (X.tie) {
-    const work = combineAll([...free].map((t) => [encoding.byMode(t, (m) => instance.tasks[t].modes[m]?.duration ?? 0), 1]));
-    if (work.variables.length) cost = combine([cost, X.tie], [work, 1]);
-  }
-  return (await ask(asker, new Translation(encoding.problem(cost)), { ...BRIEF, ...X.partial })).answer;
+  const cost = encoding.objective(instance.objectives[stage]);
+  return (await ask(asker, new Translation(encoding.problem(cost)), BRIEF)).answer;
 }
 
 /** Tasks that allow no better schedule as long as they all keep their modes and what they follow on each resource. */
-export async function askForCore(asker: Asker, current: Scored): Promise<Pick<Reply, 'core' | 'work' | 'seconds'>> {
+export async function askForCore(
+  asker: Asker,
+  current: Scored,
+): Promise<Pick<Reply, 'core' | 'work' | 'seconds'>> {
   const { board, stage, limits, seed } = asker;
   const { instance } = board;
   const free = new Set<number>();
   const incoming = groupBy(keptOrder(instance, current, free), ({ after }) => after);
   const encoding = encode(board, { choices: choicesOf(instance), limits: betterThan(current, stage), free });
   const assumed = current.modes.map((mode, t) =>
-    encoding.assume([rowOf(encoding.isIn(t, mode), 1, 1), ...(incoming.get(t) ?? []).map((link) => encoding.linkRow(link))]),
+    encoding.assume([
+      rowOf(encoding.isIn(t, mode), 1, 1),
+      ...(incoming.get(t) ?? []).map((link) => encoding.linkRow(link)),
+    ]),
   );
   // With an objective, CP-SAT gives every assumption as the core.
   const translation = new Translation(encoding.problem());
   const assumptions = assumed.map((variable) => translation.form(single(variable)).variables[0]);
   const parameters = { ...BRIEF, linearizationLevel: 0, randomSeed: seed };
-  const { core, work, seconds } = await limits.run({ model: { ...translation.model(), assumptions }, parameters });
+  const { core, work, seconds } = await limits.run({
+    model: { ...translation.model(), assumptions },
+    parameters,
+  });
   return { core: core.map((literal) => assumptions.indexOf(literal)), work, seconds };
 }
 
@@ -90,10 +106,13 @@ async function ask(
   own: Parameters,
   hint?: Float64Array,
 ): Promise<{ answer: Answer; bound: number }> {
-  // The linear relaxation helps to bound a sum, and only slows the search for a makespan.
+  // The linear relaxation helps to bound a sum, and slows the search for an order of tasks.
   const linearizationLevel = board.instance.objectives[stage] === 'makespan' ? 0 : 1;
-  const parameters = { linearizationLevel, randomSeed: seed, ...own };
-  const { status, work, seconds, bound, solutions } = await limits.run({ model: translation.model(hint), parameters });
+  const parameters = { ...SCHEDULING, linearizationLevel, randomSeed: seed, ...own };
+  const { status, work, seconds, bound, solutions } = await limits.run({
+    model: translation.model(hint),
+    parameters,
+  });
   const found = solutions[0] && board.decisions.assignment(translation.values(solutions[0]));
   return { answer: { status, work, seconds, found }, bound };
 }

@@ -1,5 +1,16 @@
 import { availableParallelism } from 'node:os';
-import { boolean, callable, checkOptions, either, integer, listOf, number, oneOf, type Rules, record } from '../../core/options.js';
+import {
+  boolean,
+  callable,
+  checkOptions,
+  either,
+  integer,
+  listOf,
+  number,
+  oneOf,
+  type Rules,
+  record,
+} from '../../core/options.js';
 import { warn } from '../../core/warnings.js';
 import { hasCpSat, INSTALL_CP_SAT } from '../cpsat/processes.js';
 import { type RunOptions, runRules } from '../solve/session.js';
@@ -76,7 +87,10 @@ const optionRules: Rules<ScheduleOptions> = {
 };
 
 /** Finds when and how to do each task. Every schedule is checked against the problem before anyone hears of it. */
-export async function schedule(problem: ScheduleProblem, options: ScheduleOptions = {}): Promise<ScheduleResult> {
+export async function schedule(
+  problem: ScheduleProblem,
+  options: ScheduleOptions = {},
+): Promise<ScheduleResult> {
   const began = performance.now();
   const seconds = (): number => (performance.now() - began) / 1000;
   const given = checkOptions('schedule', options, optionRules);
@@ -99,7 +113,10 @@ export async function schedule(problem: ScheduleProblem, options: ScheduleOption
     if (Number.isFinite(board.bound)) onBound?.({ bound: board.bound, seconds: seconds() }, control);
     if (workers > 0 && hasCpSat()) await search.runSolver();
     else if (workers > 0)
-      warn('SOLVER_MISSING', `Only a greedy schedule was tried, as the CP-SAT solver is not installed. ${INSTALL_CP_SAT}`);
+      warn(
+        'SOLVER_MISSING',
+        `Only a greedy schedule was tried, as the CP-SAT solver is not installed. ${INSTALL_CP_SAT}`,
+      );
     return { ...(await resultOf(board, limits, gap, given.explain ?? true)), seconds: seconds() };
   } finally {
     signal?.removeEventListener('abort', control.stop);
@@ -110,10 +127,18 @@ export async function schedule(problem: ScheduleProblem, options: ScheduleOption
 function takeStart(board: Board, start: readonly Placement[]): void {
   const [first] = board.offerByName(start);
   if (!first) return;
-  warn('INPUT_ADJUSTED', `The schedule to start from was set aside. It breaks this: ${first.overload?.text ?? `${first.text}.`}`);
+  warn(
+    'INPUT_ADJUSTED',
+    `The schedule to start from was set aside. It breaks this: ${first.overload?.text ?? `${first.text}.`}`,
+  );
 }
 
-async function resultOf(board: Board, limits: Limits, gap: number, explains: boolean): Promise<Omit<ScheduleResult, 'seconds'>> {
+async function resultOf(
+  board: Board,
+  limits: Limits,
+  gap: number,
+  explains: boolean,
+): Promise<Omit<ScheduleResult, 'seconds'>> {
   const { best, bound } = board;
   if (best) {
     const isOptimal = board.bounds.every((_, stage) => board.isProved(stage, gap));
@@ -122,6 +147,10 @@ async function resultOf(board: Board, limits: Limits, gap: number, explains: boo
   if (!board.isProved(0)) return { status: 'unknown' };
   if (!explains) return { status: 'infeasible' };
   const { conflict, minimal, overload } = await explain(board, limits);
-  if (!minimal) warn('NOT_CONVERGED', 'The conflict could not be narrowed down within the limits, so it may have members to spare.');
+  if (!minimal)
+    warn(
+      'NOT_CONVERGED',
+      'The conflict could not be narrowed down within the limits, so it may have members to spare.',
+    );
   return { status: 'infeasible', conflict, ...(overload && { overload }) };
 }

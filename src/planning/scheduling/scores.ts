@@ -35,7 +35,8 @@ export class Scores {
     );
     this.#cost = scaleFor(
       [fixed, prices.flat(), priced.map(({ amount }) => amount)],
-      sum(fixed.map(Math.abs)) + sum(priced.map(({ resource, amount, duration }) => dearest[resource] * amount * duration)),
+      sum(fixed.map(Math.abs)) +
+        sum(priced.map(({ resource, amount, duration }) => dearest[resource] * amount * duration)),
     );
   }
 
@@ -74,7 +75,10 @@ export class Scores {
   /** One score for each objective. */
   of({ starts, modes }: Assignment): number[] {
     return this.#instance.objectives.map((objective) =>
-      combined(objective, modes.map((mode, t) => this.part(objective, t, mode, starts[t]))),
+      combined(
+        objective,
+        modes.map((mode, t) => this.part(objective, t, mode, starts[t])),
+      ),
     );
   }
 
@@ -84,7 +88,9 @@ export class Scores {
     const { points, isExact } = objective === 'cost' ? this.#cost : this.#weight;
     if (isExact) return score / points;
     if (objective === 'cost') return (score - this.#instance.tasks.length / 2) / points;
-    const shares = this.#instance.tasks.map(({ weight }, t) => (this.weight(t) ? weight / this.weight(t) : Infinity));
+    const shares = this.#instance.tasks.map(({ weight }, t) =>
+      this.weight(t) ? weight / this.weight(t) : Infinity,
+    );
     return score === 0 ? 0 : score * shares.reduce((a, b) => Math.min(a, b));
   }
 }

@@ -9,16 +9,15 @@ import type { Board, Scored } from './board.js';
 import { toSchedule } from './check.js';
 import { finder } from './compile.js';
 import { Greedy } from './greedy.js';
-import type { Assignment } from './instance.js';
+import { type Assignment, peakOf } from './instance.js';
 import type { Limits } from './limits.js';
 import { aroundCore, type Neighborhood, PICKERS } from './neighborhoods.js';
 import { Population } from './population.js';
 import { type Answer, type Asker, askAround, askForBetter, askForCore } from './questions.js';
 
-const X = JSON.parse(process.env.X ?? '{}');
 /** In deterministic time. */
 const FIRST_SLICE = 0.02;
-const SLICE_GROWTH = 3;
+const SLICE_GROWTH = 4;
 /** Up to this many tasks the first slice usually ends the search, so no second process is started before it has. */
 const FEW_TASKS = 40;
 /** A step of blending places about so many tasks, which takes about as long as this much deterministic time. */
@@ -38,6 +37,8 @@ interface Arm {
   readonly kind: NeighborhoodName | Neighborhood | 'complete';
   /** How many tasks it frees. */
   size: number;
+  /** Its claim to effort before it has earned any. All that is earned adds up to 1. */
+  readonly prior: number;
   effort: number;
   /** Grows with each better schedule, by more the later that comes. */
   credit: number;
@@ -63,9 +64,20 @@ export class Search {
     this.#greedy = new Greedy(board.instance, board.scores);
     this.#population = new Population(board, this.#greedy);
     const size = Math.min(Math.max(board.instance.tasks.length / 4, 2), 40);
-    const arm = (kind: Arm['kind']): Arm => ({ kind, size, effort: 0, credit: 0, running: 0 });
+    const { tasks, resources } = board.instance;
+    const isShared = tasks.some(({ modes }) =>
+      modes.some(({ uses }) => uses.some(({ resource, units }) => 2 * units <= peakOf(resources[resource]))),
+    );
+    const arm = (kind: Arm['kind']): Arm => ({
+      kind,
+      size,
+      prior: kind === 'blend' && isShared ? 0.75 : 0.15,
+      effort: 0,
+      credit: 0,
+      running: 0,
+    });
     this.#complete = arm('complete');
-    this.#arms = (X.arms ?? settings.neighborhoods).map(arm);
+    this.#arms = settings.neighborhoods.map(arm);
   }
 
   /** One greedy schedule at once, and then disturbed ones: fewer, the larger the problem. */
@@ -85,25 +97,26 @@ export class Search {
     const board = this.#board;
     const workers = range(this.#settings.workers);
     for (this.#stage = 0; this.#stage < board.bounds.length; this.#stage++) {
-      const share = this.#limits.share(1 / (board.bounds.length - this.#stage));
+      const whole = this.#limits.share(1);
+      const share = whole.share(1 / (board.bounds.length - this.#stage));
       // Until there is a schedule, the end of a share is no reason to stop.
-      const limits = (): Limits => (board.current ? share : this.#limits);
-      const isDone = (): boolean =>
-        this.#limits.isOver || limits().isOver || board.isProved(this.#stage, this.#settings.gap);
+      const limits = (): Limits => (board.current ? share : whole);
+      const isProved = (): boolean => board.isProved(this.#stage, this.#settings.gap);
+      const isDone = (): boolean => limits().isOver || isProved();
       this.#slice = FIRST_SLICE;
       if (!isDone() && board.instance.tasks.length <= FEW_TASKS) (await this.#step(limits()))();
       if (this.#limits.isRepeatable) {
         // Results are taken in a fixed order, so they do not depend on which worker is faster.
-        while (!isDone()) for (const finish of await Promise.all(workers.map(() => this.#step(limits())))) finish();
+        while (!isDone())
+          for (const finish of await Promise.all(workers.map(() => this.#step(limits())))) finish();
         continue;
       }
       const work = async (): Promise<void> => {
         while (!isDone()) (await this.#step(limits()))();
-        share.stop();
+        if (isProved()) whole.stop();
       };
       await Promise.all(workers.map(work));
     }
-    if (X.log) console.log([this.#complete, ...this.#arms].map((a) => `${a.kind}:${a.size.toFixed(0)},${a.effort.toFixed(1)}s,${a.credit.toFixed(1)}`).join(' '));
   }
 
   /** Runs one step. Calling what it returns puts the result on the board. */
@@ -116,16 +129,19 @@ export class Search {
     // After the first slice, each ends at the first better schedule, so that stopping loses none.
     const answer: Answer & { bound?: number } =
       arm.kind === 'complete'
-        ? await askForBetter(asker, { maxDeterministicTime: slice, stopAfterFirstSolution: slice > FIRST_SLICE })
+        ? await askForBetter(asker, {
+            maxDeterministicTime: slice,
+            stopAfterFirstSolution: slice > FIRST_SLICE,
+          })
         : await this.#explore(arm, asker, board.current as Scored, random);
     return () => {
+      if (this.#limits.isStopped) return;
       const { status, found, work, seconds, bound } = answer;
       const before = board.best;
       arm.running--;
       arm.effort += limits.isRepeatable ? work : seconds;
       limits.spend(work);
       this.#take(found);
-      if (X.log && arm.kind === 'complete') console.log(' slice', slice.toFixed(2), status, bound, seconds.toFixed(1), work.toFixed(3), board.current?.scores);
       if (bound !== undefined) board.raiseBound(asker.stage, bound);
       if (board.best !== before) arm.credit += sum(this.#arms.map(({ effort }) => effort));
       if (arm.kind === 'complete' && (slice === FIRST_SLICE || status === 'unknown'))
@@ -136,44 +152,60 @@ export class Search {
     };
   }
 
-  /** Half of the effort of two workers goes to the complete search, and most of the rest to what has done best. */
+  /** Up to half of the effort goes to the complete search, and most of the rest to what has done best. */
   #nextArm(): Arm {
     const complete = this.#complete;
     // Blending runs in this process, so two steps of it would only wait for each other.
     const open = this.#arms.filter(({ kind, running }) => kind !== 'blend' || running === 0);
-    const isDue = this.#slice === FIRST_SLICE || complete.effort <= (X.ratio ?? 1) * sum(this.#arms.map(({ effort }) => effort));
+    const isDue =
+      this.#slice === FIRST_SLICE || complete.effort <= sum(this.#arms.map(({ effort }) => effort));
     if (!this.#board.current || open.length === 0 || (isDue && complete.running === 0)) return complete;
     const credit = sum(open.map((arm) => arm.credit)) || 1;
-    return open[argMax(open.map((arm) => (0.1 + arm.credit / credit) / (arm.effort + 1e-9)))];
+    return open[argMax(open.map((arm) => (arm.prior + arm.credit / credit) / (arm.effort + 1e-9)))];
   }
 
-  async #explore({ kind, size: wanted }: Arm, asker: Asker, current: Scored, random: Random): Promise<Answer> {
+  async #explore(
+    { kind, size: wanted }: Arm,
+    asker: Asker,
+    current: Scored,
+    random: Random,
+  ): Promise<Answer> {
     const { instance } = this.#board;
     const size = Math.round(wanted);
     if (kind === 'blend') {
-      const c = process.cpuUsage();
       const began = performance.now();
       const found = this.#population.evolve(current, Math.ceil(BLEND_TASKS / instance.tasks.length), random);
-      (globalThis as any).cpu += process.cpuUsage(c).user / 1e6;
       const seconds = (performance.now() - began) / 1000;
       await setImmediate();
       return { status: 'feasible', found, work: BLEND_WORK, seconds };
     }
     if (kind === 'core') {
       const { core, work, seconds } = await askForCore(asker, current);
-      const answer = await askAround(asker, current, new Set(aroundCore(core, instance, current, size, random)));
+      const answer = await askAround(
+        asker,
+        current,
+        new Set(aroundCore(core, instance, current, size, random)),
+      );
       return { ...answer, work: answer.work + work, seconds: answer.seconds + seconds };
     }
     if (typeof kind === 'string')
-      return askAround(asker, current, new Set(PICKERS[kind as keyof typeof PICKERS](instance, current, size, random)));
+      return askAround(
+        asker,
+        current,
+        new Set(PICKERS[kind as keyof typeof PICKERS](instance, current, size, random)),
+      );
     const names = kind(toSchedule(instance, current), size, random);
     check('What a neighborhood returns', names, listOf(text));
-    return askAround(asker, current, new Set(withContext('A neighborhood', () => names.map(finder('task', instance.tasks)))));
+    return askAround(
+      asker,
+      current,
+      new Set(withContext('A neighborhood', () => names.map(finder('task', instance.tasks)))),
+    );
   }
 
   #take(found: Assignment | undefined): void {
     if (!found) return;
     this.#board.consider(found);
-    this.#board.consider(this.#greedy.justify(found));
+    if (!this.#limits.isStopped) this.#board.consider(this.#greedy.justify(found));
   }
 }

@@ -1,6 +1,22 @@
 // The checks of each field of a problem, which may come from a file.
 import { LagcastError } from '../../core/errors.js';
-import { boolean, checkOptions, either, instanceOf, integer, isRecord, listOf, number, oneOf, type Rules, record, recordOf, required, rule, text } from '../../core/options.js';
+import {
+  boolean,
+  checkOptions,
+  either,
+  instanceOf,
+  integer,
+  isRecord,
+  listOf,
+  number,
+  oneOf,
+  type Rules,
+  record,
+  recordOf,
+  required,
+  rule,
+  text,
+} from '../../core/options.js';
 import { firstRepeat, show } from '../../core/text.js';
 import { nameRule } from '../../optimizer/constraints/faults.js';
 import { Series } from '../../series/series.js';
@@ -11,7 +27,10 @@ import type { Mode, Precedence, Resource, ScheduleProblem, Task, Zone } from './
 const MAX_STEPS = 1e9;
 
 const steps = (min: number) =>
-  rule(`a whole number of steps from ${min} to 1e9 (for a fraction, use a shorter step)`, integer(min, MAX_STEPS).accepts);
+  rule(
+    `a whole number of steps from ${min} to 1e9 (for a fraction, use a shorter step)`,
+    integer(min, MAX_STEPS).accepts,
+  );
 const names = listOf(nameRule);
 const amount = number({ min: 0, below: 1e15 });
 const money = number({ above: -1e15, below: 1e15 });
@@ -19,7 +38,13 @@ const moment = either(steps(0), dateRule);
 const overTime = [
   rule('a list of numbers', listOf(money, 1).accepts),
   instanceOf(Series),
-  rule('a list of { time, value }', listOf(rule('', (one) => isRecord(one) && 'time' in one && 'value' in one), 1).accepts),
+  rule(
+    'a list of { time, value }',
+    listOf(
+      rule('', (one) => isRecord(one) && 'time' in one && 'value' in one),
+      1,
+    ).accepts,
+  ),
 ];
 const objective = oneOf('makespan', 'lateness', 'cost', 'skipped');
 
@@ -69,7 +94,12 @@ const precedenceRules: Rules<Precedence> = {
 const zoneRules: Rules<Zone> = { name: required(nameRule), tasks: required(names), blockedBy: names };
 
 export function checkProblem(problem: ScheduleProblem): void {
-  const { tasks, resources = [], precedences = [], zones = [] } = checkOptions('The problem', problem, problemRules);
+  const {
+    tasks,
+    resources = [],
+    precedences = [],
+    zones = [],
+  } = checkOptions('The problem', problem, problemRules);
   const owner = (kind: string, { name }: { name?: string }, position: number): string =>
     `${kind} ${typeof name === 'string' ? show(name) : position + 1}`;
   tasks.forEach((task, t) => {
@@ -80,12 +110,21 @@ export function checkProblem(problem: ScheduleProblem): void {
   for (const [r, one] of resources.entries()) checkOptions(owner('Resource', one, r), one, resourceRules);
   for (const [z, one] of zones.entries()) checkOptions(owner('Zone', one, z), one, zoneRules);
   for (const [p, one] of precedences.entries()) checkOptions(`Precedence ${p + 1}`, one, precedenceRules);
-  checkDistinct('tasks', tasks.map(({ name }) => name));
-  checkDistinct('resources and zones', [...resources, ...zones].map(({ name }) => name));
+  checkDistinct(
+    'tasks',
+    tasks.map(({ name }) => name),
+  );
+  checkDistinct(
+    'resources and zones',
+    [...resources, ...zones].map(({ name }) => name),
+  );
 }
 
 export function checkDistinct(among: string, all: readonly string[]): void {
   const repeat = firstRepeat(all);
   if (repeat === undefined) return;
-  throw new LagcastError('INVALID_MODEL', `The name ${show(repeat)} is used twice among the ${among}. Change one.`);
+  throw new LagcastError(
+    'INVALID_MODEL',
+    `The name ${show(repeat)} is used twice among the ${among}. Change one.`,
+  );
 }

@@ -24,7 +24,10 @@ export function choicesOf(instance: Instance): Choices {
 /** The horizon, or if there is none a step by which some best schedule has ended: that of one task after another. */
 export function lastStepOf({ horizon, tasks, links, resources }: Instance): number {
   if (horizon < Infinity) return horizon;
-  const free = [...tasks.map(({ release }) => release), ...resources.map(({ levels }) => levels[levels.length - 1][0])];
+  const free = [
+    ...tasks.map(({ release }) => release),
+    ...resources.map(({ levels }) => levels[levels.length - 1][0]),
+  ];
   return (
     free.reduce((a, b) => Math.max(a, b), 0) +
     sum(tasks.map(({ modes }) => Math.max(...modes.map(({ duration }) => duration)))) +
@@ -55,7 +58,11 @@ export function windowsOf({ tasks, links }: Instance, choices: Choices, lastStep
 }
 
 /** The least that a task needs of a resource in any of its open modes: in units, and in units times steps. */
-export function leastUse({ modes }: Job, open: readonly number[], resource: number): { units: number; energy: number } {
+export function leastUse(
+  { modes }: Job,
+  open: readonly number[],
+  resource: number,
+): { units: number; energy: number } {
   let [units, energy] = [Infinity, Infinity];
   for (const m of open) {
     const own = unitsOf(modes[m], resource);

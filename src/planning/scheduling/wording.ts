@@ -14,9 +14,13 @@ export function horizonOf({ horizon, index }: Instance): Requirement {
   return { kind: 'horizon', name: 'horizon', text: `everything ends by ${stepText(index, horizon)}` };
 }
 
-export function precedenceOf({ tasks }: Instance, { before, after, lag, maxLag, fromEnd }: Link): Requirement {
+export function precedenceOf(
+  { tasks }: Instance,
+  { before, after, lag, maxLag, fromEnd }: Link,
+): Requirement {
   const [first, second] = [tasks[before].name, tasks[after].name];
-  const gap = maxLag < Infinity ? `${lag} to ${maxLag} step(s) ` : lag === 0 ? '' : `at least ${lag} step(s) `;
+  const gap =
+    maxLag < Infinity ? `${lag} to ${maxLag} step(s) ` : lag === 0 ? '' : `at least ${lag} step(s) `;
   const text = `${show(second)} starts ${gap}after ${show(first)} ${fromEnd ? 'ends' : 'starts'}`;
   return { kind: 'precedence', name: `${first} -> ${second}`, text };
 }

@@ -1,8 +1,8 @@
 import { setMaxListeners } from 'node:events';
 import { callable, instanceOf, integer, number, oneOf, type Rules } from '../../core/options.js';
-import { violationsOf } from '../model/evaluate.js';
 import { cpSatSolver } from '../cpsat/solver.js';
-import { define, kindOf } from '../model/kinds.js';
+import { violationsOf } from '../model/evaluate.js';
+import { define, needsCpSat } from '../model/kinds.js';
 import { valueAt } from '../model/linear.js';
 import { highsSolver } from './highs-solver.js';
 import type { Outcome, Problem, Solver } from './solver.js';
@@ -25,7 +25,7 @@ export interface RunOptions {
 const SOLVERS = { highs: highsSolver, cpsat: cpSatSolver };
 
 const suitableSolver: Solver = (problem, run) =>
-  (problem.constraints.every((one) => kindOf(one).linearize) ? highsSolver : cpSatSolver)(problem, run);
+  (needsCpSat(problem.constraints) ? cpSatSolver : highsSolver)(problem, run);
 
 export const runRules: Rules<RunOptions> = {
   maxSeconds: number({ above: 0 }),
@@ -48,7 +48,10 @@ export class Session {
   readonly #solver: Solver;
   readonly #began = performance.now();
 
-  constructor(options: RunOptions, solver: Solver = options.solver ? SOLVERS[options.solver] : suitableSolver) {
+  constructor(
+    options: RunOptions,
+    solver: Solver = options.solver ? SOLVERS[options.solver] : suitableSolver,
+  ) {
     this.#options = options;
     this.#solver = solver;
     // Runs side by side each listen, and Node takes more than ten listeners for a leak.

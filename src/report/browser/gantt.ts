@@ -24,7 +24,12 @@ export function showGantt(card: HTMLElement, gantt: Gantt, signal: AbortSignal):
     draw();
     holder.scrollLeft = (middle * zoom) / before - half;
   };
-  const tools = element('div', 'tools', button(['−'], zoomBy(0.5), 'Zoom out'), button(['+'], zoomBy(2), 'Zoom in'));
+  const tools = element(
+    'div',
+    'tools',
+    button(['−'], zoomBy(0.5), 'Zoom out'),
+    button(['+'], zoomBy(2), 'Zoom in'),
+  );
   card.append(element('div', 'bar', element('div', 'legend'), tools), holder);
   draw();
   const observer = new ResizeObserver(() => requestAnimationFrame(draw));

@@ -14,7 +14,11 @@ interface Span {
   readonly isBroken: boolean;
 }
 
-const formsOf = ({ start, size, present }: IntervalData): Linear[] => [start, size, ...(present ? [present] : [])];
+const formsOf = ({ start, size, present }: IntervalData): Linear[] => [
+  start,
+  size,
+  ...(present ? [present] : []),
+];
 const areIntervals = (intervals: readonly IntervalData[], variables: readonly unknown[]): boolean =>
   isListOf(intervals, (one) => isRecord(one) && areLinear(formsOf(one), variables));
 const isAtMost = (a: number, b: number): boolean => a <= b + roundingAt(b);
@@ -26,7 +30,12 @@ const intervalText = (interval: IntervalData, nameOf: Namer): string => {
 function spanAt(interval: IntervalData, values: ArrayLike<number>): Span {
   const [start, size, present = 1] = formsOf(interval).map((form) => valueAt(form, values));
   const isPresent = isSame(present, 1);
-  return { start, end: start + size, isPresent, isBroken: isPresent ? !isAtMost(0, size) : !isSame(present, 0) };
+  return {
+    start,
+    end: start + size,
+    isPresent,
+    isBroken: isPresent ? !isAtMost(0, size) : !isSame(present, 0),
+  };
 }
 
 export const noOverlapKind: Kind<NoOverlapBody> = {
@@ -59,12 +68,16 @@ export const cumulativeKind: Kind<CumulativeBody> = {
   variablesOf: ({ intervals, demands, capacity }) =>
     variablesIn([...intervals.flatMap(formsOf), ...demands, capacity]),
   violation({ intervals, demands, capacity }, values) {
-    const spans = intervals.map((one, k) => ({ ...spanAt(one, values), demand: valueAt(demands[k], values) }));
+    const spans = intervals.map((one, k) => ({
+      ...spanAt(one, values),
+      demand: valueAt(demands[k], values),
+    }));
     if (spans.some(({ isBroken, demand }) => isBroken || !isAtMost(0, demand))) return 1;
     const present = spans.filter(({ isPresent }) => isPresent);
     const loadAt = (time: number): number =>
       present.reduce(
-        (load, { start, end, demand }) => (isAtMost(start, time) && !isAtMost(end, time) ? load + demand : load),
+        (load, { start, end, demand }) =>
+          isAtMost(start, time) && !isAtMost(end, time) ? load + demand : load,
         0,
       );
     // The load rises only where something starts.
@@ -73,7 +86,9 @@ export const cumulativeKind: Kind<CumulativeBody> = {
     return isAtMost(peak, limit) ? 0 : peak - limit;
   },
   text({ intervals, demands, capacity }, nameOf) {
-    const items = intervals.map((one, k) => `${formText(demands[k], nameOf, 10)} from ${intervalText(one, nameOf)}`);
+    const items = intervals.map(
+      (one, k) => `${formText(demands[k], nameOf, 10)} from ${intervalText(one, nameOf)}`,
+    );
     return `cumulative(${items.join(', ')}) <= ${formText(capacity, nameOf, 10)}`;
   },
 };
@@ -90,10 +105,11 @@ export const circuitKind: Kind<CircuitBody> = {
     ) && new Set(arcs.map(([from, to]) => `${from} ${to}`)).size === arcs.length,
   variablesOf: ({ arcs }) => arcs.map(([, , variable]) => variable),
   violation({ arcs }, values) {
-    const nodes = new Set(arcs.flatMap(([from, to]) => [from, to]));
+    const nodes = new Set(arcs.flatMap((arc) => arc.slice(0, 2)));
     const chosen = arcs.filter(([, , variable]) => Math.round(values[variable]) === 1);
     const next = new Map(chosen.map(([from, to]) => [from, to]));
-    if ([chosen.length, next.size, new Set(next.values()).size].some((count) => count !== nodes.size)) return 1;
+    if ([chosen.length, next.size, new Set(next.values()).size].some((count) => count !== nodes.size))
+      return 1;
     const toured = [...nodes].filter((node) => next.get(node) !== node);
     let reached = Math.min(toured.length, 1);
     for (let node = next.get(toured[0]); node !== toured[0]; node = next.get(node as number)) reached++;

@@ -37,7 +37,10 @@ export const domainKind: Kind<DomainBody> = {
   variablesOf: ({ of }) => of.variables,
   violation({ of, ranges }, values) {
     const value = valueAt(of, values);
-    const miss = ranges.reduce((least, [min, max]) => Math.min(least, Math.max(min - value, value - max)), Infinity);
+    const miss = ranges.reduce(
+      (least, [min, max]) => Math.min(least, Math.max(min - value, value - max)),
+      Infinity,
+    );
     return miss <= roundingAt(value) ? 0 : miss;
   },
   text: ({ of, ranges }, nameOf) =>
@@ -107,7 +110,8 @@ function elementAt({ index, of }: ElementBody, values: ArrayLike<number>): numbe
 }
 
 export const elementKind: Kind<ElementBody> = {
-  isValid: ({ index, of }, variables) => isLinear(index, variables) && areLinear(of, variables) && of.length > 0,
+  isValid: ({ index, of }, variables) =>
+    isLinear(index, variables) && areLinear(of, variables) && of.length > 0,
   variablesOf: ({ index, of }) => variablesIn([index, ...of]),
   violation: (body, values) => missOf(values[body.result], elementAt(body, values)),
   text: ({ result, index, of }, nameOf) =>
