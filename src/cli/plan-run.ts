@@ -104,7 +104,7 @@ export async function runPlan(path: string, file: string, flags: PlanFlags): Pro
 function forecasterFor(targets: readonly Target[], flags: CommonFlags): Forecaster {
   const shortest = targets.reduce((a, b) => (b.series.length < a.series.length ? b : a));
   const { forecaster, summary } = chooseModel(shortest.series, flags);
-  note(summary);
+  if (summary) note(summary);
   if (targets.length === 1) return forecaster;
   const { targetTransforms = [], ...options } =
     forecaster.options as ForecasterRecursiveMultiSeries['options'];

@@ -3,24 +3,15 @@ import type { Bars, Gantt, Mark, Plot, Values } from './charts/blocks.js';
 import { formatValue, shorten } from './charts/format.js';
 import { drawGantt } from './charts/gantt.js';
 import { BAND_OPACITY, LAYER_OPACITY, LIGHT } from './charts/palette.js';
-import { type Extent, padded, ticksOf, xExtent } from './charts/scales.js';
+import { padded, ticksOf, xExtent } from './charts/scales.js';
 import { escapeText, tag } from './markup.js';
-
-interface Box {
-  readonly left: number;
-  readonly top: number;
-  readonly right: number;
-  readonly bottom: number;
-}
-
-type Scale = (value: number) => number;
+import { type Contours, drawContours } from './svg-contours.js';
+import { type Box, CHARACTER, label, round, type Scale, scale } from './svg-parts.js';
 
 const MARGIN = 20;
-/** The usual width of a character at the size of the labels. SVG cannot measure text. */
-const CHARACTER = 6.4;
 const LINE = 17;
 
-export function drawSvg(chart: Plot | Bars | Gantt, width: number, usualHeight: number): string {
+export function drawSvg(chart: Plot | Bars | Contours | Gantt, width: number, usualHeight: number): string {
   const notes = wrap(chart.note ?? '', (width - 2 * MARGIN) / CHARACTER);
   const top = 46 + LINE * notes.length;
   const gantt = chart.kind === 'gantt' ? drawGantt(chart, width - MARGIN, LIGHT) : undefined;
@@ -35,7 +26,9 @@ export function drawSvg(chart: Plot | Bars | Gantt, width: number, usualHeight: 
       fill: LIGHT.ink,
     }),
     ...notes.map((line, i) => label(line, MARGIN, 50 + LINE * i)),
-    ...(chart.kind === 'plot' ? drawPlot(chart, box) : chart.kind === 'bars' ? drawBars(chart, box) : []),
+    ...(chart.kind === 'plot' ? drawPlot(chart, box) : []),
+    ...(chart.kind === 'bars' ? drawBars(chart, box) : []),
+    ...(chart.kind === 'contours' ? drawContours(chart, box) : []),
     ...(gantt ? [tag('g', { transform: `translate(${MARGIN / 2} ${top})` }, gantt.markup)] : []),
   ];
   const attributes = {
@@ -173,16 +166,4 @@ function runsOf(values: Values): number[][] {
 
 function wrap(text: string, length: number): string[] {
   return text.match(new RegExp(`\\S.{0,${Math.floor(length) - 1}}(?=\\s|$)`, 'gu')) ?? [];
-}
-
-function label(text: string, x: number, y: number, more: Record<string, string | number> = {}): string {
-  return tag('text', { x, y, ...more }, escapeText(text));
-}
-
-function scale([min, max]: Extent, from: number, to: number): Scale {
-  return (value) => from + ((value - min) / (max - min)) * (to - from);
-}
-
-function round(pixels: number): number {
-  return Math.round(10 * pixels) / 10;
 }

@@ -1,12 +1,11 @@
 // A Gantt chart with each resource's load below it, on one axis of time. The page and `toSvg` draw the same markup.
 import { escapeText, tag } from '../markup.js';
+import { CHARACTER, label, round, scale } from '../svg-parts.js';
 import type { Gantt } from './blocks.js';
 import { formatNumber, shorten } from './format.js';
 import type { Color } from './palette.js';
-import { type Extent, ticksOf } from './scales.js';
+import { ticksOf } from './scales.js';
 
-/** The usual width of a character at the size of the labels. SVG cannot measure text. */
-const CHARACTER = 6.4;
 const AXIS = 24;
 const LOAD = 84;
 
@@ -30,12 +29,12 @@ export function drawGantt(
     Math.floor(width / 4 / CHARACTER),
   );
   const [left, right] = [14 + CHARACTER * room, width - 16];
-  const frame: Frame = { left, right, colors, across: (time) => scale(time, extent, left, right) };
+  const frame: Frame = { left, right, colors, across: scale(extent, left, right) };
   const pitch = rows.length > 40 ? 16 : 26;
   const loadsTop = AXIS + pitch * rows.length;
   const bottom = loadsTop + LOAD * loads.length + 4;
   const name = (text: string, y: number): string =>
-    label(shorten(text, room), left - 8, y, { 'text-anchor': 'end', fill: colors.ink }, text);
+    titled(text, label(shorten(text, room), left - 8, y, { 'text-anchor': 'end', fill: colors.ink }));
   const parts = [
     ...ticksOf(xAxis, extent, (right - left) / 70).flatMap(([time, text]) => {
       const x = Math.min(frame.across(time), width - (CHARACTER * text.length) / 2);
@@ -97,7 +96,7 @@ function drawBar(
         fill: colors.paper,
       })
     : '';
-  return tag('g', {}, tag('title', {}, escapeText(bar.tip)) + shape + text);
+  return titled(bar.tip, shape + text);
 }
 
 function drawLoad(
@@ -107,12 +106,10 @@ function drawLoad(
   { across, left, right, colors }: Frame,
 ): string[] {
   const most = [...load, ...(capacity ?? [])].reduce((a, b) => Math.max(a, b), 0) || 1;
+  const up = scale([0, most], bottom, top);
   const steps = (values: readonly number[]): string =>
-    values
-      .map((value, k) => `V${round(scale(value, [0, most], bottom, top))}H${round(across(x[k + 1]))}`)
-      .join('');
-  const ceiling =
-    capacity && `M${round(left)} ${round(scale(capacity[0], [0, most], bottom, top))}${steps(capacity)}`;
+    values.map((value, k) => `V${round(up(value))}H${round(across(x[k + 1]))}`).join('');
+  const ceiling = capacity && `M${round(left)} ${round(up(capacity[0]))}${steps(capacity)}`;
   return [
     tag('path', {
       d: `M${round(left)} ${bottom}${steps(load)}V${bottom}z`,
@@ -129,24 +126,7 @@ function drawLoad(
   ];
 }
 
-function label(
-  text: string,
-  x: number,
-  y: number,
-  more: Record<string, string | number>,
-  whole = text,
-): string {
-  return tag(
-    'text',
-    { x, y, ...more },
-    (whole === text ? '' : tag('title', {}, escapeText(whole))) + escapeText(text),
-  );
-}
-
-function scale(value: number, [min, max]: Extent, from: number, to: number): number {
-  return from + ((value - min) / (max - min)) * (to - from);
-}
-
-function round(pixels: number): number {
-  return Math.round(10 * pixels) / 10;
+/** A browser shows the title under the pointer. */
+function titled(title: string, markup: string): string {
+  return tag('g', {}, tag('title', {}, escapeText(title)) + markup);
 }
