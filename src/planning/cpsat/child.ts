@@ -1,6 +1,6 @@
 // The process that runs CP-SAT. A solve blocks its thread, so the main thread stays free to see the parent go.
 import { isMainThread, parentPort, Worker } from 'node:worker_threads';
-import type { Reply, Request } from './protocol.js';
+import { type Reply, type Request, STOPPED } from './protocol.js';
 
 if (isMainThread) {
   // An orderly exit would wait for the solver's threads.
@@ -22,18 +22,23 @@ async function answer({ model, parameters }: Request): Promise<Reply> {
   const bytes = await CpSat.createModel(model as object);
   const began = performance.now();
   const solutions: number[][] = [];
-  const { response } = await CpSat.solve(
-    bytes,
-    {
-      numWorkers: 1,
-      logToStdout: false,
-      logToResponse: parameters.logSearchProgress ?? false,
-      ...parameters,
-    },
-    parameters.enumerateAllSolutions
-      ? { onSolution: ({ solution }) => solutions.push(solution as number[]) }
-      : undefined,
-  );
+  const solve = () =>
+    CpSat.solve(
+      bytes,
+      {
+        numWorkers: 1,
+        logToStdout: false,
+        logToResponse: parameters.logSearchProgress ?? false,
+        ...parameters,
+      },
+      parameters.enumerateAllSolutions
+        ? { onSolution: ({ solution }) => solutions.push(solution as number[]) }
+        : undefined,
+    );
+  // The bindings give an empty reply once in a long while, which is no fault of the model.
+  const response = (await solve()).response ?? (await solve()).response;
+  // It is also how a run with next to no time can say that it knows nothing.
+  if (!response && (parameters.maxTimeInSeconds ?? Infinity) < 1) return STOPPED;
   const status = String(response?.status).toLowerCase();
   if (!response || status === 'model_invalid') throw new Error(response?.solutionInfo ?? 'it gave no answer');
   if (solutions.length === 0 && (status === 'optimal' || status === 'feasible'))

@@ -3,7 +3,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { LagcastError } from '../../core/errors.js';
 import { CP_SAT_SCRIPT } from '../../package-files.js';
-import type { Reply, Request } from './protocol.js';
+import { type Reply, type Request, STOPPED } from './protocol.js';
 
 export const INSTALL_CP_SAT = 'Run: npm install --save-exact or-tools-wasm@0.9.1';
 
@@ -13,15 +13,6 @@ const IDLE_MILLISECONDS = 10_000;
 const GRACE_SECONDS = 0.3;
 /** The longest delay that a timer takes. */
 const MAX_DELAY = 2 ** 31 - 1;
-const STOPPED: Reply = {
-  status: 'unknown',
-  solutions: [],
-  bound: -Infinity,
-  core: [],
-  work: 0,
-  seconds: 0,
-  log: '',
-};
 
 const idle = new Map<ChildProcess, NodeJS.Timeout>();
 

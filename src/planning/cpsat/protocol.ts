@@ -53,3 +53,14 @@ export interface Reply {
   readonly seconds: number;
   readonly log: string;
 }
+
+/** Of a run that ended before it had anything to say. */
+export const STOPPED: Reply = {
+  status: 'unknown',
+  solutions: [],
+  bound: -Infinity,
+  core: [],
+  work: 0,
+  seconds: 0,
+  log: '',
+};

@@ -64,14 +64,19 @@ export class Search {
     this.#greedy = new Greedy(board.instance, board.scores);
     this.#population = new Population(board, this.#greedy);
     const size = Math.min(Math.max(board.instance.tasks.length / 4, 2), 40);
-    const { tasks, resources } = board.instance;
-    const isShared = tasks.some(({ modes }) =>
-      modes.some(({ uses }) => uses.some(({ resource, units }) => 2 * units <= peakOf(resources[resource]))),
-    );
+    const { tasks, resources, objectives } = board.instance;
+    // Blending puts every task early, which serves every objective but the cost.
+    const suitsBlending =
+      !objectives.includes('cost') &&
+      tasks.some(({ modes }) =>
+        modes.some(({ uses }) =>
+          uses.some(({ resource, units }) => 2 * units <= peakOf(resources[resource])),
+        ),
+      );
     const arm = (kind: Arm['kind']): Arm => ({
       kind,
       size,
-      prior: kind === 'blend' && isShared ? 0.75 : 0.15,
+      prior: kind === 'blend' && suitsBlending ? 0.75 : 0.15,
       effort: 0,
       credit: 0,
       running: 0,
