@@ -3,7 +3,6 @@ import { LIMITS } from '../core/limits.js';
 import { check, integer, isRecord } from '../core/options.js';
 import { show, showList, showNumber } from '../core/text.js';
 import type { Forecaster } from '../forecaster/forecaster.js';
-import { ForecasterRecursiveMultiSeries } from '../forecaster/lags/multi-series.js';
 import { readJsonObject } from '../io/json-object.js';
 import { toCsv, writeFrame } from '../io/write.js';
 import {
@@ -14,17 +13,17 @@ import {
 } from '../planning/planners/backtest.js';
 import type { Demand } from '../planning/planners/demand.js';
 import { type Figures, makePlan } from '../planning/planners/planner.js';
-import { LocalStandardScaler } from '../preprocessing/scalers.js';
 import type { AnyPlan } from '../report/pages/plan.js';
 import { timelineOf } from '../series/align.js';
 import { Frame } from '../series/frame.js';
 import { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
+import { loadModelTargets } from './exclusions.js';
 import { type CommonFlags, horizonOf } from './flags.js';
 import { asPanel } from './frames.js';
-import { loadTargets, type Target } from './input.js';
+import type { Target } from './input.js';
 import { note } from './messages.js';
-import { chooseModel } from './model.js';
+import { batchesOf, chooseModel } from './model.js';
 import { checkOutput, printRecords, toJson } from './output.js';
 import { checkReport } from './report.js';
 import { withProgress } from './running.js';
@@ -48,7 +47,7 @@ export async function runPlan(path: string, file: string, flags: PlanFlags): Pro
     return readProblem(problem);
   });
   const steps = horizonOf({ horizon: flags.horizon ?? (written as number | undefined) });
-  const targets = await loadTargets(file, flags);
+  const targets = await loadModelTargets(file, flags);
   const names = targets.map(({ series }) => series.name);
   if (targets.length > 1 && !planner.takesItems)
     throw new LagcastError(
@@ -100,18 +99,14 @@ export async function runPlan(path: string, file: string, flags: PlanFlags): Pro
   note(`wrote the report to ${show(flags.report)}`);
 }
 
-/** The model of `lagcast forecast`. Several items share the one that suits the shortest. */
+/** The model of `lagcast forecast`, for all the items together. */
 function forecasterFor(targets: readonly Target[], flags: CommonFlags): Forecaster {
-  const shortest = targets.reduce((a, b) => (b.series.length < a.series.length ? b : a));
-  const { forecaster, summary } = chooseModel(shortest.series, flags);
-  if (summary) note(summary);
-  if (targets.length === 1) return forecaster;
-  const { targetTransforms = [], ...options } =
-    forecaster.options as ForecasterRecursiveMultiSeries['options'];
-  return new ForecasterRecursiveMultiSeries({
-    ...options,
-    targetTransforms: [...targetTransforms, new LocalStandardScaler()],
-  });
+  const batches = batchesOf(targets, flags);
+  if (batches.length === 1) return chooseModel(targets[0].series, flags).forecaster;
+  throw new LagcastError(
+    'UNSUPPORTED',
+    'Several items need one model for all, and this one takes a series at a time. Leave out --method, --lags, --differences and --params, or choose one --target.',
+  );
 }
 
 async function print(result: AnyPlan | PlanBacktest, { json, output }: PlanFlags): Promise<void> {
