@@ -18,6 +18,7 @@ import {
   toSvg,
   writeReport,
 } from '../../src/index.js';
+import { schedule } from '../../src/plan.js';
 import { repoPath, scratchDir, seasonal, times } from '../support/helpers.js';
 
 const executablePath = [
@@ -119,6 +120,24 @@ describe.skipIf(!executablePath)('reports in a browser', () => {
     await page.mouse.move(x + share * width, y + 40, { steps: 2 });
     return page.locator(`${area} .tip:visible`).first().textContent();
   }
+
+  test('a Gantt chart keeps names as text, fits a phone, and scrolls once it is zoomed', async () => {
+    const problem = {
+      resources: [{ name: HOSTILE, capacity: 3 }],
+      tasks: [HOSTILE, 'b'].map((name) => ({ name, duration: 2, uses: { [HOSTILE]: 2 } })),
+    };
+    const path = join(scratchDir(), 'report.html');
+    await writeReport(await schedule(problem, { workers: 0 }), path, { problem });
+    await page.setViewportSize({ width: 380, height: 900 });
+    await page.goto(pathToFileURL(path).href);
+    await page.waitForSelector('.gantt rect');
+    const excesses = () =>
+      page.$$eval('html, .gantt', (nodes) => nodes.map((node) => node.scrollWidth > node.clientWidth));
+    expect(await page.locator('.gantt title').allTextContents()).toContain(`${HOSTILE}: 0 to 2`);
+    expect(await excesses()).toEqual([false, false]);
+    await press('+');
+    expect([await excesses(), problems.splice(0)]).toEqual([[false, true], []]);
+  });
 
   test('a forecast shows values on hover, zooms, hides a line and follows dark mode', async () => {
     const forecaster = new ForecasterRecursive({ estimator: new Ridge(), lags: 7 }).fit(y);

@@ -2,7 +2,7 @@ import { LagcastError } from '../../core/errors.js';
 import { show } from '../../core/text.js';
 import type { Row } from '../model/data.js';
 import { resultOf } from '../model/kinds.js';
-import { type Range, rangeOf } from '../model/linear.js';
+import { hull, type Range, rangeOf } from '../model/linear.js';
 import type { Problem } from '../solve/solver.js';
 
 /** A range for each variable. Where a bound is missing, it is taken from the constraints if they imply one. */
@@ -13,14 +13,8 @@ export function finiteRanges({ variables, constraints, farBound }: Problem): Ran
   const rows = constraints.flatMap((one): Row[] => {
     if (one.kind === 'linear') return [one];
     if (one.kind !== 'domain') return [];
-    const limits = one.ranges.flat().map((limit) => limit - one.of.constant);
-    return [
-      {
-        ...one.of,
-        min: limits.reduce((a, b) => Math.min(a, b)),
-        max: limits.reduce((a, b) => Math.max(a, b)),
-      },
-    ];
+    const [min, max] = hull(one.ranges.flat().map((limit) => limit - one.of.constant));
+    return [{ ...one.of, min, max }];
   });
   for (let hasChanged = true; hasChanged; ) {
     hasChanged = false;

@@ -2,7 +2,7 @@
 import { LagcastError } from '../../core/errors.js';
 import type { Body, ExtremeBody, Linear, PiecewiseBody } from '../model/data.js';
 import type { ArithmeticBody, ElementBody, LogicBody } from '../model/discrete-data.js';
-import { combine, combineAll, type Range, single } from '../model/linear.js';
+import { combine, combineAll, hull, single } from '../model/linear.js';
 import { type Builder, scaled, scaleOf } from './builder.js';
 import type { Writer } from './constraints.js';
 import { ceilingOf, floorOf } from './fractions.js';
@@ -28,10 +28,6 @@ export function productOf(builder: Builder, ...factors: Linear[]): Linear {
     intProd: { target: builder.expression(result), exprs: [builder.affine(a), builder.affine(b)] },
   });
   return combine([result, 1 / (scales[0] * scales[1])]);
-}
-
-function hull(values: readonly number[]): Range {
-  return [values.reduce((a, b) => Math.min(a, b)) + 0, values.reduce((a, b) => Math.max(a, b)) + 0];
 }
 
 function extremeOf({ which, of }: ExtremeBody, { builder, form }: Writer): Linear {

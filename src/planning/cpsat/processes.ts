@@ -3,6 +3,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { LagcastError } from '../../core/errors.js';
 import { CP_SAT_SCRIPT } from '../../package-files.js';
+import { MAX_DELAY } from '../solve/solver.js';
 import { type Reply, type Request, STOPPED } from './protocol.js';
 
 export const INSTALL_CP_SAT = 'Run: npm install --save-exact or-tools-wasm@0.9.1';
@@ -11,8 +12,6 @@ export const INSTALL_CP_SAT = 'Run: npm install --save-exact or-tools-wasm@0.9.1
 const IDLE_MILLISECONDS = 10_000;
 /** How long a run may overstay its time limit before its process is ended. */
 const GRACE_SECONDS = 0.3;
-/** The longest delay that a timer takes. */
-const MAX_DELAY = 2 ** 31 - 1;
 
 const idle = new Map<ChildProcess, NodeJS.Timeout>();
 

@@ -105,6 +105,11 @@ export function rangeOf(form: Row & { readonly constant?: number }, ranges: read
   return [min, max];
 }
 
+/** The least range that holds all of the values. */
+export function hull(values: readonly number[]): Range {
+  return [values.reduce((a, b) => Math.min(a, b)) + 0, values.reduce((a, b) => Math.max(a, b)) + 0];
+}
+
 /** The name of the variable at a position. */
 export type Namer = (variable: number) => string;
 

@@ -10,7 +10,7 @@ import type { Limits } from './limits.js';
 import { keptOrder } from './neighborhoods.js';
 import { choicesOf } from './windows.js';
 
-/** Branching on the order of two tasks, and less tidying up, prove job shops about four times as fast. */
+/** Branching on the order of two tasks, and less tidying up, prove ft10 over four times as fast. */
 const SCHEDULING: Parameters = {
   useDynamicPrecedenceInDisjunctive: true,
   usePrecedencesInDisjunctiveConstraint: false,

@@ -8,12 +8,10 @@ import { type Program, programOf } from '../../optimizer/mip/program.js';
 import { HIGHS_WORKER_SCRIPT } from '../../package-files.js';
 import { Linearized } from './linearize.js';
 import { hessianOf } from './quadratic.js';
-import type { Problem, Run, Solver } from './solver.js';
+import { MAX_DELAY, type Problem, type Run, type Solver } from './solver.js';
 
 /** How long a run may overstay its time limit before its thread is ended. */
 const GRACE_SECONDS = 0.5;
-/** The longest delay that a timer takes. */
-const MAX_DELAY = 2 ** 31 - 1;
 
 export interface HighsTask {
   readonly program: Program;

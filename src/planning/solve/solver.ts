@@ -17,6 +17,9 @@ export interface Cost extends Linear {
 
 export const NO_COST: Cost = { variables: [], coefficients: [], constant: 0 };
 
+/** The longest delay that a timer takes, in milliseconds. */
+export const MAX_DELAY = 2 ** 31 - 1;
+
 export interface Run {
   readonly maxSeconds: number;
   readonly gap: number;

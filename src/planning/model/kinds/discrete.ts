@@ -11,7 +11,7 @@ import type {
   TableBody,
 } from '../discrete-data.js';
 import { isLinear, isListOf, isNumber, isRow, type Kind } from '../kind.js';
-import { formText, type Namer, type Range, rangeOf, valueAt } from '../linear.js';
+import { formText, hull, type Namer, rangeOf, valueAt } from '../linear.js';
 import { textOf, worstOf } from './conditions.js';
 
 /** Sums of fractions are not exact in floating point. Whole numbers that differ are always told apart. */
@@ -24,10 +24,6 @@ export const variablesIn = (forms: readonly Pick<Linear, 'variables'>[]): number
   forms.flatMap(({ variables }) => variables);
 const listText = (forms: readonly Linear[], nameOf: Namer): string =>
   forms.map((form) => formText(form, nameOf, 10)).join(', ');
-const hull = (values: readonly number[]): Range => [
-  values.reduce((a, b) => Math.min(a, b)),
-  values.reduce((a, b) => Math.max(a, b)),
-];
 
 export const domainKind: Kind<DomainBody> = {
   isValid: ({ of, ranges }, variables) =>
