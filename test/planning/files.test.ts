@@ -76,7 +76,7 @@ describe('writing', () => {
   test('refuses what a file cannot hold', async () => {
     const model = new Model().minimize(1, { name: 'a', priority: 1 }).minimize(2);
     await expectRejection(writeModel(model, join(scratchDir(), 'm.lp')), 'UNSUPPORTED', /priority/);
-    await expectRejection(writeModel(model, join(scratchDir(), 'm.txt')), 'UNSUPPORTED', /\.lp, \.mps/);
+    await expectRejection(writeModel(model, join(scratchDir(), 'm.csv')), 'UNSUPPORTED', /\.lp, \.mps/);
   });
 });
 

@@ -3,6 +3,8 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSyn
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { readSchedule } from '../../src/plan.js';
+import { Translation } from '../../src/planning/cpsat/translation.js';
+import { hardModel } from '../planning/random.js';
 import { lagcast } from '../support/command.js';
 import { expectRejection, repoPath, scratchDir } from '../support/helpers.js';
 import { startProgram, urlOf } from '../support/processes.js';
@@ -115,11 +117,14 @@ test('without the solver, the greedy schedule is the answer and a warning says w
 });
 
 test.runIf(process.platform === 'linux')('a busy solver ends when its parent is killed', async () => {
+  const { variables, constraints, objectives } = hardModel().toJSON();
+  // The first request shows that the solver has started. The second has no limit, and would block it for hours.
   const program = startProgram(
-    `const { schedule } = await import(${urlOf('dist/plan.js')});
-    let bounds = 0;
-    await schedule(args, { workers: 1, neighborhoods: [], onBound: () => ++bounds === 2 && setTimeout(console.log, 200, 'busy') });`,
-    jobShop(11),
+    `const { fork } = await import('node:child_process');
+    const child = fork(new URL(${urlOf('dist/cp-sat-child.js')}), { execArgv: ['--liftoff-only'], stdio: ['ignore', 'ignore', 'ignore', 'ipc'] });
+    child.send({ model: args, parameters: { stopAfterFirstSolution: true } });
+    child.once('message', () => child.send({ model: args, parameters: {} }, () => setTimeout(console.log, 200, 'busy')));`,
+    new Translation({ variables, constraints, cost: objectives[0] }).model(),
   );
   await program.says('busy');
   const { pid } = program.child;
