@@ -76,7 +76,7 @@ export class Search {
     const arm = (kind: Arm['kind']): Arm => ({
       kind,
       size,
-      prior: kind === 'blend' && suitsBlending ? 0.75 : 0.15,
+      prior: kind === 'blend' && suitsBlending ? 2 : 0.15,
       effort: 0,
       credit: 0,
       running: 0,
