@@ -18,6 +18,7 @@ import { isRepeated } from './parsers.js';
 import { addPlanCommand } from './plan.js';
 import { addPredictCommand } from './predict.js';
 import { Interrupted } from './running.js';
+import { addScheduleCommand } from './schedule.js';
 import { addSolveCommand } from './solve.js';
 import { addTrainCommand } from './train.js';
 import { addTuneCommand } from './tune.js';
@@ -43,6 +44,7 @@ export async function main(args: readonly string[]): Promise<number> {
   addDecideCommand(program);
   addPlanCommand(program);
   addSolveCommand(program);
+  addScheduleCommand(program);
 
   program.commands.forEach(warnOfRepeats);
 

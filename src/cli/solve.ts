@@ -1,5 +1,5 @@
 // `lagcast solve`. The planning code is loaded only when the command runs.
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { showNumber } from '../core/text.js';
 import { csvLines } from '../io/write.js';
 import type { SolveResult } from '../plan.js';
@@ -14,6 +14,7 @@ interface SolveFlags {
   readonly gap?: number;
   readonly solutions?: number;
   readonly seed?: number;
+  readonly solver?: 'highs' | 'cpsat';
   readonly log?: boolean;
   readonly check?: boolean;
 }
@@ -21,13 +22,19 @@ interface SolveFlags {
 export function addSolveCommand(program: Command): void {
   program
     .command('solve')
-    .description('solve a linear, mixed-integer or quadratic model')
-    .argument('<file>', 'LP, MPS or JSON, gzipped or not; - for standard input')
+    .description('solve a linear, mixed-integer, quadratic or discrete model')
+    .argument('<file>', 'LP, MPS, JSON or text, gzipped or not; - for standard input')
     .option('--json', 'print the whole result as JSON')
     .option('--max-seconds <seconds>', 'stop then with the best so far (default: no limit)', decimal)
     .option('--gap <share>', 'stop once nothing can be better by more than this (default: 1e-6)', decimal)
     .option('--solutions <count>', 'find so many of the best solutions', count(1))
     .option('--seed <number>', 'of the search (default: 0)', count(0))
+    .addOption(
+      new Option('--solver <name>', 'default: highs, or cpsat for a discrete constraint').choices([
+        'highs',
+        'cpsat',
+      ]),
+    )
     .option('--log', "print the solver's log to standard error")
     .option('--check', 'only summarize the model, and list what looks wrong with it')
     .action(run);
