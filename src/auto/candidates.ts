@@ -83,22 +83,21 @@ export function furtherCandidates(profile: Profile): Candidate[] {
   return distinctNames([...usual, ...all]).slice(usual.length);
 }
 
-function statisticalCandidates({ seasons, year, logOffset, total, isLong }: Profile): Candidate[] {
+function statisticalCandidates({ seasons, year, logOffset, total, isLong, isSkewed }: Profile): Candidate[] {
   const [seasonLength = 1] = seasons;
   const all = [...seasons, ...(year ? [year] : [])];
   const targetTransforms = logOffset === undefined ? [] : [new LogTransform({ offset: logOffset })];
-  const isShortSeason = seasonLength <= LONGEST_SEASON;
+  // Skewed series may take logarithms only if the median is wanted, and these models would otherwise give the mean.
+  const options = { seasonLength, targetTransforms: isSkewed ? targetTransforms : [] };
   // Its time grows with the square of the season.
   const isArimaQuick = !isLong || total * Math.min(seasonLength, LONGEST_SEASON) ** 2 < 2e7;
   return [
-    statistical('ETS', new ForecasterEts({ seasonLength }), 1),
-    statistical('Theta', new ForecasterTheta({ seasonLength }), 1),
-    ...(isArimaQuick
-      ? [statistical('ARIMA', new ForecasterArima({ seasonLength, search: 'quick' }), 1)]
-      : []),
+    statistical('ETS', new ForecasterEts(options), 1),
+    statistical('Theta', new ForecasterTheta(options), 1),
+    ...(isArimaQuick ? [statistical('ARIMA', new ForecasterArima({ ...options, search: 'quick' }), 1)] : []),
     // The search for a model holds the slope steady, which is slow to follow a turn.
-    ...(isShortSeason
-      ? [statistical('ETS with a free slope', new ForecasterEts({ seasonLength, model: 'ZAZ' }), 0.1)]
+    ...(seasonLength <= LONGEST_SEASON
+      ? [statistical('ETS with a free slope', new ForecasterEts({ ...options, model: 'ZAZ' }), 0.1)]
       : []),
     ...(all.length > 1
       ? [statistical('MSTL', new ForecasterMstl({ seasons: all, targetTransforms }), 1)]

@@ -11,7 +11,7 @@ import { MIN_LENGTH, unseenSeason } from './profile.js';
 import type { Outcome, Selection, SelectionOptions } from './selection.js';
 
 /** A combination must have this much less error than the naive to count as better. */
-const CLEAR_GAIN = 0.98;
+const CLEAR_GAIN = 0.96;
 
 export function notesOn({ seasons }: Selection, outcomes: readonly Outcome[]): string[] {
   return [

@@ -38,9 +38,10 @@ export function findSeasons(all: readonly Series[], length: number): number[] {
       longest,
       Math.max(0.3, noise),
     ) ?? firstPeak(sample.map(detrended), longest, Math.max(0.5, noise));
+  // The peak of a smooth cycle is broad, and lands a little off its period.
   const isCalendar = (period: number): boolean =>
     dated.some(
-      (season) => season % period === 0 || period % season === 0 || Math.abs(period / season - 1) < 0.05,
+      (season) => season % period === 0 || period % season === 0 || Math.abs(period / season - 1) < 0.12,
     );
   // Months differ in length, so what recurs with them is no season of so many days.
   if (first === undefined || isCalendar(first) || isMonths(all[0].index, first)) return dated.slice(0, 2);

@@ -11,7 +11,7 @@ const MARGIN = 2;
 
 /** A series this long can show that its rate is steady enough for a longer memory. */
 const LONG = 80;
-const STEADIER_ALPHAS = [0.05, 0.02];
+const STEADIER_ALPHAS = [0.05, 0.015, 0.004];
 
 export type IntermittentMethod = keyof typeof NAMES;
 

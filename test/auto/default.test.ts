@@ -302,12 +302,23 @@ test('odd series stop no panel, and spoil no other', async () => {
 });
 
 test('the forecast is the mean, and with point the median', () => {
-  const y = Series.from(
-    normals(600).map((noise) => Math.exp(3 + 0.8 * noise)),
-    DAILY,
+  const lognormal = (seed) =>
+    Series.from(
+      normals(300, seed).map((noise) => Math.exp(3 + 0.8 * noise)),
+      DAILY,
+    );
+  const panel = Panel.from(Object.fromEntries(times(6, (seed) => [seed, lognormal(seed)])));
+  const [mean, median] = ['mean', 'median'].map((point) =>
+    defaultForecaster({ horizon: 7, point }).fit(panel),
   );
-  const [mean, median] = ['mean', 'median'].map((point) => average(forecast(y, 7, { point })));
-  expectClose([mean / Math.exp(3.32), median / Math.exp(3)], [1, 1], 0.13);
+  const overall = (records, key) => average(records.map((row) => row[key]));
+  const halves = [...mean.predictQuantiles(7).values()].flatMap((frame) => frame.toRecords());
+  const results = [
+    overall(mean.predict(7).toRecords(), 'value'),
+    overall(median.predict(7).toRecords(), 'value'),
+    overall(halves, 'q0.5'),
+  ];
+  expectClose(results.map(Math.log), [3 + 0.8 ** 2 / 2, 3, 3], 0.13);
   takeWarnings();
 });
 

@@ -185,9 +185,16 @@ describe('the data', () => {
   });
 
   test('a target that is too short for the lags gets the default model, and an empty one is left out', async () => {
-    const odd = Frame.from({ none: times(300, () => NaN), a, fresh: times(300, (i) => (i < 290 ? NaN : 4)) }, DAYS);
+    const odd = Frame.from(
+      { none: times(300, () => NaN), a, fresh: times(300, (i) => (i < 290 ? NaN : 4)) },
+      DAYS,
+    );
     const { predictions, weights, metrics } = await total({ data: odd, weights: [5, 1, 2] });
-    expect([weights, predictions.series('fresh').values[0], metrics.combined.mae > 0]).toEqual([{ a: 1, fresh: 2 }, 4, true]);
+    expect([weights, predictions.series('fresh').values[0], metrics.combined.mae > 0]).toEqual([
+      { a: 1, fresh: 2 },
+      4,
+      true,
+    ]);
     expect(takeWarnings().join()).toMatch(/"none" has no values.*"fresh" is too short for the lags/);
   });
 

@@ -30,9 +30,11 @@ export function shapeOf(sample: Float64Array, evidence: number, prior: Shape): S
   // The median leaves the forecast only as far as chance cannot explain.
   const middle = valueAt(own, 0);
   const chance = (valueAt(own, 0.5) - valueAt(own, -0.5)) ** 2 / evidence;
-  const noise = middle * Math.min(1, (4 * chance) / middle ** 2 || 0);
+  const shift = middle * (1 - Math.min(1, (4 * chance) / middle ** 2 || 0) ** 2);
   const weight = evidence / (evidence + HALF_EVIDENCE);
-  return own.map((value, k) => weight * (value - noise) + (1 - weight) * prior[k]);
+  const priorMiddle = valueAt(prior, 0);
+  const centre = shift || (1 - weight) * priorMiddle;
+  return own.map((value, k) => centre + weight * (value - middle) + (1 - weight) * (prior[k] - priorMiddle));
 }
 
 /** A shape with the wider tails that come of a size that was estimated from few errors, much as Student's t has. */
