@@ -322,6 +322,21 @@ test('the forecast is the mean, and with point the median', () => {
   takeWarnings();
 });
 
+test('an explanation gives a holiday its effect, and an ordinary day none', async () => {
+  const y = (await readFrame(pathOf('weekly-christmas'))).series('sales');
+  const { contributions } = defaultForecaster({ horizon: 6, covariates: [holidays({ country: 'US' })] })
+    .fit(y)
+    .explain(4);
+  const effects = contributions.columns
+    .filter((name) => name.startsWith('holiday_name'))
+    .map((name) => contributions.series(name).values);
+  expectClose(
+    times(4, (step) => effects.reduce((total, effect) => total + effect[step], 0)),
+    [0, 0, 0, 200],
+    10,
+  );
+});
+
 test('a spike that exog explains is kept, and repair can be turned off', () => {
   const promo = times(130, (i) => Number(i === 60 || i === 123));
   const y = Series.from(

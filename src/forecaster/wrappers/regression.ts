@@ -14,7 +14,7 @@ import type { Covariate } from '../../features/covariate.js';
 import { termsOf } from '../explanation.js';
 import { type FittedInputs, inputFeatures } from '../lags/inputs.js';
 import { partialEffects } from './partial-effects.js';
-import { fitRegressors, regressorsAt, regressorsOf } from './regressors.js';
+import { fitRegressors, fromTypical, regressorsAt, regressorsOf } from './regressors.js';
 
 interface Effects {
   readonly regressors: FittedInputs;
@@ -53,7 +53,7 @@ export function withRegression(
         const first = own.reduce((least, { end }) => Math.min(least, end), Infinity);
         const { regressors, coefficients } =
           effects.get(track.id) ?? (effects.size > 0 ? estimate(sliceTrack(track, 0, first)) : NONE);
-        const [columns] = regressorsAt(() => regressors, own);
+        const columns = fromTypical(regressors, regressorsAt(() => regressors, own)[0]);
         const names = inputFeatures(regressors.inputs).map(({ name }) => name);
         const used = range(columns.length).filter((j) => coefficients[j] !== 0);
         if (used.length === 0) return group.map((origin) => ({ origin, parts: [] }));
@@ -144,14 +144,14 @@ export function lessEffects(track: Track, covariates: readonly Covariate[]): Tra
   return less(
     track,
     coefficients,
-    regressorsOf(regressors, { track: plain, end: track.series.length, steps: 0 }),
+    fromTypical(regressors, regressorsOf(regressors, { track: plain, end: track.series.length, steps: 0 })),
   );
 }
 
 function effectsOn(track: Track, covariates: readonly Covariate[]): Effects {
   const regressors = fitRegressors(track, covariates);
   const { values, index, length } = track.series;
-  const columns = regressorsOf(regressors, { track, end: length, steps: 0 });
+  const columns = fromTypical(regressors, regressorsOf(regressors, { track, end: length, steps: 0 }));
   return { regressors, coefficients: partialEffects(values, columns, seasonOf(index)) };
 }
 

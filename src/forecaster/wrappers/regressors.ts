@@ -52,3 +52,13 @@ export function regressorsAt(
     },
   );
 }
+
+/** The columns as departures from the typical value or category, which so has no effect of its own. */
+export function fromTypical({ inputs }: FittedInputs, columns: readonly Float64Array[]): Float64Array[] {
+  const moves = inputs.flatMap(({ levels, typical = 0 }) =>
+    levels
+      ? levels.map((_, code) => (value: number) => (code === typical ? 0 : value))
+      : [(value: number) => value - typical],
+  );
+  return columns.map((column, j) => column.map(moves[j]));
+}
