@@ -5,6 +5,8 @@ export { type DefaultForecaster, type DefaultOptions, defaultForecaster } from '
 export { type ErrorCode, LagcastError } from './core/errors.js';
 export { register } from './core/state.js';
 export { type LagcastWarning, onWarning } from './core/warnings.js';
+export { type Anomaly, type AnomalyOptions, detectAnomalies } from './detection/anomalies.js';
+export { type ChangePoint, type ChangePointOptions, detectChangePoints } from './detection/change-points.js';
 export { GradientBoostingClassifier } from './estimators/boosting/classifier.js';
 export { type FromLightGbmOptions, fromLightGbmText } from './estimators/boosting/from-lightgbm.js';
 export type { BoostingOptions } from './estimators/boosting/options.js';
@@ -91,6 +93,7 @@ export { resample } from './preprocessing/cleaning/resample.js';
 export { spikes } from './preprocessing/cleaning/spikes.js';
 export { split } from './preprocessing/cleaning/split.js';
 export { Differences } from './preprocessing/differences.js';
+export { type FittedScaler, fitScaler } from './preprocessing/fit-scaler.js';
 export { LogTransform } from './preprocessing/log-transform.js';
 export { LocalMinMaxScaler, LocalRobustScaler, LocalStandardScaler } from './preprocessing/scalers.js';
 export type { TargetTransform } from './preprocessing/transform.js';

@@ -17,6 +17,7 @@ const LAYERS = [
   'forecaster',
   'tuning',
   'auto',
+  'detection',
   'persistence',
   'tasks',
   'planning',

@@ -68,7 +68,7 @@ export async function autoForecaster<Data extends Series | Panel = Series>(
   const { exog, staticFeatures, metric, maxEvaluations = 12, signal } = options;
   signal?.throwIfAborted();
   const started = performance.now();
-  const tracks = warningLimit(0)(() => defaultForecaster().tracksOf(data, { exog, staticFeatures }));
+  const tracks = warningLimit(0)(() => defaultForecaster().tracksOf(data, options));
   const selection = planSelection(tracks, options, metric);
   const { groups } = selection;
   const usual = groups.flatMap((group) =>

@@ -34,6 +34,7 @@ export interface SelectionOptions extends Omit<ModelOptions, 'targetTransforms'>
 }
 
 export const selectionRules: Rules<SelectionOptions> = {
+  id: modelRules.id,
   limits: modelRules.limits,
   cleaning: modelRules.cleaning,
   covariates: modelRules.covariates,

@@ -50,7 +50,7 @@ interface AggregateFlags
 export function addAggregateCommand(program: Command): void {
   addCommonFlags(
     program.command('aggregate').description('forecast each series with a cached model, and add them up'),
-    ['method', 'season', 'differences', 'point'],
+    ['method', 'season', 'differences', 'point', 'pastExog', 'pastExogLags'],
   )
     .option('--weights <weights>', 'such as 1,1,-1 or north=1,south=-1 (default: all 1)', weightList)
     .option('--window-size <steps>', 'of the rolling mean (default: three seasons)', count(1, LIMITS.lag))

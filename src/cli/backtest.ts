@@ -2,16 +2,13 @@ import type { Command } from 'commander';
 import { gather, groupBy } from '../core/numeric.js';
 import { show } from '../core/text.js';
 import { warn } from '../core/warnings.js';
-import type { FoldOptions } from '../evaluation/folds.js';
-import { type MetricName, resolveMetrics } from '../evaluation/metrics.js';
 import { frameOf } from '../features/covariate.js';
-import { type BacktestResult, backtest } from '../forecaster/backtest.js';
-import type { Forecaster } from '../forecaster/forecaster.js';
+import { backtest } from '../forecaster/backtest.js';
 import { ForecasterSeasonalNaive } from '../forecaster/seasonal-naive.js';
 import { writeFrame } from '../io/write.js';
 import type { Frame } from '../series/frame.js';
 import type { Panel } from '../series/panel.js';
-import { Series } from '../series/series.js';
+import type { Series } from '../series/series.js';
 import { TimeIndex } from '../series/time-index.js';
 import { forEachBatch } from './each-target.js';
 import { loadModelTargets } from './exclusions.js';
@@ -87,7 +84,7 @@ interface Scores {
 }
 
 async function score(batch: Batch, flags: BacktestFlags): Promise<[string, Scores][]> {
-  const { data, exog, targets } = batch;
+  const { data, exog, pastExog, targets } = batch;
   const [{ series: first }] = targets;
   const { folds, fits, training } = foldsOf(first, flags);
   const { forecaster, summary = flags.method ?? 'the default model, which chooses anew in each fit' } =
@@ -100,17 +97,20 @@ async function score(batch: Batch, flags: BacktestFlags): Promise<[string, Score
   const options = { ...folds, metrics, seasonLength, levels: levelsFor(first, flags) };
   const result = await withWorkers(
     flags.workers ?? defaultWorkers(fits, first.length * targets.length),
-    (executor) => backtest(forecaster, data, { ...options, exog, executor }),
+    (executor) => backtest(forecaster, data, { ...options, exog, pastExog, executor }),
   );
   const { rows, missingActuals, zeroActuals } = result.counts;
   const zeros = metrics.includes('mape') && zeroActuals > 0 ? `; mape leaves out ${zeroActuals} zeros` : '';
   note(
     `${result.folds.length} fold(s), ${rows - missingActuals} values scored; the naive repeats the last ${seasonLength}${zeros}`,
   );
-  const naive = new ForecasterSeasonalNaive<Series | Panel>({ seasonLength });
-  const baseline = await (first.categories
-    ? naiveOnLabels(naive, first, folds, metrics)
-    : backtest(naive, data, options));
+  const naive = new ForecasterSeasonalNaive<Series | Panel>({
+    seasonLength,
+    labels: first.categories !== undefined,
+  });
+  // A naive that is sure of every label has no log loss worth comparing with.
+  const comparable = metrics.map((metric) => (metric === 'logLoss' ? 'accuracy' : metric));
+  const baseline = await backtest(naive, data, { ...options, metrics: comparable });
   const tables = tablesById(result.predictions);
   return targets.flatMap(({ series }): [string, Scores][] => {
     const [scores, naiveScores] = [result, baseline].map(({ metrics, bySeries }) =>
@@ -123,29 +123,6 @@ async function score(batch: Batch, flags: BacktestFlags): Promise<[string, Score
       ? [[series.name, { scores, baseline: naiveScores ?? {}, table, series, seasonLength }]]
       : [];
   });
-}
-
-/** The naive repeats label codes as numbers. It has no probabilities, and so no log loss. */
-function naiveOnLabels(
-  naive: Forecaster,
-  { name, index, values }: Series,
-  folds: FoldOptions,
-  metrics: readonly MetricName[],
-): Promise<BacktestResult> {
-  const functions = Array.from(
-    resolveMetrics(
-      metrics.filter((metric) => metric !== 'logLoss'),
-      true,
-    ),
-    ([metric, measure]) =>
-      Object.defineProperty(
-        (actual: Float64Array, forecast: Float64Array) =>
-          measure((column) => (column === 'actual' ? actual : forecast)),
-        'name',
-        { value: metric },
-      ),
-  );
-  return backtest(naive, new Series(name, index, { values }), { ...folds, metrics: ['mae', ...functions] });
 }
 
 /** A panel's predictions as a table for each series. Empty for a single series. */

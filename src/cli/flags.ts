@@ -30,7 +30,12 @@ export function addCommonFlags(command: Command, without: readonly string[] = []
     .option('--level <percent>', 'add a prediction interval, such as 80; repeat for more', repeated(decimal))
     .optionsGroup('Model:')
     .option('--exog <column>', 'a column to use as a covariate; repeat for more', repeated(String))
-    .option('--exog-file <file>', 'a second file with values of the --exog columns');
+    .option('--exog-file <file>', 'a second file with values of the --exog columns')
+    .option(
+      '--past-exog <column>',
+      'a covariate that is known only up to now, such as a leading indicator; repeat for more',
+      repeated(String),
+    );
   addModelFlags(all);
   addFileFlags(all);
   for (const option of all.options) if (!without.includes(option.attributeName())) command.addOption(option);

@@ -40,13 +40,15 @@ function run(file: string, flags: ForecastFlags): Promise<void> {
 
 async function forecastFile(file: string, flags: ForecastFlags, signal?: AbortSignal): Promise<void> {
   const horizon = horizonOf(flags);
-  const fixed = (['method', 'lags', 'differences', 'params'] as const).find(
+  const fixed = (['method', 'lags', 'differences', 'params', 'pastExog'] as const).find(
     (name) => flags[name] !== undefined,
   );
   if (flags.auto && fixed)
     throw new LagcastError(
       'INVALID_OPTION',
-      `--auto chooses what --${fixed} would set. Leave one of them out.`,
+      fixed === 'pastExog'
+        ? '--auto cannot use --past-exog. Leave one of them out.'
+        : `--auto chooses what --${fixed} would set. Leave one of them out.`,
     );
   await checkOutput(file, flags);
   await checkReport(flags, file);
@@ -79,7 +81,7 @@ async function fitBatch(
   flags: ForecastFlags,
   signal: AbortSignal | undefined,
 ): Promise<{ forecaster: Forecaster; summary: string }> {
-  const { data, exog, targets } = batch;
+  const { data, exog, pastExog, targets } = batch;
   if (flags.auto && !targets[0].series.categories) {
     const forecaster = await withProgress('choosing', (advance) =>
       autoForecaster(data, {
@@ -91,7 +93,7 @@ async function fitBatch(
     return { forecaster, summary: forecaster.notes.join('\n') };
   }
   const { forecaster, summary } = chooseModel(targets[0].series, flags);
-  forecaster.fit(data, { exog });
+  forecaster.fit(data, { exog, pastExog });
   const { relativeError = NaN } = forecaster as { relativeError?: number };
   const gain = Number.isFinite(relativeError)
     ? `; error on held-out values ${showNumber(relativeError, 2)} times the naive's`

@@ -33,11 +33,20 @@ export function forecastFrames(
   return new Map(all.map((series) => [series.name, new Frame(series.index, [['forecast', series]])]));
 }
 
-export function asPanel(targets: readonly Target[]): { panel: Panel; exog: Exog | undefined } {
-  const shared = new Set(targets.map(({ exog }) => exog));
-  const tables = targets.flatMap(({ series, exog }) => (exog ? [[series.name, exog] as const] : []));
+export function asPanel(targets: readonly Target[]): {
+  panel: Panel;
+  exog: Exog | undefined;
+  pastExog: Exog | undefined;
+} {
+  const tablesOf = (option: 'exog' | 'pastExog'): Exog | undefined =>
+    targets.every((target) => target[option] === targets[0][option])
+      ? targets[0][option]
+      : Object.fromEntries(
+          targets.flatMap(({ series, [option]: table }) => (table ? [[series.name, table]] : [])),
+        );
   return {
     panel: Panel.from(Object.fromEntries(targets.map(({ series }) => [series.name, series]))),
-    exog: shared.size > 1 ? Object.fromEntries(tables) : targets[0].exog,
+    exog: tablesOf('exog'),
+    pastExog: tablesOf('pastExog'),
   };
 }

@@ -13,6 +13,7 @@ import { atOpenTimes, fillValueFor, toGrid } from './to-grid.js';
 export interface Target {
   readonly series: Series;
   readonly exog: Frame | undefined;
+  readonly pastExog?: Frame | undefined;
   /** The value of each id column, by the column's name. */
   readonly groups?: Record<string, string>;
   /** What putting the file on a grid did. */
@@ -34,9 +35,11 @@ export async function loadTargets(file: string, flags: CommonFlags, preferred?: 
     const present =
       exogFile === undefined ? exogNames : exogNames.filter((name) => findName(name, dataset.names));
     const exog = present.map((name) => dataset.resolve(name));
+    const past = [...new Set(flags.pastExog?.map((name) => dataset.resolve(name)))];
     const targets = [
       ...new Set(
-        flags.target?.map((name) => dataset.resolve(name)) ?? defaultTargets(dataset, exog, preferred),
+        flags.target?.map((name) => dataset.resolve(name)) ??
+          defaultTargets(dataset, [...exog, ...past], preferred),
       ),
     ];
     const both = targets.find((name) => exog.includes(name));
@@ -45,11 +48,14 @@ export async function loadTargets(file: string, flags: CommonFlags, preferred?: 
         'INVALID_OPTION',
         `${show(both)} is named by both --target and --exog. Choose one.`,
       );
-    const frames = dataset.toFrames([...targets, ...exog], fillValueFor(targets, flags.fillValue));
+    const frames = dataset.toFrames(
+      [...new Set([...targets, ...exog, ...past])],
+      fillValueFor(targets, flags.fillValue),
+    );
     const groups = new Map(
       (dataset.isLong ? [...frames.keys()] : targets).map((id) => [id, dataset.keysOf(id)]),
     );
-    return { targets, exog, dateOrder: dataset.dateOrder, frames, groups };
+    return { targets, exog, past, dateOrder: dataset.dateOrder, frames, groups };
   });
   const { frames, notes } = toGrid(main.frames, flags, options, main.targets);
 
@@ -91,12 +97,14 @@ export async function loadTargets(file: string, flags: CommonFlags, preferred?: 
     const own = frame.select(main.exog);
     const more = extra?.get(id) ?? extra?.get('');
     const exog = exogNames.length === 0 ? undefined : more ? overlay(own, more) : own;
+    const pastExog = main.past.length > 0 ? frame.select(main.past) : undefined;
     return main.targets.map((column) => {
       const name = id === '' ? column : main.targets.length > 1 ? `${id}/${column}` : id;
       const series = trimMissing(frame.series(column));
       return {
         series: new Series(name, series.index, series),
         exog,
+        pastExog,
         groups: main.groups.get(id || column),
         notes,
       };

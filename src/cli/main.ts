@@ -7,6 +7,7 @@ import { show } from '../core/text.js';
 import { onWarning, warn } from '../core/warnings.js';
 import { PACKAGE_JSON } from '../package-files.js';
 import { addAggregateCommand } from './aggregate.js';
+import { addAnomaliesCommand } from './anomalies.js';
 import { addBacktestCommand } from './backtest.js';
 import { applyConfig } from './config.js';
 import { addDecideCommand } from './decide.js';
@@ -32,6 +33,7 @@ export async function main(args: readonly string[]): Promise<number> {
   addForecastCommand(program);
   addBacktestCommand(program);
   addTuneCommand(program);
+  addAnomaliesCommand(program);
   addAggregateCommand(program);
   addTrainCommand(program);
   addPredictCommand(program);

@@ -6,6 +6,13 @@ const FLAGS: readonly [RegExp, string][] = [
   [/set repair to false/g, 'use --no-repair'],
   [/\bholidays\(\{ country \}\)/g, '--country'],
   [/(?<=as |or )exog(?=[.,])/g, '--exog'],
+  [/\bpastExogLags\b/g, '--past-exog-lags'],
+  [/\bpastExog\b/g, '--past-exog'],
+  [/\bfalseAlarmRate\b/g, '--false-alarm-rate'],
+  [
+    /This ForecasterDirect (has models .*) Raise its steps option/g,
+    'The saved model $1 Train it with a longer --horizon',
+  ],
   [/\bregularize\(\)/g, '--duplicates'],
   [/\bresample\(\)(?: at freq)?/g, '--resample'],
   [/\bvalueColumn\b/g, '--target'],

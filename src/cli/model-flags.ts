@@ -19,6 +19,8 @@ export const METHODS = ['ets', 'arima', 'theta', 'mstl', 'intermittent', 'trees'
 export interface ModelFlags extends Partial<Location> {
   readonly method?: (typeof METHODS)[number];
   readonly lags?: Lags;
+  readonly pastExog?: readonly string[];
+  readonly pastExogLags?: Lags;
   readonly differences?: number;
   readonly params?: BoostingOptions;
   readonly horizon?: number;
@@ -36,6 +38,7 @@ export interface ModelFlags extends Partial<Location> {
 export const FIT_FLAGS = [
   'method',
   'lags',
+  'pastExogLags',
   'season',
   'differences',
   'params',
@@ -75,6 +78,7 @@ export function addModelFlags(command: Command): Command {
     .option('--latitude <degrees>', 'with --longitude, add sunrise, sunset and elevation', decimal)
     .option('--longitude <degrees>', 'east is positive', decimal)
     .option('--lags <lags>', 'use trees over these lags: a count, or a list such as 1,2,24', lagList)
+    .option('--past-exog-lags <lags>', 'the lags of the --past-exog columns (default: by frequency)', lagList)
     .option(
       '--differences <steps>',
       'use trees on the change over so many steps, or 0 for none',
@@ -85,12 +89,16 @@ export function addModelFlags(command: Command): Command {
 
 /** The method that the flags name or imply. Undefined for the default model. */
 export function methodOf(flags: ModelFlags): ModelFlags['method'] {
-  const forTrees = (['lags', 'differences', 'params'] as const).find((name) => flags[name] !== undefined);
+  if (flags.pastExogLags !== undefined && !flags.pastExog)
+    throw new LagcastError('INVALID_OPTION', '--past-exog-lags needs --past-exog, to say of which columns.');
+  const forTrees = (['lags', 'differences', 'params', 'pastExog'] as const).find(
+    (name) => flags[name] !== undefined,
+  );
   const method = flags.method ?? (forTrees && 'trees');
   if (forTrees && method !== 'trees')
     throw new LagcastError(
       'INVALID_OPTION',
-      `--${forTrees} is for trees, but --method is ${method}. Leave one of them out.`,
+      `--${forTrees === 'pastExog' ? 'past-exog' : forTrees} is for trees, but --method is ${method}. Leave one of them out.`,
     );
   if (method && flags.point)
     throw new LagcastError(

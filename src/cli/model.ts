@@ -33,6 +33,7 @@ export interface Batch {
   readonly targets: readonly Target[];
   readonly data: Series | Panel;
   readonly exog: Exog | undefined;
+  readonly pastExog?: Exog | undefined;
 }
 
 export interface Choice {
@@ -60,10 +61,10 @@ export function batchesOf(
       isAlone(target) ? target : keyOf(target.series),
     ).values(),
     (own) => {
-      const [{ series, exog }] = own;
-      if (own.length === 1) return { name: show(series.name), targets: own, data: series, exog };
-      const { panel, exog: tables } = asPanel(own);
-      return { name: `${own.length} series`, targets: own, data: panel, exog: tables };
+      const [{ series, exog, pastExog }] = own;
+      if (own.length === 1) return { name: show(series.name), targets: own, data: series, exog, pastExog };
+      const { panel, ...tables } = asPanel(own);
+      return { name: `${own.length} series`, targets: own, data: panel, ...tables };
     },
   );
 }

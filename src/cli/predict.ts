@@ -75,12 +75,19 @@ async function byOneModel(model: string, file: string, flags: PredictFlags): Pro
   const { training } = forecaster.fitted;
   const targets = await loadModelTargets(
     file,
-    { ...flags, exog: flags.exog ?? training[0].exog?.columns },
+    {
+      ...flags,
+      exog: flags.exog ?? training[0].exog?.columns,
+      pastExog: flags.pastExog ?? training[0].pastExog?.columns,
+    },
     isPanel(training) ? undefined : training[0].series.name,
   );
   if (isPanel(training)) {
-    const { panel, exog } = asPanel(targets);
-    const frames = forecastFrames(forecaster, horizonOf(flags), flags.level, { lastWindow: panel, exog });
+    const { panel, ...tables } = asPanel(targets);
+    const frames = forecastFrames(forecaster, horizonOf(flags), flags.level, {
+      lastWindow: panel,
+      ...tables,
+    });
     return fillClosedTimes(frames, targets, flags.fillValue);
   }
   const own =
@@ -104,10 +111,11 @@ async function currentOf(modelName: string, { modelDir }: PredictFlags): Promise
 }
 
 function predictOne(forecaster: Forecaster, target: Target, flags: PredictFlags): Frame {
-  const { series, exog } = target;
+  const { series, exog, pastExog } = target;
   const frames = forecastFrames(forecaster, horizonOf(flags), levelsFor(series, flags), {
     lastWindow: series,
     exog,
+    pastExog,
   });
   const [frame] = fillClosedTimes(frames, [target], flags.fillValue).values();
   return frame;

@@ -74,7 +74,7 @@ export function addTrainCommand(program: Command): void {
 }
 
 async function train(
-  { series, exog }: Target,
+  { series, exog, pastExog }: Target,
   flags: TrainFlags,
   executor: Executor | undefined,
 ): Promise<Record<string, unknown>> {
@@ -90,7 +90,7 @@ async function train(
     errorRatio,
     outOfRange,
   } = flags;
-  const options = { modelName, modelDir, maxAge, force, endDev, trainSize, keep, exog, executor };
+  const options = { modelName, modelDir, maxAge, force, endDev, trainSize, keep, exog, pastExog, executor };
   const [window] = windowOf([{ id: series.name, series, exog, statics: undefined }], { endDev, trainSize });
   const steps = flags.horizon === undefined ? {} : { steps: flags.horizon };
   const { trained, reason, iteration, path, candidate } = await withProgress('tuning', (advance) =>

@@ -9,9 +9,11 @@ import { calendar } from '../features/calendar.js';
 import { defaultLags, describeLags, resolveLags } from '../features/lags.js';
 import type { Forecaster } from '../forecaster/forecaster.js';
 import { ForecasterRecursiveClassifier } from '../forecaster/lags/classifier.js';
+import { ForecasterDirect } from '../forecaster/lags/direct.js';
 import { ForecasterRecursive } from '../forecaster/lags/recursive.js';
 import { Differences } from '../preprocessing/differences.js';
 import type { Series } from '../series/series.js';
+import { horizonOf } from './flags.js';
 import { limitsOf, type ModelFlags, placeCovariates, seasonsFor } from './model-flags.js';
 
 export interface Trees {
@@ -26,7 +28,7 @@ export interface Trees {
 }
 
 /** Boosted trees with lags that suit the frequency and the length of `y`. docs/command.md describes the rules. */
-export function treesFor(y: Series, flags: ModelFlags): Trees {
+export function treesFor(y: Series, flags: ModelFlags & { readonly gap?: number }): Trees {
   if (y.length < MIN_LENGTH) {
     throw new LagcastError(
       'TOO_SHORT',
@@ -40,7 +42,12 @@ export function treesFor(y: Series, flags: ModelFlags): Trees {
     : (flags.differences ?? (hasTrend(y.values, seasonLength) ? seasonLength : 0));
   const longest = Math.floor((y.length - period) / 3);
   const lags = resolveLags(flags.lags ?? defaultLags(seasons, longest, y.index.freq?.toString() === 'D'));
-  const rows = y.length - period - lags[lags.length - 1];
+  const past = flags.pastExog && pastOptions(y, flags, defaultLags(seasons, longest));
+  const rows =
+    y.length -
+    Math.max(period + lags[lags.length - 1], past?.pastExogLags.at(-1) ?? 0) -
+    (past?.steps ?? 1) +
+    1;
   // LightGBM's 20 rows to a leaf would leave a short series unsplit.
   const settings = {
     minChildSamples: Math.min(Math.max(Math.floor(rows / 10), 2), 20),
@@ -49,18 +56,37 @@ export function treesFor(y: Series, flags: ModelFlags): Trees {
   };
   const shared = {
     lags,
+    ...(past && { pastExogLags: past.pastExogLags }),
     covariates: [...(y.index.timeZone === undefined ? [] : [calendar()]), ...placeCovariates(flags)],
+  };
+  const forNumbers = (): Forecaster<Series> => {
+    const options = {
+      ...shared,
+      estimator: new GradientBoostingRegressor(settings),
+      ...limitsOf(flags),
+      targetTransforms: period > 0 ? [new Differences([period])] : [],
+    };
+    return past ? new ForecasterDirect({ ...options, steps: past.steps }) : new ForecasterRecursive(options);
   };
   const forecaster = y.categories
     ? new ForecasterRecursiveClassifier({ ...shared, estimator: new GradientBoostingClassifier(settings) })
-    : new ForecasterRecursive({
-        ...shared,
-        estimator: new GradientBoostingRegressor(settings),
-        ...limitsOf(flags),
-        targetTransforms: period > 0 ? [new Differences([period])] : [],
-      });
-  const summary = `lags ${describeLags(lags)}${period > 0 ? ` of the ${period}-step difference` : ''}`;
+    : forNumbers();
+  const pastSummary = past
+    ? `; lags ${describeLags(past.pastExogLags)} of ${flags.pastExog?.join(', ')}`
+    : '';
+  const summary = `lags ${describeLags(lags)}${period > 0 ? ` of the ${period}-step difference` : ''}${pastSummary}`;
   return { forecaster, settings: { lags, differences: period, params: settings }, summary };
+}
+
+/** Numbers get a model for each step, which can read the latest values of `--past-exog`. Labels are fed back, and cannot. */
+function pastOptions(
+  y: Series,
+  flags: ModelFlags & { readonly gap?: number },
+  usual: readonly number[],
+): { steps: number; pastExogLags: number[] } {
+  const steps = horizonOf(flags) + (flags.gap ?? 0);
+  const lags = y.categories ? usual.map((lag) => lag + steps - 1) : usual;
+  return { steps, pastExogLags: resolveLags(flags.pastExogLags ?? lags) };
 }
 
 /** Whether a straight line explains most of the variation between seasons. Trees cannot follow one past their data. */

@@ -67,7 +67,7 @@ async function run(file: string, flags: TuneFlags, command: Command): Promise<vo
       `tune takes one series, but there are ${names}. Name one column with --target, or give a file with one id.`,
     );
   }
-  const [{ series, exog }] = targets;
+  const [{ series, exog, pastExog }] = targets;
   const { folds, training } = foldsOf(series, flags);
   const choice = { ...treesFor(training, flags), seasonLength: seasonsFor(training, flags)[0] ?? 1 };
   note(`${show(series.name)}: ${training.length} values, ${training.index}; ${choice.summary}`);
@@ -75,6 +75,7 @@ async function run(file: string, flags: TuneFlags, command: Command): Promise<vo
   const search = {
     ...folds,
     exog,
+    pastExog,
     metric,
     seasonLength: choice.seasonLength,
     space: spaceOf(choice, training, flags),

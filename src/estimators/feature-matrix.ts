@@ -95,6 +95,15 @@ export class FeatureMatrix {
     return new FeatureMatrix(this.names, this.sources, this.rows.subarray(start, end));
   }
 
+  /** @internal Some of the rows, sharing memory with this matrix. */
+  take(positions: readonly number[]): FeatureMatrix {
+    return new FeatureMatrix(
+      this.names,
+      this.sources,
+      Int32Array.from(positions, (i) => this.rows[i]),
+    );
+  }
+
   /** @internal */
   positionOf(which: number | string): number {
     const position = typeof which === 'string' ? this.names.indexOf(which) : which;

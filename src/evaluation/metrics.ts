@@ -10,13 +10,20 @@ export type MetricFunction = (actual: Float64Array, forecast: Float64Array) => n
 
 export type Measure = (rows: ScoredRows) => number;
 
-const NUMERIC = {
-  mae: meanOf((error) => Math.abs(error)),
-  mse: meanOf((error) => error ** 2),
-  rmse: root(meanOf((error) => error ** 2)),
-  bias: meanOf((error) => error),
+/** One row's part of a metric that is a mean, from its error (forecast less actual). NaN leaves the row out. */
+export const ROW_LOSSES: Record<'mae' | 'mse' | 'mape', (error: number, actual: number) => number> = {
+  mae: (error) => Math.abs(error),
+  mse: (error) => error ** 2,
   // A zero actual has no percentage error. It is left out, and never counted as a perfect score.
-  mape: meanOf((error, actual) => (actual === 0 ? NaN : Math.abs(error / actual))),
+  mape: (error, actual) => (actual === 0 ? NaN : Math.abs(error / actual)),
+};
+
+const NUMERIC = {
+  mae: meanOf(ROW_LOSSES.mae),
+  mse: meanOf(ROW_LOSSES.mse),
+  rmse: root(meanOf(ROW_LOSSES.mse)),
+  bias: meanOf((error) => error),
+  mape: meanOf(ROW_LOSSES.mape),
   smape: meanOf((error, actual) =>
     error === 0 ? 0 : (2 * Math.abs(error)) / (Math.abs(actual) + Math.abs(actual + error)),
   ),

@@ -49,6 +49,8 @@ export interface Model<Fit = unknown> extends Omit<ForecastModel<Fit>, 'update' 
   readonly minHistory: number;
   /** The longest horizon, if there is one. */
   readonly maxSteps?: number | undefined;
+  /** Present if it reads `track.pastExog`: the longest horizon when it does. */
+  readonly pastExogSteps?: number | undefined;
   /** Whether the values are class labels. */
   readonly classifies?: boolean;
   /** Whether `learn` spoils earlier fits, as it does if an estimator has no `clone`. */
@@ -120,12 +122,31 @@ export interface Coherence<Fit> {
 /** @internal What a model needs and what it is like, for a wrapper that changes none of it. */
 export function traitsOf(model: Model): Traits {
   const { minLength, minHistory, maxSteps, classifies, fitsInPlace, cleans, isLocal, usesExog } = model;
-  return { minLength, minHistory, maxSteps, classifies, fitsInPlace, cleans, isLocal, usesExog };
+  const { pastExogSteps } = model;
+  return {
+    minLength,
+    minHistory,
+    maxSteps,
+    pastExogSteps,
+    classifies,
+    fitsInPlace,
+    cleans,
+    isLocal,
+    usesExog,
+  };
 }
 
 type Traits = Pick<
   Model,
-  'minLength' | 'minHistory' | 'maxSteps' | 'classifies' | 'fitsInPlace' | 'cleans' | 'isLocal' | 'usesExog'
+  | 'minLength'
+  | 'minHistory'
+  | 'maxSteps'
+  | 'pastExogSteps'
+  | 'classifies'
+  | 'fitsInPlace'
+  | 'cleans'
+  | 'isLocal'
+  | 'usesExog'
 >;
 
 /** @internal The traits of a model and what it says of a fit, for a wrapper whose own fit holds that of the model. */

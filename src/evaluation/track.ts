@@ -15,6 +15,8 @@ export interface Track {
   readonly exog: Frame | undefined;
   /** @internal When forecasting: the exog of training, for windows that look back past the start of `exog`. */
   readonly trainingExog?: Frame | undefined;
+  /** @internal Covariates that are known only up to now. Like the target, they may be read only before an origin. */
+  readonly pastExog?: Frame | undefined;
   readonly statics: StaticValues | undefined;
 }
 

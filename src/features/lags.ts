@@ -1,11 +1,17 @@
 import { LIMITS } from '../core/limits.js';
 import { range } from '../core/numeric.js';
-import { either, integer, listOf, type Rule } from '../core/options.js';
+import { arrayLike, either, integer, listOf, type Rule } from '../core/options.js';
 
 /** A count n, for the lags 1 to n, or a list of lags. Lag 1 is the value one step earlier. */
-export type Lags = number | readonly number[];
+export type Lags = number | readonly number[] | (ArrayBufferView & Iterable<number>);
 
-export const lagsRule: Rule = either(integer(1, LIMITS.columns), listOf(integer(1, LIMITS.lag)));
+const plainRule = either(integer(1, LIMITS.columns), listOf(integer(1, LIMITS.lag)));
+
+/** A typed array counts as a list. */
+export const lagsRule: Rule = {
+  ...plainRule,
+  accepts: (value) => plainRule.accepts(arrayLike.accepts(value) ? Array.from(value as number[]) : value),
+};
 
 /** Ascending and without repeats. */
 export function resolveLags(lags: Lags = []): number[] {

@@ -11,6 +11,7 @@ import type { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
 import type { TimeIndex } from '../series/time-index.js';
 import { type Explanation, explainForecasts, type Importance, rankImportances } from './explanation.js';
+import { type FitInfo, type FitStamp, stampNow } from './fit-stamp.js';
 import type { Calibrations } from './intervals/calibration.js';
 import { type Distribution, intervalColumns } from './intervals/distribution.js';
 import {
@@ -32,6 +33,7 @@ import {
   toForecastData,
   toOrigins,
 } from './origins.js';
+import { refuseUnusedPast } from './past-exog.js';
 import type { Setup } from './setup.js';
 import { summarizeForecaster } from './summary.js';
 import {
@@ -73,6 +75,7 @@ interface Fitted {
   /** The training data and whatever `update` has added. */
   readonly current: readonly Track[];
   readonly calibrations: Calibrations;
+  readonly stamp?: FitStamp;
 }
 
 /** In model files the fit goes by the name `model`. */
@@ -103,6 +106,11 @@ export abstract class Forecaster<
 
   get isFitted(): boolean {
     return this.#fitted !== undefined;
+  }
+
+  /** The `id` option, the time of the fit, and the version of lagcast that made it. */
+  get fitInfo(): FitInfo {
+    return { id: (this.options as Partial<FitInfo>).id, ...this.fitted.stamp };
   }
 
   /** Learns from `data`. If it throws, an earlier fit stays as it was. */
@@ -205,12 +213,13 @@ export abstract class Forecaster<
   }
 
   /** Appends the values that follow those held, so that forecasts start after them. Nothing is refitted. */
-  update(newValues: Data | DanfoObject): this {
+  update(newValues: Data | DanfoObject, options: Pick<DataOptions, 'pastExog'> = {}): this {
+    const { pastExog } = checkOptions('update', options, { pastExog: dataRules.pastExog });
     const { fitted } = this;
     const more = toTracks('The new values', newValues, isPanel(fitted.current) ? 'panel' : 'series');
     this.#fitted = {
       ...fitted,
-      current: extend(fitted.current, this.setup.skipsEmpty ? more : this.completed(more)),
+      current: extend(fitted.current, this.setup.skipsEmpty ? more : this.completed(more), pastExog),
     };
     return this;
   }
@@ -244,6 +253,7 @@ export abstract class Forecaster<
   tracksOf(data: Series | Panel | DanfoObject, options: DataOptions): Track[] {
     const tracks = toTracks('The target', data, this.setup.accepts, options);
     if (!this.setup.model.classifies) refuseText(tracks);
+    refuseUnusedPast(this.setup.model, tracks);
     checkSeriesWeights(this.options, tracks);
     return this.completed(tracks);
   }
@@ -254,8 +264,9 @@ export abstract class Forecaster<
     training: readonly Track[],
     calibrations: Calibrations = new Map(),
     current = training,
+    stamp: FitStamp = stampNow(),
   ): this {
-    this.#fitted = { fit, training, current, calibrations };
+    this.#fitted = { fit, training, current, calibrations, stamp };
     this.#uncertainty = undefined;
     return this;
   }
@@ -276,7 +287,13 @@ export abstract class Forecaster<
   ): Forecaster {
     const forecaster = new this(options);
     return fitted
-      ? forecaster.withFit(fitted.model, fitted.training, fitted.calibrations, fitted.current)
+      ? forecaster.withFit(
+          fitted.model,
+          fitted.training,
+          fitted.calibrations,
+          fitted.current,
+          fitted.stamp ?? {},
+        )
       : forecaster;
   }
 

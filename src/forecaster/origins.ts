@@ -9,7 +9,17 @@ import { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
 import { dateRule } from '../series/time.js';
 import type { TimeIndex } from '../series/time-index.js';
-import { conform, type DataOptions, dataRules, exogLookup, own, toData, toTracks } from './tracks.js';
+import { withNewerPast } from './past-exog.js';
+import {
+  conform,
+  type DataOptions,
+  dataRules,
+  exogLookup,
+  own,
+  pastLookup,
+  toData,
+  toTracks,
+} from './tracks.js';
 
 /** A number of steps, or the date to forecast through. A date alone stands for that whole day. */
 export type Horizon = number | string | Date;
@@ -48,16 +58,18 @@ export function toOrigins(
   const known = new Map(held.map((track) => [track.id, track]));
   const given =
     lastWindow && complete(toTracks('lastWindow', lastWindow, isPanel(held) ? 'panel' : 'series'));
-  const origins = select(given ?? held, ids).map(({ id, series }) => {
-    const track = {
-      id,
-      series: given ? conform('lastWindow', series, (known.get(id) ?? held[0]).series) : series,
-      exog: exogOf(id),
-      trainingExog: known.get(id)?.exog,
-      statics: own(staticFeatures, id) ?? known.get(id)?.statics,
-    };
-    return { track, end: series.length, steps: stepsTo(horizon, track) };
-  });
+  const tracks = select(given ?? held, ids).map(({ id, series }) => ({
+    id,
+    series: given ? conform('lastWindow', series, (known.get(id) ?? held[0]).series) : series,
+    exog: exogOf(id),
+    trainingExog: known.get(id)?.exog,
+    statics: own(staticFeatures, id) ?? known.get(id)?.statics,
+  }));
+  const origins = withNewerPast(tracks, held, pastLookup(options.pastExog, !isPanel(held))).map((track) => ({
+    track,
+    end: track.series.length,
+    steps: stepsTo(horizon, track),
+  }));
   const values = origins.reduce((count, { steps }) => count + steps, 0);
   if (values <= LIMITS.rows) return origins;
   throw new LagcastError(

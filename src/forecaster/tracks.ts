@@ -1,4 +1,5 @@
 // Between the public types and the engine's tracks.
+
 import { LagcastError } from '../core/errors.js';
 import { concat } from '../core/numeric.js';
 import { check, either, instanceOf, number, type Rule, recordOf, rule, text } from '../core/options.js';
@@ -20,6 +21,7 @@ import { Frame } from '../series/frame.js';
 import { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
 import type { TimeIndex } from '../series/time-index.js';
+import { sideBySide, withNewerPast } from './past-exog.js';
 
 /** Covariates, joined to the target on time: one table for every series, or a table for each id. */
 export type Exog = Table | Readonly<Record<string, Table>>;
@@ -27,6 +29,8 @@ type Table = Frame | Series | DanfoObject;
 
 export interface DataOptions {
   readonly exog?: Exog;
+  /** Covariates that are known only up to now, read through their lags and windows. A Panel gives a column for each series. */
+  readonly pastExog?: Exog | Panel;
   /** For a panel: by id, values that never change along a series, such as a shop's size or region. */
   readonly staticFeatures?: Readonly<Record<string, StaticValues>>;
 }
@@ -38,6 +42,7 @@ const tableRule = rule('a Frame or a Series', isTable);
 
 export const dataRules: Record<keyof DataOptions, Rule> = {
   exog: either(tableRule, recordOf(tableRule)),
+  pastExog: either(tableRule, instanceOf(Panel), recordOf(tableRule)),
   staticFeatures: recordOf(recordOf(either(number(), text))),
 };
 
@@ -62,6 +67,7 @@ export function toTracks(
       ? toPanel(given)
       : fromDanfo<Series | Panel>(given);
   const exogOf = exogLookup(options.exog);
+  const pastOf = pastLookup(options.pastExog, data instanceof Series);
   check(name, data, TARGET_RULES[accepts]);
   const { exog, staticFeatures } = options;
   if (data instanceof Series && (staticFeatures || (exog && !isTable(exog)))) {
@@ -80,7 +86,14 @@ export function toTracks(
     if (data instanceof Panel && id === SINGLE) {
       throw new LagcastError('INVALID_VALUE', 'A series in the Panel has an empty id. Name it.');
     }
-    const track = { id, series, exog: exogOf(id), statics: own(staticFeatures, id) };
+    const pastExog = pastOf(id);
+    const track = {
+      id,
+      series,
+      exog: exogOf(id),
+      statics: own(staticFeatures, id),
+      ...(pastExog && { pastExog }),
+    };
     if (series.index.freq) return track;
     throw new LagcastError(
       'IRREGULAR_TIME',
@@ -90,15 +103,30 @@ export function toTracks(
 }
 
 /** The table for each id. A shared one is converted once. */
-export function exogLookup(exog: Exog | undefined): (id: string) => Frame | undefined {
+export function exogLookup(exog: Exog | undefined, option = 'exog'): (id: string) => Frame | undefined {
   const toFrame = (given: Table | undefined): Frame | undefined => {
     const table = fromDanfo<Frame | Series | undefined>(given);
-    if (table) refuseRepeatedTimes(table.index);
+    if (table) refuseRepeatedTimes(table.index, option);
     return table instanceof Series ? new Frame(table.index, [[table.name, table]]) : table;
   };
   if (!isTable(exog)) return (id) => toFrame(own(exog, id));
   const shared = toFrame(exog);
   return () => shared;
+}
+
+/** The same for `pastExog`. */
+export function pastLookup(
+  given: DataOptions['pastExog'],
+  isSingle: boolean,
+): (id: string) => Frame | undefined {
+  const tables = given instanceof Panel ? sideBySide(given) : given;
+  if (!isSingle || !tables || isTable(tables)) return exogLookup(tables, 'pastExog');
+  throw new LagcastError('INVALID_OPTION', 'pastExog by id is for a Panel. Pass one Frame.');
+}
+
+/** Only the data among some options, to hand on to `fit`. */
+export function dataOptionsOf({ exog, pastExog, staticFeatures }: DataOptions): DataOptions {
+  return { exog, pastExog, staticFeatures };
 }
 
 /** One series for each track, as a Series or a Panel, whichever the tracks came from. */
@@ -140,8 +168,12 @@ export function conform(name: string, series: Series, trained: Series): Series {
   });
 }
 
-/** The held tracks with the values of `more` after their own. An id that is new becomes a track. */
-export function extend(held: readonly Track[], more: readonly Track[]): Track[] {
+/** The held tracks with the values of `more` after their own, and the rows of `pastExog`. An id that is new becomes a track. */
+export function extend(
+  held: readonly Track[],
+  more: readonly Track[],
+  pastExog?: DataOptions['pastExog'],
+): Track[] {
   const tracks = new Map(held.map((track) => [track.id, track]));
   for (const next of snapshot(more)) {
     const track = tracks.get(next.id);
@@ -150,7 +182,9 @@ export function extend(held: readonly Track[], more: readonly Track[]): Track[] 
     else if (next.series.length > 0)
       tracks.set(next.id, { ...track, series: append(track.series, next.series) });
   }
-  return sortNames(tracks.keys()).map((id) => tracks.get(id) as Track);
+  const all = sortNames(tracks.keys()).map((id) => tracks.get(id) as Track);
+  const current = withNewerPast(all, held, pastLookup(pastExog, !isPanel(held)));
+  return pastExog ? snapshot(current) : current;
 }
 
 /** Tracks with their own copies of all that they hold, so that a later change to the caller's data changes no forecast. */
@@ -158,7 +192,7 @@ export function snapshot(tracks: readonly Track[]): Track[] {
   const copy = ({ name, index, values, categories }: Series): Series =>
     new Series(name, index, { values: values.slice(), categories });
   const tables = new Map(
-    Array.from(new Set(tracks.map(({ exog }) => exog)), (exog) => [
+    Array.from(new Set(tracks.flatMap(({ exog, pastExog }) => [exog, pastExog])), (exog) => [
       exog,
       exog &&
         new Frame(
@@ -167,10 +201,11 @@ export function snapshot(tracks: readonly Track[]): Track[] {
         ),
     ]),
   );
-  return tracks.map(({ id, series, exog, statics }) => ({
+  return tracks.map(({ id, series, exog, pastExog, statics }) => ({
     id,
     series: copy(series),
     exog: tables.get(exog),
+    ...(pastExog && { pastExog: tables.get(pastExog) }),
     statics: statics && { ...statics },
   }));
 }
@@ -189,7 +224,7 @@ export function refuseText(tracks: readonly Track[]): void {
   throw new LagcastError(
     'INVALID_VALUE',
     `${describeTrack(text)} holds text such as ${show(text.series.categories?.[0])}. ` +
-      'Use ForecasterRecursiveClassifier for labels.',
+      'Use ForecasterRecursiveClassifier for labels, or ForecasterSeasonalNaive with labels: true.',
   );
 }
 
@@ -204,14 +239,14 @@ export function checkSeriesWeights(
   throw new LagcastError('UNKNOWN_SERIES', `seriesWeights names ${show(stray)}. ${suggest(stray, [...ids])}`);
 }
 
-function refuseRepeatedTimes(index: TimeIndex): void {
+function refuseRepeatedTimes(index: TimeIndex, option: string): void {
   if (index.freq) return;
   const times = index.toArray();
   const repeated = times.findIndex((time, row) => time === times[row - 1]);
   if (repeated < 0) return;
   throw new LagcastError(
     'DUPLICATE_TIME',
-    `exog has several rows at ${index.label(repeated)}. Merge them with regularize().`,
+    `${option} has several rows at ${index.label(repeated)}. Merge them with regularize().`,
   );
 }
 

@@ -8,7 +8,7 @@ import { toState } from '../core/state.js';
 import { warn } from '../core/warnings.js';
 import type { Track } from '../evaluation/track.js';
 import { Forecaster } from '../forecaster/forecaster.js';
-import { dataRules, type Exog } from '../forecaster/tracks.js';
+import { type DataOptions, dataRules } from '../forecaster/tracks.js';
 import { type Duration, durationRule, toMilliseconds } from '../series/duration.js';
 import type { DanfoObject } from '../series/foreign.js';
 import type { Series } from '../series/series.js';
@@ -76,7 +76,7 @@ export class ModelCache {
     return this.store(
       target,
       forecaster,
-      settingsOf(forecaster, forecaster.fitted.training[0].exog?.columns),
+      settingsOf(forecaster, ...columnsOf(forecaster.fitted.training[0])),
       undefined,
     );
   }
@@ -86,15 +86,19 @@ export class ModelCache {
     target: string,
     forecaster: F,
     y: Series | DanfoObject,
-    options: ReuseOptions & { readonly exog?: Exog } = {},
+    options: ReuseOptions & Pick<DataOptions, 'exog' | 'pastExog'> = {},
   ): Promise<{ forecaster: F; reason: CacheReason; path: string }> {
     check('The forecaster of loadOrTrain', forecaster, instanceOf(Forecaster));
-    const { exog, ...reuse } = checkOptions('loadOrTrain', options, { ...reuseRules, exog: dataRules.exog });
-    const [track] = forecaster.tracksOf(y, { exog });
-    const found = await this.lookUp(target, settingsOf(forecaster, track.exog?.columns), track, reuse);
+    const { exog, pastExog, ...reuse } = checkOptions('loadOrTrain', options, {
+      ...reuseRules,
+      exog: dataRules.exog,
+      pastExog: dataRules.pastExog,
+    });
+    const [track] = forecaster.tracksOf(y, { exog, pastExog });
+    const found = await this.lookUp(target, settingsOf(forecaster, ...columnsOf(track)), track, reuse);
     if (found.reason === 'cached')
       return { forecaster: found.forecaster as F, reason: 'cached', path: this.pathOf(target) };
-    const fitted = forecaster.clone().fit(y, { exog });
+    const fitted = forecaster.clone().fit(y, { exog, pastExog });
     return { forecaster: fitted, reason: found.reason, path: await this.save(target, fitted) };
   }
 
@@ -136,15 +140,30 @@ export class ModelCache {
       typeof limit === 'number' ? series.length - end : series.index.at(-1) - series.index.at(end - 1);
     if (age > toMilliseconds(limit)) return { reason: 'tooOld' };
     // Values that `update` added before the save may have been revised since, so those of `track` replace them.
-    const { fit, calibrations } = forecaster.fitted;
-    const rewound = (forecaster as Forecaster<Series>).withFit(fit, [trained], calibrations);
-    return { reason: 'cached', forecaster: rewound.update(series.slice(end)), extra: notes.extra };
+    const { fit, calibrations, stamp } = forecaster.fitted;
+    const rewound = (forecaster as Forecaster<Series>).withFit(
+      fit,
+      [trained],
+      calibrations,
+      [trained],
+      stamp,
+    );
+    return {
+      reason: 'cached',
+      forecaster: rewound.update(series.slice(end), { pastExog: track.pastExog }),
+      extra: notes.extra,
+    };
   }
 }
 
 /** A hash of all that decides what a fit learns, other than the data. */
 export function settingsOf(forecaster: Forecaster, ...more: unknown[]): string {
   return hashOf(serialize(canonical(toState([forecaster.clone(), ...more]))));
+}
+
+/** Without `pastExog` there is no entry for it, so that the hash is that of models that were cached without one. */
+function columnsOf({ exog, pastExog }: Track): unknown[] {
+  return pastExog ? [exog?.columns, pastExog.columns] : [exog?.columns];
 }
 
 /** State with its keys sorted, since the order in which options were written means nothing. Nor does `threads`. */

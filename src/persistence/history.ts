@@ -13,20 +13,21 @@ export function resumesAt(trained: Series, now: Series): number | undefined {
   return end > 0 && end <= now.length ? end : undefined;
 }
 
-/** Whether a value of the target or of exog has changed, or earlier ones have been added. The data may have lost its oldest rows. */
+/** Whether a value of the target or of a covariate has changed, or earlier ones have been added. The data may have lost its oldest rows. */
 export function isRevised(trained: Track, now: Track): boolean {
   const differs = (before: Series, after: Series): boolean => {
     const [was, is] = [before, after].map(({ index }) => joinRows(index, trained.series.index));
     return was.some((row, i) => row >= 0 && is[i] >= 0 && cellOf(before, row) !== cellOf(after, is[i]));
   };
-  const { exog } = trained;
   const startOf = (track: Track): number => track.series.index.timeAt(firstKnown(track));
   return (
     startOf(now) < startOf(trained) ||
     differs(trained.series, now.series) ||
-    (exog?.columns ?? []).some(
-      (name) =>
-        !exog || !now.exog?.columns.includes(name) || differs(exog.series(name), now.exog.series(name)),
-    )
+    (['exog', 'pastExog'] as const).some((option) => {
+      const [before, after] = [trained[option], now[option]];
+      return before?.columns.some(
+        (name) => !after?.columns.includes(name) || differs(before.series(name), after.series(name)),
+      );
+    })
   );
 }

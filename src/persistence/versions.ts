@@ -181,10 +181,14 @@ export class ModelVersions {
     return withLock(this.folder, `${this.#stem}_forecaster`, waitMs, run, signal);
   }
 
-  /** @internal Call it under the lock. The number is past every file's, damaged or not, and past all that a rollback set aside. */
-  async add(forecaster: Forecaster, notes: VersionNotes): Promise<Version> {
+  /** @internal The lowest number past every file's, damaged or not, and past all that a rollback set aside. */
+  async nextIteration(): Promise<number> {
     const choice = await this.#readChoice();
-    const iteration = Math.max((await this.iterations()).at(-1) ?? -1, choice?.newest ?? -1) + 1;
+    return Math.max((await this.iterations()).at(-1) ?? -1, choice?.newest ?? -1) + 1;
+  }
+
+  /** @internal Call it under the lock, with a number from `nextIteration` on. */
+  async add(iteration: number, forecaster: Forecaster, notes: VersionNotes): Promise<Version> {
     const path = this.pathOf(iteration);
     await writeStored({ forecaster, notes }, path);
     return { ...notes, iteration, path, forecaster };

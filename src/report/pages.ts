@@ -1,6 +1,7 @@
 // What the command makes its reports from. It has a model for each series, and so puts the sections together itself.
 export { writePage } from './html.js';
 export { aggregatePage } from './pages/aggregate.js';
+export { anomaliesPage } from './pages/anomalies.js';
 export { backtestSection } from './pages/backtest.js';
 export { decisionPage } from './pages/decision.js';
 export { forecastSections } from './pages/forecast.js';

@@ -6,7 +6,7 @@ import { type FoldOptions, foldRules, planFolds } from '../evaluation/folds.js';
 import { type Metric, metricRule, resolveMetrics, scalingSeason } from '../evaluation/metrics.js';
 import { inline } from '../execution/executor.js';
 import { Forecaster } from '../forecaster/forecaster.js';
-import { type DataOptions, dataRules } from '../forecaster/tracks.js';
+import { type DataOptions, dataOptionsOf, dataRules } from '../forecaster/tracks.js';
 import { type RunOptions, runRules } from '../optimizer/optimizer.js';
 import { type SearchOptions, searchRules, withDefaults } from '../optimizer/settings.js';
 import { type Params, type Space, toAxes } from '../optimizer/space.js';
@@ -169,7 +169,7 @@ export async function tune<
   const best = bestOf(all()) ?? study.best(signal);
   const winner = best === aside[0] ? forecaster.clone() : configure(forecaster, best.params);
   return {
-    forecaster: winner.fit(data, { exog: checked.exog, staticFeatures: checked.staticFeatures }),
+    forecaster: winner.fit(data, dataOptionsOf(checked)),
     best: { params: best.params as Params<S>, value: sign * best.value + 0 },
     trials: all().map(scored),
     stopped,

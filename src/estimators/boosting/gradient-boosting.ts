@@ -196,7 +196,7 @@ export abstract class GradientBoosting implements Estimator {
     if (this.options.earlyStoppingRounds > 0 && !validation) {
       throw new LagcastError(
         'INVALID_OPTION',
-        'earlyStoppingRounds needs rows to judge by. Pass validation to fit, or for a forecaster use BoostingCV.',
+        'earlyStoppingRounds needs rows to judge by. Pass validation to fit.',
       );
     }
     const set = checkTrainingSet(this.#name, this.capabilities, X, y, {

@@ -78,7 +78,9 @@ export function ensembleModel(
 
 export function jointTraits(members: readonly Model[]): ReturnType<typeof traitsOf> {
   const limits = members.flatMap(({ maxSteps }) => maxSteps ?? []);
+  const pastLimits = members.flatMap(({ pastExogSteps }) => pastExogSteps ?? []);
   return {
+    pastExogSteps: pastLimits.length > 0 ? Math.min(...pastLimits) : undefined,
     minHistory: Math.max(...members.map(({ minHistory }) => minHistory)),
     minLength: Math.max(...members.map(({ minLength }) => minLength)),
     maxSteps: limits.length > 0 ? Math.min(...limits) : undefined,

@@ -76,6 +76,12 @@ export function classesOf({ transforms }: Design): ClassCodes {
 /** The recursion over class labels: the most likely class of each step is fed back. */
 export class ClassModel extends LagModel {
   override readonly classifies = true;
+  readonly #order: ClassCodes['labels'] | undefined;
+
+  constructor(settings: LagSettings, order?: ClassCodes['labels']) {
+    super(settings);
+    this.#order = order;
+  }
 
   override learn(tracks: readonly Track[]): ClassFit {
     const design = this.design(tracks);
@@ -84,7 +90,7 @@ export class ClassModel extends LagModel {
     const y = classesOf(design).inverse(rows.y);
     return {
       design,
-      estimators: [fitEstimator(this.settings.estimator, { ...rows, y }, design)],
+      estimators: [fitEstimator(this.settings, { ...rows, y }, design)],
       predicted: distinct(y),
     };
   }
@@ -107,9 +113,19 @@ export class ClassModel extends LagModel {
   protected override settingsFor([track]: readonly Track[]): LagSettings {
     const { values, categories } = track.series;
     const { classes } = withContext(describeTrack(track), () => encodeClasses(values));
-    const labels = classes.map((value) => categories?.[value] ?? value);
+    const labelOf = (value: number): string | number => categories?.[value] ?? value;
+    const order = this.#order ?? classes.map(labelOf);
+    const stray = classes.map(labelOf).find((label) => !order.includes(label));
+    if (stray !== undefined) {
+      throw new LagcastError(
+        'INVALID_OPTION',
+        `${describeTrack(track)} has the label ${show(stray)}, but classOrder has only ${showList(order)}. Add it.`,
+      );
+    }
+    const ordered = classes.toSorted((a, b) => order.indexOf(labelOf(a)) - order.indexOf(labelOf(b)));
+    const labels = ordered.map(labelOf);
     const windows = this.settings.windows.flatMap((window) => window.forClasses(labels.map(String)));
-    return { ...this.settings, windows, transforms: [new ClassCodes(classes, labels)] };
+    return { ...this.settings, windows, transforms: [new ClassCodes(ordered, labels)] };
   }
 
   protected override predictRows(fit: LagFit, step: number, X: FeatureMatrix): ArrayLike<number> {

@@ -1,5 +1,5 @@
 import { LagcastError } from '../../core/errors.js';
-import { checkOptions, oneOf } from '../../core/options.js';
+import { checkOptions, either, integer, listOf, oneOf, rule, text } from '../../core/options.js';
 import { register } from '../../core/state.js';
 import { GradientBoostingClassifier } from '../../estimators/boosting/classifier.js';
 import { type Classifier, classifierRule } from '../../estimators/estimator.js';
@@ -18,9 +18,11 @@ export interface ClassifierOptions extends Omit<LagOptions, 'targetTransforms' |
   readonly estimator?: Classifier;
   /**
    * How lags and modes reach the estimator: as categories, or as the numbers 0, 1, 2 in the order of `classes`.
-   * The default, `auto`, is `categorical` if the estimator takes categories.
+   * The default, `auto`, is `categorical` if the estimator takes categories and there is no `classOrder`.
    */
   readonly featuresEncoding?: 'auto' | 'categorical' | 'ordinal';
+  /** Every label, from the lowest to the highest, as in `['low', 'medium', 'high']`. Default: sorted. */
+  readonly classOrder?: readonly (string | number)[];
 }
 
 /** Forecasts a series of labels, text or whole numbers, feeding the most likely class of each step back. */
@@ -29,7 +31,7 @@ export class ForecasterRecursiveClassifier extends LagForecaster<Series, Classif
     super(options, configure);
   }
 
-  /** The labels seen in training, sorted. */
+  /** The labels seen in training: sorted, or in the order of `classOrder`. */
   get classes(): readonly (string | number)[] {
     return classesOf(this.lagFit.design).labels;
   }
@@ -63,9 +65,15 @@ function configure(given: ClassifierOptions): Setup<ClassifierOptions> {
     ...shared,
     estimator: classifierRule,
     featuresEncoding: oneOf('auto', 'categorical', 'ordinal'),
+    classOrder: rule(
+      'a list of different labels',
+      (value) =>
+        listOf(either(text, integer()), 2).accepts(value) &&
+        new Set(value as unknown[]).size === (value as unknown[]).length,
+    ),
   };
   const options = checkOptions(NAME, given, rules);
-  const { estimator = new GradientBoostingClassifier(), featuresEncoding = 'auto' } = options;
+  const { estimator = new GradientBoostingClassifier(), featuresEncoding = 'auto', classOrder } = options;
   const settings = toLagSettings(NAME, { ...options, estimator });
   if (featuresEncoding === 'categorical' && !settings.nativeCategories) {
     throw new LagcastError(
@@ -73,6 +81,14 @@ function configure(given: ClassifierOptions): Setup<ClassifierOptions> {
       'featuresEncoding "categorical" needs an estimator that takes categories. Use "ordinal", or boosted trees.',
     );
   }
-  const categoricalTarget = featuresEncoding !== 'ordinal' && settings.nativeCategories;
-  return lagSetup(options, rules, 'series', new ClassModel({ ...settings, categoricalTarget }));
+  const categoricalTarget =
+    featuresEncoding === 'auto'
+      ? settings.nativeCategories && !classOrder
+      : featuresEncoding === 'categorical';
+  return lagSetup(
+    options,
+    rules,
+    'series',
+    new ClassModel({ ...settings, categoricalTarget }, classOrder && [...classOrder]),
+  );
 }

@@ -15,6 +15,7 @@ import {
   type Levels,
   trainingSpan,
 } from './inputs.js';
+import { type PastSettings, pastWarmUp } from './past-inputs.js';
 import { fitSeries, type SeriesParams } from './series-params.js';
 
 /** The settings of a forecaster over lags. */
@@ -28,6 +29,13 @@ export interface LagSettings extends InputSettings {
   readonly seriesWeights: ReadonlyMap<string, number>;
   /** Whether lags and modes are class codes that the estimator should treat as categories. */
   readonly categoricalTarget: boolean;
+  readonly past: PastSettings;
+  /** Whether the estimator is given NaN. */
+  readonly takesMissing: boolean;
+  readonly incompleteRows: 'drop' | 'keep' | undefined;
+  readonly fitOptions: object;
+  /** Present if the estimator stops early. */
+  readonly validationSize: number | undefined;
 }
 
 /** How series become features, as fitted in training. The columns are the lags, the windows and then the inputs. */
@@ -39,13 +47,14 @@ export interface Design extends FittedInputs {
   readonly params: ReadonlyMap<string, SeriesParams>;
   /** Whether the estimator has learnt what a missing lag means. */
   readonly knowsGaps: boolean;
+  readonly past?: PastSettings;
 }
 
-type Shape = Pick<Design, 'lags' | 'windows' | 'transforms'>;
+type Shape = Pick<Design, 'lags' | 'windows' | 'transforms' | 'past'>;
 
 /** Fits the cleaners, the transforms and the inputs. */
 export function fitDesign(settings: LagSettings, tracks: readonly Track[]): Design {
-  const { lags, windows, cleaners, transforms, covariates } = settings;
+  const { lags, windows, cleaners, transforms, covariates, past } = settings;
   const warmUp = warmUpOf(settings);
   const params = new Map<string, SeriesParams>();
   let hasGaps = false;
@@ -60,20 +69,34 @@ export function fitDesign(settings: LagSettings, tracks: readonly Track[]): Desi
       .some(Number.isNaN);
   }
   const inputs = fitInputs(
-    tracks.map((track) => trainingSpan(track, warmUp)),
+    tracks.map((track) => trainingSpan(track, firstRowOf(settings, settings))),
     settings,
   );
-  const knowsGaps = hasGaps && settings.estimator.capabilities?.missing === true;
-  const design = { lags, windows, cleaners, transforms, covariates, params, inputs, knowsGaps };
+  const knowsGaps = hasGaps && settings.takesMissing;
+  const design = {
+    lags,
+    windows,
+    cleaners,
+    transforms,
+    covariates,
+    params,
+    inputs,
+    knowsGaps,
+    ...(past.isExpected && { past }),
+  };
   checkNamesDiffer(featureNames(design));
   return design;
 }
 
 /** The first position in a series that has all its features. */
-export function warmUpOf({ lags, windows, transforms }: Shape): number {
-  return (
-    new TransformChain(transforms).warmUp + Math.max(lags.at(-1) ?? 0, ...windows.map(({ warmUp }) => warmUp))
-  );
+export function warmUpOf({ lags, windows, transforms, past }: Shape): number {
+  const own = Math.max(lags.at(-1) ?? 0, ...windows.map(({ warmUp }) => warmUp));
+  return Math.max(new TransformChain(transforms).warmUp + own, past ? pastWarmUp(past) : 0);
+}
+
+/** The first position in a series that is a training row. */
+export function firstRowOf(shape: Shape, { incompleteRows }: LagSettings): number {
+  return incompleteRows === 'keep' ? new TransformChain(shape.transforms).warmUp : warmUpOf(shape);
 }
 
 /** How many earlier values can affect a forecast. Infinity with an expanding window. */

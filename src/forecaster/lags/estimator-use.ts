@@ -1,14 +1,24 @@
 import { LagcastError } from '../../core/errors.js';
 import { show } from '../../core/text.js';
+import { GradientBoosting } from '../../estimators/boosting/gradient-boosting.js';
 import type { Estimator } from '../../estimators/estimator.js';
 import type { FeatureMatrix } from '../../estimators/feature-matrix.js';
+import type { LagSettings } from './design.js';
 import type { TrainingGrid, TrainingRows } from './training-grid.js';
+import { fitWithValidation } from './validation.js';
 
 /** For an estimator without `clone`, which is fitted in place: the model that fitted it last. */
 const owners = new WeakMap<Estimator, object>();
 
-/** Fits a copy of `template` on behalf of `owner`. */
-export function fitEstimator(template: Estimator, { X, y, options }: TrainingRows, owner: object): Estimator {
+/** Fits a copy of the estimator on behalf of `owner`. */
+export function fitEstimator(
+  { estimator: template, validationSize }: LagSettings,
+  rows: TrainingRows,
+  owner: object,
+): Estimator {
+  if (validationSize && template instanceof GradientBoosting)
+    return fitWithValidation(template, rows, validationSize);
+  const { X, y, options } = rows;
   const estimator = template.clone?.() ?? template;
   if (estimator === template) owners.set(estimator, owner);
   checkSynchronous(estimator.fit(X, y, options));

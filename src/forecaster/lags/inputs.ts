@@ -1,4 +1,5 @@
-// The features that do not come from the target: exog columns, covariates, static features and the series id.
+// The features that do not come from the target: exog columns, covariates, pastExog, static features and the series id.
+
 import { LagcastError } from '../../core/errors.js';
 import { argMax, concat, distinct, median, observed, tabulate } from '../../core/numeric.js';
 import { show, sortNames, suggest } from '../../core/text.js';
@@ -10,6 +11,7 @@ import { joinRows } from '../../series/align.js';
 import { type Column, takeRows } from '../../series/column.js';
 import type { TimeIndex } from '../../series/time-index.js';
 import { computeCovariates } from './covariates.js';
+import { type PastFeature, type PastSettings, pastFeatures, readPast } from './past-inputs.js';
 
 export const EXOG_TRANSFORMS = ['standard', 'minMax', 'category', 'oneHot'] as const;
 
@@ -26,12 +28,14 @@ export interface InputSettings {
   readonly covariates: readonly Covariate[];
   readonly seriesId: boolean;
   readonly nativeCategories: boolean;
+  readonly past?: PastSettings;
 }
 
 interface InputSource {
   readonly name: string;
   /** A number is a position among the covariates' columns. */
-  readonly source: 'exog' | 'static' | 'id' | number;
+  readonly source: 'exog' | 'past' | 'static' | 'id' | number;
+  readonly past?: PastFeature;
 }
 
 /** What was learnt about one input in training. */
@@ -107,17 +111,24 @@ export function fitInputs(spans: readonly Span[], settings: InputSettings): Inpu
         source,
       }),
     ),
+    ...(settings.past
+      ? pastFeatures(
+          spans.map((span) => span.track),
+          settings.past,
+        )
+      : []
+    ).map((feature) => ({ ...feature, source: 'past' as const })),
     ...namesOf(({ statics }) => Object.keys(statics ?? {})).map((name) => ({
       name,
       source: 'static' as const,
     })),
     ...(settings.seriesId ? [{ name: SERIES_ID, source: 'id' as const }] : []),
   ];
-  const names = sources.map(({ name }) => name);
+  const names = sources.map(({ name, past }) => (past && !past.window ? past.column : name));
   const transforms = new Map(Object.entries(settings.exogTransforms));
   for (const name of transforms.keys()) {
     if (names.includes(name)) continue;
-    const remedy = names.length > 0 ? suggest(name, names) : 'Pass exog to fit.';
+    const remedy = names.length > 0 ? suggest(name, [...new Set(names)]) : 'Pass exog to fit.';
     throw new LagcastError(
       'UNKNOWN_COLUMN',
       `exogTransforms names ${show(name)}, which is not a column. ${remedy}`,
@@ -128,7 +139,7 @@ export function fitInputs(spans: readonly Span[], settings: InputSettings): Inpu
     fitInput(
       source,
       raw.map((columns) => columns[j]),
-      transforms.get(source.name),
+      transforms.get(names[j]),
       settings.nativeCategories,
     ),
   );
@@ -144,7 +155,7 @@ export function inputFeatures(inputs: readonly Input[]): { name: string; levels?
 /** One array for each of `inputFeatures`, over the rows of a span. */
 export function encodeInputs({ inputs, covariates }: FittedInputs, span: Span): Float64Array[] {
   return readSpan(inputs, covariates, span).flatMap(({ values, categories }, j) => {
-    const { name, levels, oneHot, scaling, isText, hadMissing, typical = 0 } = inputs[j];
+    const { name, levels, oneHot, scaling, isText, hadMissing, typical = 0, past } = inputs[j];
     if (isText !== (categories !== undefined) && !values.every(Number.isNaN)) {
       throw new LagcastError(
         'INVALID_VALUE',
@@ -162,9 +173,12 @@ export function encodeInputs({ inputs, covariates }: FittedInputs, span: Span): 
       if (!Number.isNaN(values[row])) continue;
       encoded[row] = typical;
       if (span.use === 'test') continue;
+      const time = span.track.series.index.label(span.from + row - (past?.lag ?? 0));
       throw new LagcastError(
         'MISSING_EXOG',
-        `There is no value of ${show(name)} at ${span.track.series.index.label(span.from + row)}. Fill it in.`,
+        past
+          ? `pastExog has no value of ${show(past.column)} ${past.window ? 'in the window that ends ' : ''}at ${time}. Give it one, or use longer lags.`
+          : `There is no value of ${show(name)} at ${time}. Fill it in.`,
       );
     }
     return levels && oneHot
@@ -235,7 +249,8 @@ function readSpan(sources: readonly InputSource[], covariates: readonly Covariat
   const { track, from, to } = span;
   const rows = sources.some(({ source }) => source === 'exog') ? joinExog(span) : undefined;
   const computed = computeCovariates(covariates, track, track.series.index.span(from, to - from));
-  return sources.map(({ name, source }) => {
+  return sources.map(({ name, source, past }) => {
+    if (past) return readPast(past, span);
     if (typeof source === 'number') return computed[source];
     if (source === 'exog' && track.exog?.columns.includes(name))
       return takeRows(track.exog.series(name), rows);

@@ -16,6 +16,7 @@ import { checkOwner, checkPredictions, fitEstimator, fitSteps, learnsSteps } fro
 import { explainOrigins } from './explain.js';
 import { refuseStrayExog } from './inputs.js';
 import { estimatorAt, type Hooks, type LagFit } from './lag-fit.js';
+import { checkPastSteps, pastSteps } from './past-inputs.js';
 import { PathBatch } from './path-batch.js';
 import { PreparedOrigin } from './prepared-origin.js';
 import { lagRecursion } from './recursion.js';
@@ -29,6 +30,7 @@ const BATCH_PATHS = 512;
 export class LagModel implements Model<LagFit> {
   readonly settings: LagSettings;
   readonly maxSteps: number | undefined;
+  readonly pastExogSteps: number;
   readonly minHistory: number;
   readonly minLength: number;
   readonly classifies: boolean = false;
@@ -38,7 +40,8 @@ export class LagModel implements Model<LagFit> {
   readonly recursion: Recursion<LagFit> | undefined;
 
   constructor(settings: LagSettings, maxSteps?: number) {
-    this.settings = settings;
+    this.settings = { ...settings, past: { ...settings.past, atOrigin: maxSteps !== undefined } };
+    this.pastExogSteps = pastSteps(this.settings.past);
     this.maxSteps = maxSteps;
     this.minHistory = warmUpOf(settings);
     this.minLength = this.minHistory + (maxSteps ?? 1);
@@ -61,7 +64,7 @@ export class LagModel implements Model<LagFit> {
     if (this.maxSteps && learnsSteps(estimator))
       return { design, estimators: [fitSteps(estimator, grid.steps(horizon))] };
     const estimators = Array.from({ length: horizon }, (_, step) =>
-      fitEstimator(estimator, grid.rows(step + 1, horizon), design),
+      fitEstimator(this.settings, grid.rows(step + 1, horizon), design),
     );
     return { design, estimators };
   }
@@ -75,6 +78,10 @@ export class LagModel implements Model<LagFit> {
       );
     }
     refuseStrayExog(fit.design, origins);
+    checkPastSteps(
+      fit.design.inputs.flatMap(({ past }) => past ?? []),
+      steps,
+    );
     const warnOnce = warningLimit(1);
     return inBatches(origins, BATCH_PATHS, (batch) => {
       const starts = batch.map((origin) => this.prepare(fit.design, origin));
@@ -84,7 +91,7 @@ export class LagModel implements Model<LagFit> {
   }
 
   prepare(design: Design, origin: Origin): PreparedOrigin {
-    return new PreparedOrigin(design, origin, this.settings.estimator.capabilities?.missing === true);
+    return new PreparedOrigin(design, origin, this.settings.takesMissing);
   }
 
   /**

@@ -1,5 +1,5 @@
 import { LagcastError } from '../../core/errors.js';
-import { concat, gather, range, tabulate } from '../../core/numeric.js';
+import { gather, range, tabulate } from '../../core/numeric.js';
 import { warn, warningLimit } from '../../core/warnings.js';
 import type { EstimatorFitOptions, StepsFitOptions } from '../../estimators/estimator.js';
 import { FeatureMatrix } from '../../estimators/feature-matrix.js';
@@ -8,7 +8,14 @@ import { applyCleaners, weightsAround } from '../../preprocessing/cleaning/clean
 import { TransformChain } from '../../preprocessing/transform.js';
 import { combineWeights } from '../../preprocessing/weights.js';
 import { bridged } from './closures.js';
-import { type Design, featureLevels, featureNames, type LagSettings, warmUpOf } from './design.js';
+import {
+  type Design,
+  featureLevels,
+  featureNames,
+  firstRowOf,
+  type LagSettings,
+  warmUpOf,
+} from './design.js';
 import { encodeInputs, inputFeatures, trainingSpan } from './inputs.js';
 import { paramsOf } from './series-params.js';
 
@@ -29,6 +36,8 @@ export interface TrainingRows {
   readonly options: EstimatorFitOptions;
   /** The grid position of each row's target. */
   readonly positions: Int32Array;
+  /** The time of each row's target. */
+  times(): Float64Array;
 }
 
 /**
@@ -40,6 +49,7 @@ export class TrainingGrid {
   readonly #settings: LagSettings;
   readonly #design: Design;
   readonly #warmUp: number;
+  readonly #firstRow: number;
   readonly #longest: number;
   readonly #values: Float64Array;
   readonly #windows: Float64Array[];
@@ -51,18 +61,21 @@ export class TrainingGrid {
   #hasGaps = false;
 
   constructor(settings: LagSettings, design: Design, tracks: readonly Track[]) {
+    this.#longest = design.lags.at(-1) ?? 0;
+    // The lags of a series' first rows reach before its start, and must not find the series before it there.
+    const padding = settings.incompleteRows === 'keep' ? this.#longest : 0;
     let length = 0;
     this.segments = tracks.map((track) => {
       const first = firstKnown(track);
-      const from = length;
-      length += track.series.length - first;
+      const from = length + padding;
+      length = from + track.series.length - first;
       return { track, first, from, to: length };
     });
     this.#settings = settings;
     this.#design = design;
     this.#warmUp = warmUpOf(design);
-    this.#longest = design.lags.at(-1) ?? 0;
-    this.#values = new Float64Array(length);
+    this.#firstRow = firstRowOf(design, settings);
+    this.#values = new Float64Array(length).fill(NaN);
     this.#bridged = new Uint8Array(length);
     this.#windows = design.windows.map(() => new Float64Array(length));
     this.#inputs = inputFeatures(design.inputs).map(() => new Float64Array(length));
@@ -70,8 +83,8 @@ export class TrainingGrid {
   }
 
   /**
-   * The rows for forecasting `step` steps ahead, from the origins that have `horizon` steps after them. Lags and
-   * windows are those of the origin; inputs and weights are those of the target's own time.
+   * The rows for forecasting `step` steps ahead, from the origins that have `horizon` steps after them. Lags, windows
+   * and pastExog are those of the origin; other inputs and weights are those of the target's own time.
    */
   rows(step = 1, horizon = 1): TrainingRows {
     const ahead = step - 1;
@@ -84,6 +97,7 @@ export class TrainingGrid {
       y: gather(this.#values, positions),
       options: { ...(sampleWeight && { sampleWeight }), ...this.#commonOptions(rows) },
       positions,
+      times: () => gather(this.#times(), positions),
     };
   }
 
@@ -105,7 +119,9 @@ export class TrainingGrid {
       return tabulate(step.length, (i) => (this.#isTarget(step[i]) ? (given?.[i] ?? 1) : 0));
     });
     const names = featureNames(this.#design);
-    const timed = this.#design.inputs.filter(({ source }) => source !== 'static' && source !== 'id');
+    const timed = this.#design.inputs.filter(
+      ({ source }) => source !== 'static' && source !== 'id' && source !== 'past',
+    );
     return {
       X: sources.map((step) => new FeatureMatrix(names, step, rows)),
       y: positions.map((step) =>
@@ -123,10 +139,13 @@ export class TrainingGrid {
   #sources(ahead: number): Float64Array[] {
     const longest = this.#longest;
     const end = this.#values.length - ahead;
+    const shifts = this.#design.inputs.flatMap((input) =>
+      inputFeatures([input]).map(() => (input.past ? 0 : ahead)),
+    );
     return [
       ...this.#design.lags.map((lag) => this.#values.subarray(longest - lag, end - lag)),
       ...this.#windows.map((column) => column.subarray(longest, end)),
-      ...this.#inputs.map((column) => column.subarray(longest + ahead)),
+      ...this.#inputs.map((column, j) => column.subarray(longest + shifts[j], end + shifts[j])),
     ];
   }
 
@@ -146,14 +165,13 @@ export class TrainingGrid {
     const all = new Int32Array(this.#values.length);
     let count = 0;
     for (const { from, to } of this.segments) {
-      for (let origin = from + this.#warmUp; origin <= to - horizon; origin++)
+      for (let origin = from + this.#firstRow; origin <= to - horizon; origin++)
         if (isLabelled(origin)) all[count++] = origin - this.#longest;
     }
     const labelled = all.subarray(0, count);
     const suspects = sources.flatMap((step) => step.slice(this.#hasGaps ? 0 : this.#design.lags.length));
-    const rows = this.#settings.estimator.capabilities?.missing
-      ? labelled
-      : dropIncomplete(labelled, suspects);
+    const { takesMissing, incompleteRows } = this.#settings;
+    const rows = takesMissing ? labelled : dropIncomplete(labelled, suspects, incompleteRows === 'drop');
     if (rows.length > 0) return rows;
     throw new LagcastError(
       'TOO_SHORT',
@@ -162,22 +180,22 @@ export class TrainingGrid {
   }
 
   #commonOptions(rows: Int32Array): Omit<EstimatorFitOptions, 'sampleWeight'> {
-    const { estimator, categoricalTarget } = this.#settings;
+    const { estimator, categoricalTarget, fitOptions } = this.#settings;
     const categorical = featureLevels(this.#design, categoricalTarget ? [] : undefined).flatMap(
       (levels, j) => (levels ? [j] : []),
     );
     return {
+      ...fitOptions,
       ...(categorical.length > 0 && { categoricalFeatures: categorical }),
       ...(estimator.capabilities?.times && { times: gather(this.#times(), this.#positions(rows, 0)) }),
     };
   }
 
   #times(): Float64Array {
-    return concat(
-      this.segments.map(({ track, first, from, to }) =>
-        tabulate(to - from, (i) => track.series.index.timeAt(first + i)),
-      ),
-    );
+    const times = new Float64Array(this.#values.length);
+    for (const { track, first, from } of this.segments)
+      times.set(track.series.index.slice(first).toArray(), from);
+    return times;
   }
 
   #lay({ track, first, from, to }: Segment): void {
@@ -208,8 +226,8 @@ export class TrainingGrid {
     this.#hasGaps ||= settled.some(Number.isNaN);
     for (const [j, window] of windows.entries())
       window.fill(settled, this.#windows[j].subarray(from + chain.warmUp, to));
-    const columns = encodeInputs(this.#design, trainingSpan(track, this.#warmUp));
-    for (const [j, column] of columns.entries()) this.#inputs[j].set(column, from + this.#warmUp);
+    const columns = encodeInputs(this.#design, trainingSpan(track, this.#firstRow));
+    for (const [j, column] of columns.entries()) this.#inputs[j].set(column, from + this.#firstRow);
   }
 
   #weights(positions: Int32Array, ahead: number): Float64Array | undefined {
@@ -229,12 +247,12 @@ export class TrainingGrid {
     const grid = new Float64Array(this.#values.length);
     for (const { track, first, from, to } of this.segments) {
       const trust = weightsAround(this.#distrusted.get(track) ?? [], to - from, this.#warmUp + ahead);
-      const index = track.series.index.slice(first + this.#warmUp);
+      const index = track.series.index.slice(first + this.#firstRow);
       const factor = seriesWeights.get(track.id) ?? 1;
       const weights = combineWeights(weightings, index, { id: track.id, latest });
       grid.set(
-        weights.map((weight, i) => weight * factor * trust[this.#warmUp + i]),
-        from + this.#warmUp,
+        weights.map((weight, i) => weight * factor * trust[this.#firstRow + i]),
+        from + this.#firstRow,
       );
     }
     const weights = gather(grid, positions);
@@ -246,13 +264,14 @@ export class TrainingGrid {
   }
 }
 
-function dropIncomplete(rows: Int32Array, sources: readonly Float64Array[]): Int32Array {
+function dropIncomplete(rows: Int32Array, sources: readonly Float64Array[], isAskedFor: boolean): Int32Array {
   const incomplete = new Uint8Array(rows.length);
   for (const source of sources) {
     for (let i = 0; i < rows.length; i++) if (Number.isNaN(source[rows[i]])) incomplete[i] = 1;
   }
   if (!incomplete.includes(1)) return rows;
   const kept = rows.filter((_, i) => !incomplete[i]);
+  if (isAskedFor) return kept;
   warn(
     'ROWS_DROPPED',
     `The estimator takes no missing values, so ${rows.length - kept.length} of ${rows.length} training rows were ` +

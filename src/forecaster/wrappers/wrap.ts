@@ -1,5 +1,5 @@
 // The options that every numeric forecaster has, and the wrappers that give them to any model.
-import { listOf, type Rules } from '../../core/options.js';
+import { listOf, type Rules, text } from '../../core/options.js';
 import type { Model } from '../../evaluation/model.js';
 import { type Covariate, covariateRule } from '../../features/covariate.js';
 import { type Cleaner, cleanerRule } from '../../preprocessing/cleaning/cleaner.js';
@@ -11,6 +11,8 @@ import { withPreprocessing } from './preprocessing.js';
 import { withRegression } from './regression.js';
 
 export interface ModelOptions {
+  /** A name of your own, which `fitInfo` gives back. It plays no part in the fit. */
+  readonly id?: string;
   /** What the quantity can be. It holds for points, bounds, quantiles and paths. */
   readonly limits?: Limits;
   /** Steps that clean the target, fitted on the training data and applied to the history before each forecast. */
@@ -22,6 +24,7 @@ export interface ModelOptions {
 }
 
 export const modelRules: Rules<ModelOptions> = {
+  id: text,
   limits: limitsRule,
   cleaning: listOf(cleanerRule),
   targetTransforms: listOf(transformRule),

@@ -34,8 +34,8 @@ const MOST_EXPLAINED = 2000;
 
 /** For each series of a fitted forecaster: its forecast, what drives it, and how the same settings did on the past. */
 export function forecastSections(forecaster: Forecaster, request: ForecastRequest, room: Room): Section[] {
-  const { steps, levels, exog, staticFeatures, changes = [] } = request;
-  const options = { exog, staticFeatures };
+  const { steps, levels, exog, pastExog, staticFeatures, changes = [] } = request;
+  const options = { exog, pastExog, staticFeatures };
   const { classifies } = forecaster.setup.model;
   const { cleaning = [] } = forecaster.options as ModelOptions;
   const tracks = forecaster.fitted.current;

@@ -1,6 +1,7 @@
 import { warnOfEnded } from '../../auto/findings.js';
 import { mean, observed } from '../../core/numeric.js';
 import { checkOptions } from '../../core/options.js';
+import { ROW_LOSSES } from '../../evaluation/metrics.js';
 import { inline, runAll } from '../../execution/executor.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
 import type { ForecasterRecursive } from '../../forecaster/lags/recursive.js';
@@ -18,7 +19,9 @@ import { type TestErrors, targetJob } from './target-job.js';
 export interface Scores {
   readonly mae: number;
   readonly rmse: number;
-  readonly naive: { readonly mae: number; readonly rmse: number };
+  /** A fraction: 0.1 is 10%. It leaves out actuals of 0, and is NaN if all are. */
+  readonly mape: number;
+  readonly naive: Omit<Scores, 'naive'>;
 }
 
 export interface FeatureInfo {
@@ -118,7 +121,7 @@ export async function runPipeline(
       targets.index.span(targets.length, horizon),
       names.map((target, i) => [target, entries[i].forecaster.predict(horizon, { exog })]),
     ),
-    metrics: { targets: byTarget((_, i) => scoresOf(entries[i].errors)) },
+    metrics: { targets: byTarget((target, i) => scoresOf(entries[i].errors, targets.series(target))) },
     featureInfo: {
       features: [...new Set(entries.flatMap(({ forecaster }) => forecaster.featureNames))],
       omitted,
@@ -136,16 +139,21 @@ export async function runPipeline(
 
 /** A cached model over lags may have been stored without the limits that the pipeline sets. They play no part in its fit. */
 function withLimitsOf({ options }: Forecaster<Series>, cached: Forecaster<Series>): Forecaster<Series> {
-  const { fit, training, calibrations, current } = cached.fitted;
+  const { fit, training, calibrations, current, stamp } = cached.fitted;
   return cached
     .clone({ limits: (options as ModelOptions).limits })
-    .withFit(fit, training, calibrations, current);
+    .withFit(fit, training, calibrations, current, stamp);
 }
 
-export function scoresOf({ model, naive }: TestErrors): Scores {
+export function scoresOf({ times, model, naive }: TestErrors, { index, values }: Series): Scores {
+  const steps = model.length / times.length;
+  const actuals = model.map(
+    (_, at) => values[index.floorPosition(times[Math.floor(at / steps)]) + (at % steps)],
+  );
   const summary = (errors: Float64Array): Scores['naive'] => ({
     mae: mean(observed(errors).map(Math.abs)),
     rmse: Math.sqrt(mean(observed(errors).map((error) => error ** 2))),
+    mape: mean(observed(errors.map((error, at) => ROW_LOSSES.mape(error, actuals[at])))),
   });
   return { ...summary(model), naive: summary(naive) };
 }

@@ -44,7 +44,7 @@ export async function nToOneWithCovariates(given: NToOneOptions): Promise<NToOne
     combined,
     intervals: frameOf(index, [['forecast', combined.values], ...bounds]),
     weights: Object.fromEntries(columns.map((name, k) => [name, weights[k]])),
-    metrics: { ...result.metrics, combined: scoresOf(joint) },
+    metrics: { ...result.metrics, combined: scoresOf(joint, history) },
   };
 }
 

@@ -56,7 +56,7 @@ export interface PipelineOptions extends ReuseOptions, Partial<Location> {
   /** Default: boosted trees. */
   readonly estimator?: Estimator;
   /** Tune each target on the first `trainRatio` of its data. */
-  readonly tune?: boolean | Omit<TuneOptions, 'executor' | 'signal' | 'onProgress' | 'exog'>;
+  readonly tune?: boolean | Omit<TuneOptions, 'executor' | 'signal' | 'onProgress' | 'exog' | 'pastExog'>;
   /** The share of the data before the part that `metrics` are measured on. Default 0.8. */
   readonly trainRatio?: number;
   /** The zone of the calendar. Default: the data's. */

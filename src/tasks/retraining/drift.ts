@@ -11,7 +11,7 @@ import { errorAfter, errorOrInfinity, usualSteps } from './later-error.js';
 export interface DriftOptions {
   /** Retrain if the error since training is more than this many times the model's own backtest error, such as 1.5. */
   readonly errorRatio?: number;
-  /** Retrain if more than this share of the new values of the target or an exog column lie outside its range in training. */
+  /** Retrain if more than this share of the new values of the target or a covariate lie outside its range in training. */
   readonly outOfRange?: number;
   /** The horizon that errors are measured over, and the fewest new values to judge by. Default: one season. */
   readonly steps?: number;
@@ -28,7 +28,7 @@ export function findDrift(
   tracks: readonly Track[],
   options: DriftOptions,
 ): 'errorDrift' | 'inputDrift' | undefined {
-  const { errorRatio, outOfRange, steps = usualSteps(forecaster, tracks[0].series) } = options;
+  const { errorRatio, outOfRange, steps = usualSteps(forecaster, tracks[0]) } = options;
   const end = endOf(forecaster.fitted.training);
   // Values that the last job already had are no reason to train again: the result would be the same.
   if (tracks.every(({ series }) => series.length - 1 - series.index.floorPosition(dataEnd ?? end) < steps))
@@ -70,10 +70,13 @@ function widestStray(training: readonly Track[], tracks: readonly Track[]): numb
           Math.max(0, index.floorPosition(through) + 1),
         ),
       );
-    const columns = before.exog?.columns.filter((name) => now.exog?.columns.includes(name)) ?? [];
     const pairs = [
       [before.series, now.series],
-      ...columns.map((name) => [before.exog?.series(name), now.exog?.series(name)]),
+      ...(['exog', 'pastExog'] as const).flatMap((option) =>
+        (before[option]?.columns ?? [])
+          .filter((name) => now[option]?.columns.includes(name))
+          .map((name) => [before[option]?.series(name), now[option]?.series(name)]),
+      ),
     ];
     for (const [old, fresh] of pairs) {
       if (!old || !fresh || old.categories) continue;

@@ -9,11 +9,14 @@ import { seasonOf } from '../../evaluation/seasons.js';
 import type { Track } from '../../evaluation/track.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
 import { conform } from '../../forecaster/tracks.js';
-import type { Series } from '../../series/series.js';
 
 /** The horizon to judge a forecaster by: one season, or as far as it can forecast. */
-export function usualSteps({ setup }: Forecaster, { index }: Series): number {
-  return Math.min(seasonOf(index), setup.model.maxSteps ?? Infinity);
+export function usualSteps({ setup: { model } }: Forecaster, { series, pastExog }: Track): number {
+  return Math.min(
+    seasonOf(series.index),
+    model.maxSteps ?? Infinity,
+    (pastExog && model.pastExogSteps) ?? Infinity,
+  );
 }
 
 /**

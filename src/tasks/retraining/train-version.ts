@@ -18,7 +18,8 @@ import type { Track } from '../../evaluation/track.js';
 import { endOf } from '../../evaluation/track.js';
 import { type Executor, executorRule } from '../../execution/executor.js';
 import { Forecaster } from '../../forecaster/forecaster.js';
-import { type DataOptions, dataRules, toData, toTracks } from '../../forecaster/tracks.js';
+import { type DataOptions, dataOptionsOf, dataRules, toData, toTracks } from '../../forecaster/tracks.js';
+import type { PanelOptions } from '../../io/options.js';
 import { toAxes } from '../../optimizer/space.js';
 import {
   type ModelVersions,
@@ -34,12 +35,16 @@ import { type TimeLike, timeRule } from '../../series/time.js';
 import { defaultSpace } from '../../tuning/configure.js';
 import { type TuneOptions, tune } from '../../tuning/tune.js';
 import { errorAfter, errorOrInfinity, usualSteps } from './later-error.js';
+import { readData } from './read-data.js';
 import { exogThrough, windowOf } from './training-window.js';
 
 export interface TrainOptions<Data extends Series | Panel = Series | Panel>
   extends VersionsOptions,
     DataOptions {
-  readonly data: Data | DanfoObject;
+  /** The series, or the path of a file that holds them. */
+  readonly data: Data | DanfoObject | string;
+  /** How to read that file: the options of `readPanel`. */
+  readonly read?: PanelOptions;
   /** The settings to fit. It is not changed. */
   readonly forecaster?: Forecaster<Data>;
   /** In place of `forecaster`: your own training, which gets only the training window. */
@@ -70,7 +75,12 @@ const flagOrOptions = either(oneOf(true, false), record);
 export const trainRules: Rules<TrainOptions> = {
   ...versionsRules,
   ...dataRules,
-  data: required(rule('a Series or a Panel', (value) => typeof value === 'object')),
+  data: required(
+    rule('a Series or a Panel, or the path of a file', (value) =>
+      ['object', 'string'].includes(typeof value),
+    ),
+  ),
+  read: record,
   forecaster: instanceOf(Forecaster),
   train: callable,
   endDev: timeRule,
@@ -84,7 +94,7 @@ export const trainRules: Rules<TrainOptions> = {
   signal: instanceOf(AbortSignal),
 };
 
-export function tracksToTrain(options: TrainOptions): Track[] {
+export async function tracksToTrain(options: TrainOptions): Promise<Track[]> {
   if (!options.forecaster === !options.train) {
     throw new LagcastError(
       'INVALID_OPTION',
@@ -97,9 +107,8 @@ export function tracksToTrain(options: TrainOptions): Track[] {
       'tune needs a forecaster. With train, call tune() in your function.',
     );
   if (isRecord(options.promote)) checkOptions('promote', options.promote, { steps: integer(1) });
-  return (
-    options.forecaster?.tracksOf(options.data, options) ?? toTracks('data', options.data, 'either', options)
-  );
+  const data = await readData(options);
+  return options.forecaster?.tracksOf(data, options) ?? toTracks('data', data, 'either', options);
 }
 
 /** Trains and stores the next version. Call it under the lock. */
@@ -109,6 +118,7 @@ export async function trainVersion(
   options: TrainOptions,
   current: Version | undefined,
   reason: string,
+  iteration: number,
 ): Promise<Version> {
   const { now = Date.now, keep, promote } = options;
   const { forecaster, params } = await fitWindow(windowOf(tracks, options), options, current);
@@ -120,7 +130,7 @@ export async function trainVersion(
     !current ||
     scores.current === Infinity ||
     (scores.candidate < scores.current && scores.candidate < scores.naive);
-  const version = await versions.add(forecaster, {
+  const version = await versions.add(iteration, forecaster, {
     trainedAt: Number(now()),
     promoted,
     reason,
@@ -132,18 +142,23 @@ export async function trainVersion(
   return version;
 }
 
-async function fitWindow(
+export async function fitWindow(
   window: readonly Track[],
   options: TrainOptions,
   previous: Version | undefined,
 ): Promise<Pick<Version, 'forecaster' | 'params'>> {
-  const { forecaster, exog, staticFeatures, executor, signal } = options;
+  const { forecaster, staticFeatures, executor, signal } = options;
   const data = toData(
     window,
     window.map(({ series }) => series),
   );
   if (!forecaster) {
-    const trained = await options.train?.(data, { exog: exogThrough(window), staticFeatures, previous });
+    const trained = await options.train?.(data, {
+      exog: exogThrough(window, 'exog'),
+      ...(options.pastExog && { pastExog: exogThrough(window, 'pastExog') }),
+      staticFeatures,
+      previous,
+    });
     check(
       'The result of train',
       trained,
@@ -151,20 +166,19 @@ async function fitWindow(
     );
     return { forecaster: trained as Forecaster };
   }
-  if (!options.tune) return { forecaster: forecaster.clone().fit(data, { exog, staticFeatures }) };
+  if (!options.tune) return { forecaster: forecaster.clone().fit(data, dataOptionsOf(options)) };
   const given = options.tune === true ? {} : options.tune;
   const { space = defaultSpace(forecaster), startPoints = [] } = given;
   const axes = toAxes(space);
   const earlier = Object.fromEntries(axes.map(({ name }) => [name, previous?.params?.[name]]));
   const warmStart = axes.every(({ name, encode }) => encode(earlier[name]) !== undefined) ? [earlier] : [];
-  const steps = usualSteps(forecaster, window[0].series);
+  const steps = usualSteps(forecaster, window[0]);
   const tuned = await tune(forecaster, data, {
     steps,
     executor,
     signal,
     ...given,
-    exog,
-    staticFeatures,
+    ...dataOptionsOf(options),
     startPoints: [...warmStart, ...startPoints],
   });
   return { forecaster: tuned.forecaster, params: tuned.best.params };
@@ -177,7 +191,7 @@ function compare(
   given: { steps?: number },
 ): Record<string, number> {
   const rivals = current ? [candidate, current.forecaster] : [candidate];
-  const { steps = Math.min(...rivals.map((rival) => usualSteps(rival, tracks[0].series))) } = given;
+  const { steps = Math.min(...rivals.map((rival) => usualSteps(rival, tracks[0]))) } = given;
   const after = endOf(rivals.flatMap(({ fitted }) => fitted.training));
   const scores = {
     candidate: errorAfter(candidate.trained, tracks, after, steps),

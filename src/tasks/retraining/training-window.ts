@@ -37,15 +37,15 @@ export function windowOf(
   );
 }
 
-/** The exog of a window without the rows after it: one table if the tracks share it, and else one for each id. */
-export function exogThrough(window: readonly Track[]): Exog | undefined {
+/** The exog or pastExog of a window without the rows after it: one table if the tracks share it, and else one for each id. */
+export function exogThrough(window: readonly Track[], option: 'exog' | 'pastExog'): Exog | undefined {
   const end = endOf(window);
   const last = (window.find(({ series }) => series.index.at(-1) === end) as Track).series.index.slice(-1);
   const cut = (exog: Frame): Frame => {
     const [row] = joinRows(exog.index, last);
     return exog.slice(0, Math.max(0, (row >= 0 ? row : exog.index.floorPosition(end)) + 1));
   };
-  const [{ exog: first }] = window;
-  if (window.every(({ exog }) => exog === first)) return first && cut(first);
-  return Object.fromEntries(window.flatMap(({ id, exog }) => (exog ? [[id, cut(exog)]] : [])));
+  const first = window[0][option];
+  if (window.every((track) => track[option] === first)) return first && cut(first);
+  return Object.fromEntries(window.flatMap(({ id, [option]: exog }) => (exog ? [[id, cut(exog)]] : [])));
 }

@@ -18,6 +18,7 @@ import {
   toForecastData,
   toOrigins,
 } from '../../forecaster/origins.js';
+import { dataOptionsOf } from '../../forecaster/tracks.js';
 import type { DanfoObject } from '../../series/foreign.js';
 import type { Frame } from '../../series/frame.js';
 import type { Panel } from '../../series/panel.js';
@@ -31,6 +32,7 @@ import {
   setupRules,
 } from './cv-options.js';
 import { CvWindow, scoreWindow } from './cv-window.js';
+import { RowWeights } from './row-weights.js';
 
 export interface BoostingCVOptions extends MultiSeriesOptions {
   /** Its `nEstimators` is the most rounds that `fit` trains. */
@@ -40,6 +42,9 @@ export interface BoostingCVOptions extends MultiSeriesOptions {
 interface Session {
   readonly data: Panel | DanfoObject;
   readonly options: CvSetupOptions;
+  /** The forecaster with the rows' weights among its own. */
+  readonly forecaster: ForecasterRecursiveMultiSeries;
+  readonly rowWeights: RowWeights | undefined;
   readonly tracks: readonly Track[];
   readonly windows: readonly CvWindow[];
   readonly weights: Float64Array;
@@ -110,12 +115,24 @@ export class BoostingCV {
     const needed = model.minLength + steps + (windows - 1) * stride;
     for (const track of tracks)
       checkLength(track, track.series.length, needed, `validating on ${windows} windows`);
+    if (options.keepLast !== undefined && options.keepLast < model.minHistory) {
+      throw new LagcastError(
+        'INVALID_OPTION',
+        `keepLast is ${options.keepLast}, but the lags, windows and differences need ${model.minHistory} values. Raise it.`,
+      );
+    }
+    const rowWeights = options.rowWeights && RowWeights.from(options.rowWeights, tracks);
+    const forecaster = this.#forecaster.clone(
+      rowWeights && { weightFunction: [...model.settings.weightings, rowWeights] },
+    );
     this.#session = {
+      forecaster,
+      rowWeights,
       data,
       options,
       tracks,
       weights: checkWeights('The weights of the windows', weights, windows),
-      windows: range(windows).map((number) => new CvWindow(number, this.#forecaster, tracks, options)),
+      windows: range(windows).map((number) => new CvWindow(number, forecaster, tracks, options)),
       history: [],
     };
     return this;
@@ -133,7 +150,13 @@ export class BoostingCV {
     });
     const score = sum(
       session.weights.map(
-        (weight, w) => weight * scoreWindow(forecasts[w], session.options.metric ?? 'mape'),
+        (weight, w) =>
+          weight *
+          scoreWindow(
+            forecasts[w],
+            session.options.metric ?? 'mape',
+            session.windows[w].weigh(session.rowWeights),
+          ),
       ),
     );
     session.history.push({ iteration, score });
@@ -155,10 +178,9 @@ export class BoostingCV {
 
   /** A forecaster with the best number of rounds, fitted on all the data. */
   toForecaster(): ForecasterRecursiveMultiSeries {
-    const { data, options } = this.#started();
-    const { exog, staticFeatures } = options;
+    const { data, options, forecaster } = this.#started();
     const rounds = { nEstimators: this.bestIteration, earlyStoppingRounds: 0 };
-    return this.#forecaster.clone().setParams(rounds).fit(data, { exog, staticFeatures });
+    return forecaster.clone().setParams(rounds).fit(data, dataOptionsOf(options));
   }
 
   #started(): Session {

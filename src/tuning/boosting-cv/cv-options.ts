@@ -3,6 +3,7 @@ import {
   arrayLike,
   callable,
   either,
+  instanceOf,
   integer,
   number,
   oneOf,
@@ -11,6 +12,7 @@ import {
 } from '../../core/options.js';
 import type { FeatureMatrix } from '../../estimators/feature-matrix.js';
 import { type DataOptions, dataRules } from '../../forecaster/tracks.js';
+import { Panel } from '../../series/panel.js';
 
 /** Where the recursion stands: row i belongs to `ids[i]`, and `step` counts from 1. */
 export interface StepContext {
@@ -29,7 +31,7 @@ export interface StepCallbacks {
 export type WindowMetric = (
   actual: Float64Array,
   forecast: Float64Array,
-  rows: { readonly ids: readonly string[]; readonly times: Float64Array },
+  rows: { readonly ids: readonly string[]; readonly times: Float64Array; readonly weights: Float64Array },
 ) => number;
 
 export interface CvSetupOptions extends DataOptions {
@@ -41,6 +43,10 @@ export interface CvSetupOptions extends DataOptions {
   readonly stride?: number;
   /** Most values of each series to train on. Default: all before the window. */
   readonly inputSize?: number;
+  /** Most values of each series that a forecast starts from. It saves time, and shortens expanding windows. Default: all. */
+  readonly keepLast?: number;
+  /** A weight for each value, by id and time. It counts in training and in the score. Default 1. */
+  readonly rowWeights?: Panel;
   /** A factor for each window's score, oldest first. Default `1 / windows` each. */
   readonly weights?: readonly number[];
   /** Lower is better. The built-in ones give every series an equal say. Default `mape`. */
@@ -70,6 +76,8 @@ export const setupRules: Rules<CvSetupOptions> = {
   steps: required(integer(1, LIMITS.horizon)),
   stride: integer(1),
   inputSize: integer(1),
+  keepLast: integer(1),
+  rowWeights: instanceOf(Panel),
   weights: arrayLike,
   metric: either(oneOf('mape', 'mae', 'rmse'), callable),
 };

@@ -1,11 +1,11 @@
 import { LagcastError } from '../../core/errors.js';
-import { mean, observed } from '../../core/numeric.js';
+import { concat, mean, observed } from '../../core/numeric.js';
 import { check } from '../../core/options.js';
 import type { BoostedModel } from '../../estimators/boosting/model.js';
 import type { GradientBoostingRegressor } from '../../estimators/boosting/regressor.js';
 import type { BoostingRun } from '../../estimators/boosting/run.js';
 import { matrixRule } from '../../estimators/inputs.js';
-import { checkScore, resolveMetrics } from '../../evaluation/metrics.js';
+import { checkScore, ROW_LOSSES } from '../../evaluation/metrics.js';
 import { delegate, type Forecast } from '../../evaluation/model.js';
 import { type ForecastRows, joined, knownRows, toRows } from '../../evaluation/scored-rows.js';
 import { scoreForecasts, type TestOrigin, testOrigins } from '../../evaluation/scoring.js';
@@ -17,10 +17,12 @@ import type { ForecasterRecursiveMultiSeries } from '../../forecaster/lags/multi
 import { TrainingGrid } from '../../forecaster/lags/training-grid.js';
 import { type Limits, limited } from '../../forecaster/wrappers/limits.js';
 import type { CvSetupOptions, StepCallbacks, StepContext } from './cv-options.js';
+import type { RowWeights } from './row-weights.js';
 
 /** One validation window of BoostingCV: a booster in training, and the origins that judge it. */
 export class CvWindow {
   readonly #limits: Limits | undefined;
+  readonly #keepLast: number;
   readonly #model: LagModel;
   readonly #template: GradientBoostingRegressor;
   readonly #design: Design;
@@ -42,6 +44,7 @@ export class CvWindow {
     });
     const training = this.#origins.map(({ track, end }) => sliceTrack(track, 0, end));
     this.#limits = limits;
+    this.#keepLast = options.keepLast ?? Infinity;
     this.#model = model;
     this.#template = model.settings.estimator as GradientBoostingRegressor;
     this.#design = model.design(training);
@@ -69,37 +72,66 @@ export class CvWindow {
     return toRows(scoreForecasts({ model, fit: this.fitAt(rounds) }, this.#origins));
   }
 
+  /** For each series of `score`, the weight of each step. */
+  weigh(weights: RowWeights | undefined): Float64Array[] {
+    return this.#origins.map(
+      ({ track, end, steps }) =>
+        weights?.weightsAt(track.series.index.span(end, steps), track) ?? new Float64Array(steps).fill(1),
+    );
+  }
+
   forecast(fit: LagFit, origins: readonly Origin[], callbacks: StepCallbacks): Forecast[] {
     return this.#model.forecast(
       fit,
-      origins.map((origin) => limited(origin, this.#limits)),
+      origins.map((origin) => shortened(limited(origin, this.#limits), this.#keepLast)),
       toHooks(callbacks),
     );
   }
 }
 
+const LOSSES = { ...ROW_LOSSES, rmse: ROW_LOSSES.mse };
+
 export function scoreWindow(
   scored: readonly ForecastRows[],
   metric: NonNullable<CvSetupOptions['metric']>,
+  weights: readonly Float64Array[],
 ): number {
   let score: number;
   if (typeof metric === 'function') {
     const rows = knownRows(scored);
     const actual = joined(scored, 'actual');
     const ids = scored.flatMap(({ id, columns }) => Array.from(columns.step, () => id));
-    const known = { ids: ids.filter((_, i) => !Number.isNaN(actual[i])), times: rows('time') };
+    const known = {
+      ids: ids.filter((_, i) => !Number.isNaN(actual[i])),
+      times: rows('time'),
+      weights: concat(weights).filter((_, i) => !Number.isNaN(actual[i])),
+    };
     score = checkScore(metric.name, metric(rows('actual'), rows('forecast'), known));
   } else {
     // The root is taken after the mean over series, as mlforecast does.
-    const [measure] = resolveMetrics([metric === 'rmse' ? 'mse' : metric], false).values();
-    const overall = mean(observed(Float64Array.from(scored, (one) => measure(knownRows([one])))));
+    const bySeries = Float64Array.from(scored, ({ columns: { actual, forecast } }, k) => {
+      const losses = actual.map((value, i) => LOSSES[metric](forecast[i] - value, value));
+      return mean(
+        observed(losses),
+        weights[k].filter((_, i) => !Number.isNaN(losses[i])),
+      );
+    });
+    const overall = mean(observed(bySeries));
     score = metric === 'rmse' ? Math.sqrt(overall) : overall;
   }
   if (Number.isFinite(score)) return score;
   throw new LagcastError(
     'INVALID_VALUE',
-    `The metric is ${score} in window ${scored[0].fold}. If its actuals are all 0 or missing, use another metric or window.`,
+    `The metric is ${score} in window ${scored[0].fold}. If its actuals are all 0, missing or of weight 0, use another metric or window.`,
   );
+}
+
+/** The origin with at most `count` values before it. */
+function shortened(origin: Origin, count: number): Origin {
+  const { track, end } = origin;
+  return end > count
+    ? { ...origin, track: sliceTrack(track, end - count, track.series.length), end: count }
+    : origin;
 }
 
 function toHooks({ beforePredict, afterPredict }: StepCallbacks): Hooks {
