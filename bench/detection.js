@@ -18,7 +18,7 @@ async function anomalies() {
   for (const kind of Object.keys(KINDS)) {
     const started = cpu();
     const seeds = seedsOf(10);
-    const [strict, loose] = [await count(kind, seeds, 0.001), await count(kind, seeds, 0.01)];
+    const [strict, loose] = [await tally(kind, seeds, 0.001), await tally(kind, seeds, 0.01)];
     const alarms = ({ wrong, ordinary }) => `${percent(wrong / ordinary, 2)} (${wrong} of ${ordinary})`;
     row(
       kind,
@@ -30,7 +30,7 @@ async function anomalies() {
     );
   }
 
-  async function _count(kind, seeds, falseAlarmRate) {
+  async function tally(kind, seeds, falseAlarmRate) {
     const totals = { planted: 0, found: 0, wrong: 0, ordinary: 0 };
     for (const seed of seeds) {
       const data = generate(kind, seed);

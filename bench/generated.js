@@ -62,7 +62,7 @@ export const KINDS = {
     make: (random) => (i) => {
       const rate = 30 + 12 * wave(i, 7);
       let count = 0;
-      for (let time = -Math.log(random.uniform()); time < rate; time -= Math.log(random.uniform())) count++;
+      for (let product = random.uniform(); product > Math.exp(-rate); product *= random.uniform()) count++;
       return [count, Math.sqrt(rate)];
     },
   },

@@ -1,10 +1,10 @@
 import { LagcastError } from '../../core/errors.js';
-import { showList } from '../../core/text.js';
+import { findName, showList } from '../../core/text.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
 import type { PanelOptions } from '../../io/options.js';
 import { readPanel } from '../../io/read.js';
 import type { DanfoObject } from '../../series/foreign.js';
-import type { Panel } from '../../series/panel.js';
+import { Panel } from '../../series/panel.js';
 import type { Series } from '../../series/series.js';
 
 interface DataSource {
@@ -23,7 +23,10 @@ export async function readData({
     if (!read) return data;
     throw new LagcastError('INVALID_OPTION', 'read is for data that is the path of a file. Leave it out.');
   }
-  const panel = await readPanel(data, read);
+  const all = await readPanel(data, read);
+  // A wide table gives all its columns, whatever valueColumn says.
+  const named = read?.valueColumn === undefined ? undefined : findName(read.valueColumn, all.ids);
+  const panel = named === undefined ? all : new Panel([all.series(named)]);
   const accepts = forecaster?.setup.accepts;
   if (panel.ids.length === 1 && accepts !== 'panel') return panel.series(panel.ids[0]);
   if (accepts !== 'series') return panel;
