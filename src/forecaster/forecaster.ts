@@ -46,6 +46,8 @@ import {
   toData,
   toEach,
   toTracks,
+  type UpdateOptions,
+  withNewerRows,
   withoutEmpty,
 } from './tracks.js';
 
@@ -213,13 +215,12 @@ export abstract class Forecaster<
   }
 
   /** Appends the values that follow those held, so that forecasts start after them. Nothing is refitted. */
-  update(newValues: Data | DanfoObject, options: Pick<DataOptions, 'pastExog'> = {}): this {
-    const { pastExog } = checkOptions('update', options, { pastExog: dataRules.pastExog });
+  update(newValues: Data | DanfoObject, options: UpdateOptions = {}): this {
     const { fitted } = this;
     const more = toTracks('The new values', newValues, isPanel(fitted.current) ? 'panel' : 'series');
     this.#fitted = {
       ...fitted,
-      current: extend(fitted.current, this.setup.skipsEmpty ? more : this.completed(more), pastExog),
+      current: withNewerRows(extend(fitted.current, more), fitted.current, options),
     };
     return this;
   }

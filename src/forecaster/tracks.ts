@@ -2,7 +2,17 @@
 
 import { LagcastError } from '../core/errors.js';
 import { concat } from '../core/numeric.js';
-import { check, either, instanceOf, number, type Rule, recordOf, rule, text } from '../core/options.js';
+import {
+  check,
+  checkOptions,
+  either,
+  instanceOf,
+  number,
+  type Rule,
+  recordOf,
+  rule,
+  text,
+} from '../core/options.js';
 import { show, sortNames, suggest } from '../core/text.js';
 import { warn } from '../core/warnings.js';
 import {
@@ -168,12 +178,8 @@ export function conform(name: string, series: Series, trained: Series): Series {
   });
 }
 
-/** The held tracks with the values of `more` after their own, and the rows of `pastExog`. An id that is new becomes a track. */
-export function extend(
-  held: readonly Track[],
-  more: readonly Track[],
-  pastExog?: DataOptions['pastExog'],
-): Track[] {
+/** The held tracks with the values of `more` after their own. An id that is new becomes a track. */
+export function extend(held: readonly Track[], more: readonly Track[]): Track[] {
   const tracks = new Map(held.map((track) => [track.id, track]));
   for (const next of snapshot(more)) {
     const track = tracks.get(next.id);
@@ -182,8 +188,15 @@ export function extend(
     else if (next.series.length > 0)
       tracks.set(next.id, { ...track, series: append(track.series, next.series) });
   }
-  const all = sortNames(tracks.keys()).map((id) => tracks.get(id) as Track);
-  const current = withNewerPast(all, held, pastLookup(pastExog, !isPanel(held)));
+  return sortNames(tracks.keys()).map((id) => tracks.get(id) as Track);
+}
+
+export type UpdateOptions = Pick<DataOptions, 'pastExog'>;
+
+/** Tracks that `update` has extended from those `held`, with the rows of `pastExog` that it was given. */
+export function withNewerRows(tracks: Track[], held: readonly Track[], options: UpdateOptions): Track[] {
+  const { pastExog } = checkOptions('update', options, { pastExog: dataRules.pastExog });
+  const current = withNewerPast(tracks, held, pastLookup(pastExog, !isPanel(held)));
   return pastExog ? snapshot(current) : current;
 }
 

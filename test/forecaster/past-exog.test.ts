@@ -13,6 +13,7 @@ import {
   ForecasterDirect,
   ForecasterEnsemble,
   ForecasterEts,
+  ForecasterHierarchy,
   ForecasterPerSeries,
   ForecasterRecursive,
   ForecasterRecursiveClassifier,
@@ -49,7 +50,7 @@ const expectTruth = (forecast, start) => expectClose(forecast.values, truth.slic
 test('the matrix holds lags and windows, and a direct model reads them at the origin', () => {
   const target = Series.from(times(8));
   const pastExog = Frame.from({ x: times(8, (i) => 100 + i) });
-  const options = { lags: 1, pastExogLags: [1, 3], pastExogWindows: [rolling(2)] };
+  const options = { lags: 1, pastExogLags: [1, 3], pastExogWindows: [rolling('mean', { window: 2 })] };
   const { X } = new ForecasterRecursive(options).trainingMatrix(target, { pastExog });
   expect(X.names.slice(0, 3)).toEqual(['lag_1', 'x_lag_1', 'x_lag_3']);
   expect(X.toRows()).toEqual(times(5, (i) => [2 + i, 102 + i, 100 + i, 101.5 + i]));
@@ -107,6 +108,17 @@ test('the series of a panel can lead each other, or each have a table', () => {
   );
 });
 
+test('the sums of a hierarchy read it too', () => {
+  const model = new ForecasterHierarchy({ forecaster: direct(), groups: { a: {}, b: {} }, method: 'ols' });
+  model.fit(Panel.from({ a: y(100), b: y(100) }), { pastExog: past(100) });
+  model.update(Panel.from({ a: y(105, 100), b: y(105, 100) }), { pastExog: past(105, 100) });
+  expectClose(
+    model.predict(3).series('total').values,
+    truth.slice(105, 108).map((value) => 2 * value),
+    1e-6,
+  );
+});
+
 test('a text column is a category', () => {
   const mood = lead.map((value) => (value > 0 ? 'up' : 'down'));
   const labels = times(103, (i) => (mood[i - 3] === 'up' ? 'busy' : 'quiet'));
@@ -118,7 +130,7 @@ test('a text column is a category', () => {
 test('no value from an origin on changes a forecast or an interval made there', async () => {
   const { sales, indicator } = ledSales(1, 70);
   const target = Series.from(sales, from(0));
-  const windows = [rolling(3, { lag: 2 }), expanding({ statistic: 'max', lag: 2 })];
+  const windows = [rolling('mean', { window: 3, lag: 2 }), expanding('max', { lag: 2 })];
   const trees = new GradientBoostingRegressor({ nEstimators: 4, minChildSamples: 3 });
   const shared = { lags: 2, pastExogLags: [2, 3], pastExogWindows: windows };
   const models = [
@@ -208,13 +220,13 @@ test('the training handler compares over a horizon that works, and shows a train
   };
   const { candidate } = await handleTraining({ ...options, forecaster: recursive(), promote: true });
   expect(candidate.scores.candidate).toBeLessThan(1e-6);
-  let seen;
+  const seen = [];
   const train = (data, { pastExog }) => {
-    seen = pastExog;
+    seen.push(pastExog);
     return recursive().fit(data, { pastExog });
   };
   await handleTraining({ ...options, train, force: true });
-  expect(seen).toEqual(past(100));
+  expect(seen).toEqual([past(100)]);
 });
 
 test('what cannot be used is refused', async () => {
