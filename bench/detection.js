@@ -17,8 +17,12 @@ async function anomalies() {
   row('Series', 'Faults', 'Found at 0.1%', 'False alarms at 0.1%', 'False alarms at 1%', 'CPU s a series');
   for (const kind of Object.keys(KINDS)) {
     const started = cpu();
-    const seeds = seedsOf(10);
-    const [strict, loose] = [await tally(kind, seeds, 0.001), await tally(kind, seeds, 0.01)];
+    // About as many values of each kind.
+    const seeds = seedsOf(2 * Math.round(3000 / KINDS[kind].length));
+    const [strict, loose] = [
+      await tally(kind, seeds, 0.001),
+      await tally(kind, seeds.slice(0, seeds.length / 2), 0.01),
+    ];
     const alarms = ({ wrong, ordinary }) => `${percent(wrong / ordinary, 2)} (${wrong} of ${ordinary})`;
     row(
       kind,
@@ -26,7 +30,7 @@ async function anomalies() {
       percent(strict.found / strict.planted),
       alarms(strict),
       alarms(loose),
-      ((cpu() - started) / seeds.length / 2).toFixed(1),
+      ((cpu() - started) / seeds.length / 1.5).toFixed(1),
     );
   }
 

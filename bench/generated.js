@@ -28,7 +28,7 @@ export const KINDS = {
   'trend and season': { ...DAYS, make: (random) => (i) => [weekly(i) + 2 * random.normal(), 2] },
   'hourly, two seasons': {
     freq: 'h',
-    length: 1500,
+    length: 1400,
     make: (random) => (i) => [100 + 20 * wave(i, 24) + 8 * wave(i, 168) + 2 * random.normal(), 2],
   },
   monthly: {

@@ -1,10 +1,12 @@
 // Judges one series value by value, and keeps what it has flagged out of the forecasts that follow.
+
 import { normalQuantile } from '../core/normal.js';
-import { clamp, median, range } from '../core/numeric.js';
+import { median, range } from '../core/numeric.js';
 import { DATA_FAULTS, scoreForecasts, type Trained, testOrigins } from '../evaluation/scoring.js';
 import { seasonOf } from '../evaluation/seasons.js';
 import { firstKnown, sliceTrack, type Track, withValues } from '../evaluation/track.js';
 import type { Uncertainty } from '../forecaster/intervals/uncertainty.js';
+import { ErrorSize } from './error-size.js';
 import { ErrorTail } from './error-tail.js';
 import { withoutSpikes } from './spikes.js';
 
@@ -21,6 +23,10 @@ export interface Verdicts {
 
 /** A departure is the new normal once most of the last so many values share it. */
 const RECENT = 9;
+/** A verdict is a close call if the error is between these shares of the margin. */
+const CLOSE = { below: 0.6, above: 1.3 };
+/** Anomalies up to this score still count as errors. Without its largest a tail would look light, and with gross faults heavy. */
+const GROSS = 4;
 /** Forecasts that are made together. Those after an anomaly are made again. */
 const [FEWEST_AT_ONCE, MOST_AT_ONCE] = [8, 256];
 /** An error's standard deviation is read off the central interval of this probability. */
@@ -33,8 +39,10 @@ export class Monitor {
   history: Track;
   readonly #tail: ErrorTail;
   readonly #season: number;
-  /** The positions of the latest values that were judged. */
-  readonly #recent: number[] = [];
+  readonly #size = new ErrorSize();
+  /** The latest values that were judged, and what the model's forecast missed each by. */
+  readonly #recent: { at: number; error: number }[] = [];
+  readonly #closeCalls = new Set<number>();
   /** By position, the sign of each anomaly. */
   readonly #signs = new Map<number, number>();
   #next: number;
@@ -82,9 +90,7 @@ export class Monitor {
     this.#atOnce = Math.min(2 * this.#atOnce, MOST_AT_ONCE);
     for (const [k, { end }] of origins.entries()) {
       const { history } = this;
-      const isAnomaly = this.#judge(end, forecasts[k].values[0], spreads[k]);
-      const isReplaced = isAnomaly && this.history !== history;
-      this.#doubt = isReplaced ? (1 + this.#doubt) * this.#carryOver(trained, end, spreads[k]) ** 2 : 0;
+      this.#judge(trained, end, forecasts[k].values[0], spreads[k]);
       if (this.history === history) continue;
       this.#next = end + 1;
       this.#atOnce = Math.max(FEWEST_AT_ONCE, k);
@@ -94,62 +100,101 @@ export class Monitor {
   }
 
   /** Records the verdict on one value, and mends the history. */
-  #judge(at: number, forecast: number, spread: number): boolean {
+  #judge(trained: Trained, at: number, forecast: number, spread: number): void {
     const { track, expected, margins, scores, flagged } = this.verdicts;
-    const { values } = track.series;
+    const value = track.series.values[at];
     // Rounding is no anomaly, even in a series that has so far been forecast exactly.
-    const unit = Math.max(
-      spread * Math.sqrt(1 + this.#doubt),
-      1e-9 * Math.max(Math.abs(forecast), Math.abs(values[at])),
-      Number.MIN_VALUE,
-    );
+    const least = 1e-9 * (Math.max(Math.abs(forecast), Math.abs(value)) || 1);
+    const usual = Math.max(this.#size.next(Math.max(spread, least), forecast), least);
+    const widening = Math.sqrt(1 + this.#doubt);
     const { deviation, limit } = this.#tail.estimate;
-    const error = values[at] - forecast;
-    const recent = [...this.#recent];
-    const shift =
-      recent.length >= RECENT / 2 ? median(Float64Array.from(recent, (i) => values[i] - expected[i])) : 0;
-    if (this.#recent.push(at) > RECENT) this.#recent.shift();
-    expected[at] = forecast;
-    margins[at] = limit * unit;
-    scores[at] = error / (deviation * unit);
-
-    const isFar = Math.abs(error) > margins[at];
-    if (isFar && Math.abs(shift) > margins[at] / 2 && Math.abs(error - shift) <= margins[at]) {
-      // The series has moved and the model has yet to follow, which it can only do if it sees the real values.
-      this.#mend(recent.filter((i) => this.#signs.get(i) === Math.sign(shift)).map((i) => [i, values[i]]));
-      return false;
+    const margin = limit * usual * widening;
+    const isFar = Math.abs(value - forecast) > margin;
+    const excuse = isFar
+      ? (this.#afterCloseCall(trained, at, margin) ?? this.#afterShift(at, forecast, margin))
+      : undefined;
+    const error = value - (excuse ?? forecast);
+    const isAnomaly = isFar && excuse === undefined;
+    expected[at] = excuse ?? forecast;
+    margins[at] = margin;
+    scores[at] = error / (deviation * usual * widening);
+    if (this.#recent.push({ at, error: value - forecast }) > RECENT) this.#recent.shift();
+    if (isAnomaly ? Math.abs(error) < CLOSE.above * margin : Math.abs(error) > CLOSE.below * limit * usual)
+      this.#closeCalls.add(at);
+    if (!isAnomaly || Math.abs(scores[at]) < GROSS) {
+      this.#tail.add(Math.abs(error) / (usual * widening));
+      this.#size.add(error / widening);
     }
-    // A tail without its largest errors would look light, and one with gross faults heavy.
-    if (!isFar || Math.abs(scores[at]) < 4) this.#tail.add(Math.abs(error) / unit);
-    if (!isFar) return false;
+    this.#doubt = 0;
+    if (!isAnomaly) return;
     flagged.push(at);
     this.#signs.set(at, Math.sign(error));
-    // What comes back a season later, or has gone on for long, is left for the model to learn.
-    const recurs =
-      this.#season > 1 &&
-      this.#signs.get(at - this.#season) === Math.sign(error) &&
-      this.#signs.get(at - 2 * this.#season) === Math.sign(error);
-    const persists = recent.filter((i) => this.#signs.has(i)).length > RECENT / 2;
-    if (!recurs && !persists) this.#mend([[at, forecast]]);
-    return true;
+    if (this.#isLasting(at)) return;
+    this.history = this.#with([[at, forecast]]);
+    this.#doubt = (widening * this.#carryOver(trained, at, usual)) ** 2;
   }
 
-  /** A new track, because models keep what they have worked out for one. */
-  #mend(changes: readonly (readonly [at: number, value: number])[]): void {
-    if (changes.every(([at, value]) => this.history.series.values[at] === value)) return;
-    const values = this.history.series.values.slice();
-    for (const [at, value] of changes) values[at] = value;
-    this.history = withValues(this.history, values);
+  /** What comes back season after season, or has gone on for long, is left for the model to learn. */
+  #isLasting(at: number): boolean {
+    const recurs = [1, 2].every((k) => this.#signs.get(at - k * this.#season) === this.#signs.get(at));
+    return (
+      (this.#season > 1 && recurs) ||
+      this.#recent.filter((one) => this.#signs.has(one.at)).length > RECENT / 2 + 1
+    );
+  }
+
+  /**
+   * A value may look far only because a close call just before it, or a season before, went the wrong way. If it is ordinary
+   * with those calls turned round, they stay so in the history, and this returns the forecast that follows.
+   */
+  #afterCloseCall(trained: Trained, at: number, margin: number): number | undefined {
+    const { track, expected } = this.verdicts;
+    const { values } = track.series;
+    const calls = [at - 1, at - 2, at - this.#season].filter((i) => this.#closeCalls.has(i));
+    if (calls.length === 0) return undefined;
+    const other = this.#with(
+      calls.map((i) => [i, this.history.series.values[i] === values[i] ? expected[i] : values[i]]),
+    );
+    const forecast = forecastAt(trained, other, at);
+    if (Math.abs(values[at] - forecast) > margin) return undefined;
+    this.history = other;
+    for (const i of calls) this.#closeCalls.delete(i);
+    return forecast;
+  }
+
+  /**
+   * If most recent values missed their forecasts as this one does, the series has moved. The model can only follow if it
+   * sees them, so they are put back, and this returns the forecast moved by as much.
+   */
+  #afterShift(at: number, forecast: number, margin: number): number | undefined {
+    if (this.#recent.length < RECENT / 2) return undefined;
+    const { values } = this.verdicts.track.series;
+    const shift = median(Float64Array.from(this.#recent, ({ error }) => error));
+    if (Math.abs(shift) < margin / 2 || Math.abs(values[at] - forecast - shift) > margin) return undefined;
+    const moved = this.#recent.filter((one) => this.#signs.get(one.at) === Math.sign(shift));
+    this.history = this.#with(moved.map((one) => [one.at, values[one.at]]));
+    return forecast + shift;
   }
 
   /** The share of a change in one value that carries over into the forecast of the next: 1 for a random walk. */
   #carryOver(trained: Trained, at: number, nudge: number): number {
-    if (Number.isNaN(this.history.series.values[at + 1] ?? NaN) || !(nudge > 0)) return 0;
-    const nudged = this.history.series.values.slice();
-    nudged[at] += nudge;
-    const [before, after] = [this.history, withValues(this.history, nudged)].map(
-      (track) => scoreForecasts(trained, testOrigins(track, [at + 1], 1), DATA_FAULTS)[0].forecast.values[0],
+    const { values } = this.history.series;
+    if (Number.isNaN(values[at + 1] ?? NaN)) return 0;
+    const [before, after] = [this.history, this.#with([[at, values[at] + nudge]])].map((track) =>
+      forecastAt(trained, track, at + 1),
     );
-    return clamp(Math.abs(after - before) / nudge, 0, 1);
+    return Math.min(Math.abs(after - before) / nudge, 1);
   }
+
+  /** The history with some values changed. It is a new track, because models keep what they have worked out for one. */
+  #with(changes: readonly (readonly [at: number, value: number])[]): Track {
+    if (changes.every(([at, value]) => this.history.series.values[at] === value)) return this.history;
+    const values = this.history.series.values.slice();
+    for (const [at, value] of changes) values[at] = value;
+    return withValues(this.history, values);
+  }
+}
+
+function forecastAt(trained: Trained, track: Track, at: number): number {
+  return scoreForecasts(trained, testOrigins(track, [at], 1), DATA_FAULTS)[0].forecast.values[0];
 }

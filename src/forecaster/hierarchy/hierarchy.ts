@@ -73,14 +73,12 @@ export class ForecasterHierarchy extends Forecaster<Panel, HierarchyOptions> {
   override tracksOf(data: Series | Panel | DanfoObject, options: DataOptions): Track[] {
     const exogOf = exogLookup(options.exog);
     const pastOf = pastLookup(options.pastExog, false);
-    return super
-      .tracksOf(data, options)
-      .map((track) => ({
-        ...track,
-        exog: exogOf(track.id),
-        ...(options.pastExog && { pastExog: pastOf(track.id) }),
-        statics: own(options.staticFeatures, track.id),
-      }));
+    return super.tracksOf(data, options).map((track) => ({
+      ...track,
+      exog: exogOf(track.id),
+      ...(options.pastExog && { pastExog: pastOf(track.id) }),
+      statics: own(options.staticFeatures, track.id),
+    }));
   }
 
   /** @internal */
