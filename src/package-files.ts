@@ -6,5 +6,6 @@ export const KERNELS: Readonly<Record<'boosting' | 'neural', URL>> = {
   neural: new URL('../wasm/neural.wasm', import.meta.url),
 };
 export const WORKER_SCRIPT: URL = new URL('../dist/worker.js', import.meta.url);
+export const HIGHS_WORKER_SCRIPT: URL = new URL('../dist/highs-worker.js', import.meta.url);
 export const REPORT_SCRIPT: URL = new URL('../dist/report-page.js', import.meta.url);
 export const REPORT_STYLE: URL = new URL('../dist/report-page.css', import.meta.url);

@@ -1,0 +1,51 @@
+// The public API of lagcast/plan.
+
+export { checkModel, type Finding } from './planning/explain/check.js';
+export { compareRuns, type Difference } from './planning/explain/compare.js';
+export { type Conflict, type ConflictOptions, findConflict } from './planning/explain/conflict.js';
+export { type Relaxation, type RelaxOptions, relax } from './planning/explain/relax.js';
+export { type ModelSummary, summarizeModel } from './planning/explain/summary.js';
+export { readModel, writeModel } from './planning/formats/files.js';
+export type {
+  ConstraintData,
+  ModelData,
+  ObjectiveData,
+  Values,
+  VariableData,
+} from './planning/model/data.js';
+export { type Evaluation, evaluate } from './planning/model/evaluate.js';
+export {
+  type Expression,
+  type Operand,
+  type Relation,
+  sum,
+  type Variable,
+} from './planning/model/expression.js';
+export type { Family } from './planning/model/family.js';
+export { abs, max, min, piecewise } from './planning/model/functions.js';
+export { anyOf, sos, unless, when } from './planning/model/logic.js';
+export { Model, type ObjectiveOptions, type VariableOptions } from './planning/model/model.js';
+export { choose, flow, goal } from './planning/model/patterns.js';
+export { chance, cvar, expectedValue, nonAnticipative } from './planning/model/risk.js';
+export {
+  backtestPlan,
+  type PlanBacktest,
+  type PlanBacktestOptions,
+  type PlanProblem,
+} from './planning/planners/backtest.js';
+export { type DispatchOptions, type DispatchPlan, planDispatch } from './planning/planners/dispatch.js';
+export { type InventoryOptions, type InventoryPlan, planInventory } from './planning/planners/inventory.js';
+export type { Figures, PlanSettings } from './planning/planners/planner.js';
+export type { Store, Unit } from './planning/planners/plant.js';
+export {
+  planStaffing,
+  type Shift,
+  type StaffingOptions,
+  type StaffingPlan,
+} from './planning/planners/staffing.js';
+export { type ParetoFront, type ParetoOptions, paretoFront } from './planning/solve/pareto.js';
+export { type ScenarioRun, solveScenarios, withScenarios } from './planning/solve/scenarios.js';
+export type { RunOptions } from './planning/solve/session.js';
+export { type Solution, type SolveOptions, type SolveResult, solve } from './planning/solve/solve.js';
+export type { Status } from './planning/solve/solver.js';
+export { writePlanReport } from './report/plan-report.js';
