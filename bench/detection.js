@@ -93,9 +93,12 @@ function changes() {
 }
 
 async function real() {
-  for (const name of ['us-births.csv', 'airport-departures.csv']) {
+  for (const [name, length] of [
+    ['us-births.csv', 1461],
+    ['airport-departures.csv', 1344],
+  ]) {
     const frame = await readFrame(fileURLToPath(new URL(`../data/${name}`, import.meta.url)));
-    const series = frame.series(frame.columns[0]);
+    const series = frame.series(frame.columns[0]).slice(0, length);
     const started = cpu();
     const found = await detectAnomalies(series);
     const largest = found.toSorted((a, b) => Math.abs(b.score) - Math.abs(a.score)).slice(0, 12);

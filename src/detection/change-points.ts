@@ -5,9 +5,11 @@ import { checkOptions, integer, listOf, number } from '../core/options.js';
 import { seasonsOf } from '../evaluation/seasons.js';
 import { describeTrack, type Track } from '../evaluation/track.js';
 import { fitDetector } from '../forecaster/repair/detector.js';
+import { YEAR } from '../forecaster/repair/find-breaks.js';
 import { refuseText, toTracks } from '../forecaster/tracks.js';
 import type { DanfoObject } from '../series/foreign.js';
 import type { Series } from '../series/series.js';
+import type { TimeIndex } from '../series/time-index.js';
 import { mstl } from '../statistical/mstl.js';
 import { bestChange, findCuts, lineThrough, noiseOf, type Points } from './segments.js';
 import { despiked } from './spikes.js';
@@ -73,19 +75,25 @@ export function segment(series: Series | DanfoObject, given: ChangePointOptions)
     : [values, (value: number): number => value];
   const isFlat = !(variance(gather(values, x)) > 1e-24 * values[x[0]] ** 2);
 
-  // A change bends the estimate of the seasons, so they are estimated again without the changes that were found at first.
-  let [course, adjusted] = [new Float64Array(length), scaled] as Float64Array[];
-  let [points, cuts] = [{ x, y: x }, [] as number[]] as [Points, number[]];
-  for (let round = 0; round < (seasons.length > 0 ? 2 : 1); round++) {
-    const seasonal = seasonalPart(
-      scaled.map((value, i) => value - course[i]),
-      seasons,
-    );
-    adjusted = scaled.map((value, i) => value - seasonal[i]);
-    points = { x, y: despiked(gather(adjusted, x)) };
-    cuts = isFlat ? [] : findCuts(points, minLength, penalty);
-    course = courseOf(points, cuts, length);
-  }
+  const split = (periods: readonly number[]): { adjusted: Float64Array; points: Points; cuts: number[] } => {
+    const about = (course: Float64Array): ReturnType<typeof split> => {
+      const seasonal = seasonalPart(
+        scaled.map((value, i) => value - course[i]),
+        periods,
+      );
+      const adjusted = scaled.map((value, i) => value - seasonal[i]);
+      const points = { x, y: despiked(gather(adjusted, x)) };
+      return { adjusted, points, cuts: isFlat ? [] : findCuts(points, minLength, penalty) };
+    };
+    const first = about(new Float64Array(length));
+    // A change bends the estimate of the seasons, so they are estimated again without the changes that were found at first.
+    return periods.length > 0 ? about(courseOf(first.points, first.cuts, length)) : first;
+  };
+  const plain = split(seasons);
+  // Days and hours do not always have a yearly season. If they do, it shows as changes that go once it is taken out.
+  const year = options.seasons || plain.cuts.length === 0 ? undefined : yearOf(index, seasons);
+  const yearly = year ? split([...seasons, year]) : plain;
+  const { adjusted, points, cuts } = yearly.cuts.length <= (2 / 3) * plain.cuts.length ? yearly : plain;
   const described = describeCuts(points, cuts, minLength);
   const slopeAt = (level: number, slope: number): number => restore(level + slope) - restore(level);
   return {
@@ -107,6 +115,13 @@ export function segment(series: Series | DanfoObject, given: ChangePointOptions)
   };
 }
 
+/** The steps in a year, if the data has three years and the seasons have no such period yet. */
+function yearOf(index: TimeIndex, seasons: readonly number[]): number | undefined {
+  const steps = Math.round((YEAR * (index.length - 1)) / (index.at(-1) - index.at(0)));
+  const isNew = steps > 1.5 * (seasons.at(-1) ?? 1);
+  return index.zone && isNew && index.length >= 3 * steps ? steps : undefined;
+}
+
 function checkEnough(track: Track, count: number, needed: number): void {
   if (count >= needed) return;
   throw new LagcastError(
@@ -118,7 +133,8 @@ function checkEnough(track: Track, count: number, needed: number): void {
 function seasonalPart(values: Float64Array, seasons: readonly number[]): Float64Array {
   if (seasons.length === 0) return new Float64Array(values.length);
   const { seasonals } = mstl(values, seasons, {
-    robust: true,
+    // With few cycles, a robust fit would pass right through some of them.
+    robust: values.length >= 6 * Math.max(...seasons),
     seasonalWindows: seasons.map(() => 'periodic'),
   });
   return values.map((_, i) => sum(seasonals.map((seasonal) => seasonal[i])));
@@ -145,7 +161,9 @@ function describeCuts(
   const { correlation, variance: innovations } = noiseOf(points, cuts);
   // Errors that follow each other move a mean as if their variance were this long-run one.
   const price =
-    Math.log(x.length) * Math.max(innovations / (1 - Math.min(correlation, 0.95)) ** 2, 1e-12 * variance(y));
+    2 *
+    Math.log(x.length) *
+    Math.max(innovations / (1 - Math.min(correlation, 0.95)) ** 2, 1e-12 * variance(y));
   const edges = [0, ...cuts, x.length];
   return cuts.map((found, k) => {
     const [from, to] = [edges[k], edges[k + 2]];

@@ -3,12 +3,12 @@ import { normalQuantile } from '../core/normal.js';
 import { clamp, lowerBound, mean, quantileOfSorted } from '../core/numeric.js';
 
 /** The latest so many errors count. */
-const MOST_ERRORS = 2000;
+const MOST_ERRORS = 1000;
 /** The errors that it takes to count as much as the interval's own width. */
 const HALF_EVIDENCE = 15;
 /** The shares of errors at which the body and the tail are read. Faults are too rare to move them. */
 const [BODY, SHOULDER, TAIL] = [0.7, 0.88, 0.97];
-const HEAVIEST = 0.4;
+const HEAVIEST = 0.2;
 
 /**
  * Tukey's h distribution, fitted to the sizes of errors by their quantiles: the size at the normal score g is
@@ -30,8 +30,8 @@ export class ErrorTail {
       this.#sorted.splice(lowerBound(this.#sorted, this.#latest.shift() as number), 1);
   }
 
-  /** In those units: the standard deviation of the errors, and the size that only the stated share of them pass. */
-  get estimate(): { deviation: number; limit: number } {
+  /** In those units: the scale of the errors, their standard deviation, and the size that only the stated share of them pass. */
+  get estimate(): { scale: number; deviation: number; limit: number } {
     const count = this.#sorted.length;
     const ratios = SCORES.map((g, k) => quantileOfSorted(this.#sorted, SHARES[k]) / g || 0);
     const [body, , tail] = SCORES;
@@ -46,7 +46,7 @@ export class ErrorTail {
     // A scale from few errors is itself uncertain. This is the first term of Student's quantile in 1 / degrees of freedom.
     const g = this.#score;
     const widening = 1 + (g * g + 1) / (4 * (HALF_EVIDENCE + count / 2));
-    return { deviation: scale * (1 - 2 * h) ** -0.75, limit: scale * g * stretch(g) * widening };
+    return { scale, deviation: scale * (1 - 2 * h) ** -0.75, limit: scale * g * stretch(g) * widening };
   }
 }
 

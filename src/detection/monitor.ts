@@ -25,8 +25,10 @@ export interface Verdicts {
 const RECENT = 9;
 /** A verdict is a close call if the error is between these shares of the margin. */
 const CLOSE = { below: 0.6, above: 1.3 };
-/** Anomalies up to this score still count as errors. Without its largest a tail would look light, and with gross faults heavy. */
-const GROSS = 4;
+/** Anomalies up to so many times the errors' scale still count as errors. Without its largest a tail would look light, and with gross faults heavy. */
+const GROSS = 4.5;
+/** An error is large from so many times that scale. */
+const LARGE = 2;
 /** Forecasts that are made together. Those after an anomaly are made again. */
 const [FEWEST_AT_ONCE, MOST_AT_ONCE] = [8, 256];
 /** An error's standard deviation is read off the central interval of this probability. */
@@ -49,6 +51,7 @@ export class Monitor {
   #atOnce = FEWEST_AT_ONCE;
   /** The variance that stand-ins in the latest values add to the next error, as a multiple of the usual. */
   #doubt = 0;
+  #lastSize = 0;
 
   /** Judging starts at `from`, or later if fewer than `least` values come before. */
   constructor(track: Track, from: number, least: number, rate: number) {
@@ -107,7 +110,7 @@ export class Monitor {
     const least = 1e-9 * (Math.max(Math.abs(forecast), Math.abs(value)) || 1);
     const usual = Math.max(this.#size.next(Math.max(spread, least), forecast), least);
     const widening = Math.sqrt(1 + this.#doubt);
-    const { deviation, limit } = this.#tail.estimate;
+    const { scale, deviation, limit } = this.#tail.estimate;
     const margin = limit * usual * widening;
     const isFar = Math.abs(value - forecast) > margin;
     const excuse = isFar
@@ -121,7 +124,11 @@ export class Monitor {
     if (this.#recent.push({ at, error: value - forecast }) > RECENT) this.#recent.shift();
     if (isAnomaly ? Math.abs(error) < CLOSE.above * margin : Math.abs(error) > CLOSE.below * limit * usual)
       this.#closeCalls.add(at);
-    if (!isAnomaly || Math.abs(scores[at]) < GROSS) {
+    const size = Math.abs(error) / (scale * usual * widening);
+    // A run of large errors is one event, and counted in full it would make the tail so heavy that the next is missed.
+    const isInRun = size > LARGE && this.#lastSize > LARGE;
+    this.#lastSize = size;
+    if (!isInRun && (!isAnomaly || size < GROSS)) {
       this.#tail.add(Math.abs(error) / (usual * widening));
       this.#size.add(error / widening);
     }
@@ -167,11 +174,14 @@ export class Monitor {
    * sees them, so they are put back, and this returns the forecast moved by as much.
    */
   #afterShift(at: number, forecast: number, margin: number): number | undefined {
-    if (this.#recent.length < RECENT / 2) return undefined;
     const { values } = this.verdicts.track.series;
-    const shift = median(Float64Array.from(this.#recent, ({ error }) => error));
-    if (Math.abs(shift) < margin / 2 || Math.abs(values[at] - forecast - shift) > margin) return undefined;
-    const moved = this.#recent.filter((one) => this.#signs.get(one.at) === Math.sign(shift));
+    const sign = Math.sign(values[at] - forecast);
+    const alike = Float64Array.from(this.#recent, ({ error }) => error).filter(
+      (error) => sign * error > margin / 2,
+    );
+    const shift = median(alike);
+    if (alike.length < RECENT / 2 || Math.abs(values[at] - forecast - shift) > margin) return undefined;
+    const moved = this.#recent.filter((one) => this.#signs.get(one.at) === sign);
     this.history = this.#with(moved.map((one) => [one.at, values[one.at]]));
     return forecast + shift;
   }

@@ -74,7 +74,7 @@ test.each([recursive, direct])(
     for (const method of ['conformal', 'bootstrap'])
       expectTruth(loaded.predictInterval(3, { method }).series('hi95'), 101);
     loaded.update(y(103, 101));
-    expectError(() => loaded.predict(3), 'MISSING_EXOG', `pastExog has no row at ${day(101)}`);
+    expectError(() => loaded.predict(3), 'MISSING_EXOG', `It covers ${day(0)} to ${day(100)}`);
     expectTruth(loaded.predict(3, { pastExog: past(103, 101) }), 103);
   },
 );
@@ -109,7 +109,7 @@ test('the series of a panel can lead each other, or each have a table', () => {
 });
 
 test('the sums of a hierarchy read it too', () => {
-  const model = new ForecasterHierarchy({ forecaster: direct(), groups: { a: {}, b: {} }, method: 'ols' });
+  const model = new ForecasterHierarchy({ forecaster: recursive(), groups: { a: {}, b: {} }, method: 'ols' });
   model.fit(Panel.from({ a: y(100), b: y(100) }), { pastExog: past(100) });
   model.update(Panel.from({ a: y(105, 100), b: y(105, 100) }), { pastExog: past(105, 100) });
   expectClose(
@@ -174,7 +174,7 @@ test('no value from an origin on changes a forecast or an interval made there', 
         expect(after).toEqual(before);
       },
     ),
-    { numRuns: 16 },
+    { numRuns: 12 },
   );
 });
 

@@ -20,7 +20,7 @@ export interface Break {
 
 /** In units of the detector's noise: what starts a break, and how near the old course ends it. */
 const [FAR, NEAR] = [6, 2.5];
-const YEAR = 365.25 * DAY;
+export const YEAR = 365.25 * DAY;
 
 /** Returns the breaks in the values before any position. Values from that position on have no say. */
 export function breakFinder(track: Track, detector: Detector): (end: number) => Break[] {

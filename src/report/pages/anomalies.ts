@@ -35,7 +35,7 @@ export function anomaliesPage(all: readonly Findings[], rate: number, notes: rea
     title: all.length === 1 ? all[0].verdicts.track.series.name : `${formatNumber(all.length)} series`,
     lead:
       `${formatNumber(anomalies)} of ${counted(judged, 'value')} lay far outside the forecast, where chance alone would put ` +
-      `about ${formatNumber(rate * judged, 2)}. The search for shifts of level and trend found ${changes || 'none'}.`,
+      `about ${formatNumber(rate * judged, 2)}. ${changes > 0 ? `The level or the trend changed at ${counted(changes, 'point')}` : 'No change of level or trend was found'}.`,
     facts: [
       ['Anomalies', formatNumber(anomalies)],
       ['Change points', formatNumber(changes)],
