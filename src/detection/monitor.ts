@@ -179,7 +179,8 @@ export class Monitor {
     const alike = Float64Array.from(this.#recent, ({ error }) => error).filter(
       (error) => sign * error > margin / 2,
     );
-    const shift = median(alike);
+    // A model that has begun to follow misses by less than it did.
+    const shift = sign * Math.min(Math.abs(median(alike)), Math.abs(values[at] - forecast));
     if (alike.length < RECENT / 2 || Math.abs(values[at] - forecast - shift) > margin) return undefined;
     const moved = this.#recent.filter((one) => this.#signs.get(one.at) === sign);
     this.history = this.#with(moved.map((one) => [one.at, values[one.at]]));

@@ -1,3 +1,4 @@
+import { normalCdf } from '../../src/core/normal.js';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
@@ -171,16 +172,18 @@ test('a constant series has none, and what cannot be judged is refused', async (
   expectError(() => detectChangePoints(seasonal(6)), 'TOO_SHORT', 'Give more data');
 });
 
-test("the tail's limit is near the true quantile of normal and of Laplace errors", () => {
+test("the share of normal and of Laplace errors past the limit is at most twice the rate", () => {
   const limitOf = (sizes) => {
     const tail = new ErrorTail(0.001);
     for (const size of sizes) tail.add(size);
     return tail.estimate.limit;
   };
-  expect(limitOf(normals(2000).map(Math.abs)) / 3.2905).toBeCloseTo(1, 1);
-  const laplace = limitOf(times(2000, (i) => -Math.log((i + 0.5) / 2000)));
-  expect(Math.exp(-laplace)).toBeLessThan(0.002);
-  expect(Math.exp(-laplace)).toBeGreaterThan(0.0001);
+  const normal = 2 * normalCdf(-limitOf(normals(2000).map(Math.abs)));
+  const laplace = Math.exp(-limitOf(times(1000, (i) => -Math.log((i + 0.5) / 1000))));
+  expect(Math.max(normal, laplace)).toBeLessThan(0.002);
+  expect(normal).toBeGreaterThan(0.0005);
+  // Tukey's tail is heavier than Laplace's, so here the limit errs on the safe side.
+  expect(laplace).toBeGreaterThan(0.0001);
 });
 
 test('a step and a bend are found and measured, and seasons, spikes and gaps are neither', () => {

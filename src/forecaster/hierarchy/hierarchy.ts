@@ -45,6 +45,8 @@ export interface HierarchyOptions {
   readonly method?: Reconciliation;
   /** For the bottom series. The sums follow from those. */
   readonly limits?: Limits;
+  /** A name of your own, which `fitInfo` gives back. */
+  readonly id?: string;
 }
 
 /** Fitted on the bottom series, it forecasts them and their sums (`total`, `region=north` and so on) so that they add up. */
@@ -114,6 +116,7 @@ function configure(given: HierarchyOptions): HierarchySetup {
     crossings: listOf(listOf(text, 1)),
     method: oneOf(...RECONCILIATIONS),
     limits: limitsRule,
+    id: text,
   };
   const options = checkOptions(NAME, given, rules);
   const { method = 'mint', limits } = options;
