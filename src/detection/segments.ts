@@ -41,9 +41,10 @@ export function findCuts(points: Points, minLength: number, penalty: number): nu
   let best = { criterion: Infinity, cuts: [] as number[] };
   while (true) {
     const cuts = edges.slice(1, -1);
-    const criterion =
-      count * Math.log(Math.max(noiseOf(points, cuts).variance, floor)) +
-      penalty * Math.log(count) * cuts.length;
+    const noise = noiseOf(points, cuts);
+    // Lines fit a random walk much better than the AR(1) term allows for, so near one a change costs twice as much.
+    const price = penalty * Math.log(count) * (1 + noise.correlation ** 4);
+    const criterion = count * Math.log(Math.max(noise.variance, floor)) + price * cuts.length;
     // A line through a handful of points fits their noise, which the criterion does not allow for.
     if (criterion <= best.criterion && cuts.length <= Math.max(1, count / (3 * minLength)))
       best = { criterion, cuts };
