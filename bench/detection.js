@@ -56,7 +56,7 @@ async function anomalies() {
 function changes() {
   row('Series', 'Any change found where none is', 'Step found', 'Bend found');
   for (const kind of Object.keys(KINDS)) {
-    const seeds = seedsOf(50);
+    const seeds = seedsOf(40);
     const share = (added, isRight) =>
       percent(
         seeds.filter((seed) => {
@@ -97,7 +97,9 @@ async function real() {
     ['us-births.csv', 1461],
     ['airport-departures.csv', 1344],
   ]) {
-    const frame = await readFrame(fileURLToPath(new URL(`../data/${name}`, import.meta.url)));
+    const frame = await readFrame(fileURLToPath(new URL(`../data/${name}`, import.meta.url)), {
+      timeZone: 'America/New_York',
+    });
     const series = frame.series(frame.columns[0]).slice(0, length);
     const started = cpu();
     const found = await detectAnomalies(series);

@@ -1,7 +1,7 @@
 // Judges one series value by value, and keeps what it has flagged out of the forecasts that follow.
 
 import { normalQuantile } from '../core/normal.js';
-import { median, range } from '../core/numeric.js';
+import { median, observed, range } from '../core/numeric.js';
 import { DATA_FAULTS, scoreForecasts, type Trained, testOrigins } from '../evaluation/scoring.js';
 import { seasonOf } from '../evaluation/seasons.js';
 import { firstKnown, sliceTrack, type Track, withValues } from '../evaluation/track.js';
@@ -52,6 +52,7 @@ export class Monitor {
   /** The variance that stand-ins in the latest values add to the next error, as a multiple of the usual. */
   #doubt = 0;
   #lastSize = 0;
+  #isCount: boolean;
 
   /** Judging starts at `from`, or later if fewer than `least` values come before. */
   constructor(track: Track, from: number, least: number, rate: number) {
@@ -61,6 +62,7 @@ export class Monitor {
     this.#next = Math.min(Math.max(from, firstKnown(track) + least), length);
     this.#tail = new ErrorTail(rate);
     this.#season = seasonOf(index);
+    this.#isCount = observed(values.subarray(0, this.#next)).every(Number.isInteger);
     // No forecast comes before the first values, but a spike among them would still spoil later ones.
     const start = values.slice();
     start.set(withoutSpikes(sliceTrack(track, 0, this.#next)));
@@ -106,8 +108,9 @@ export class Monitor {
   #judge(trained: Trained, at: number, forecast: number, spread: number): void {
     const { track, expected, margins, scores, flagged } = this.verdicts;
     const value = track.series.values[at];
-    // Rounding is no anomaly, even in a series that has so far been forecast exactly.
-    const least = 1e-9 * (Math.max(Math.abs(forecast), Math.abs(value)) || 1);
+    this.#isCount &&= Number.isInteger(value);
+    // Rounding is no anomaly, even in a series that has so far been forecast exactly. Nor is a count that is off by one.
+    const least = this.#isCount ? 0.4 : 1e-9 * (Math.max(Math.abs(forecast), Math.abs(value)) || 1);
     const usual = Math.max(this.#size.next(Math.max(spread, least), forecast), least);
     const widening = Math.sqrt(1 + this.#doubt);
     const { scale, deviation, limit } = this.#tail.estimate;

@@ -1,10 +1,10 @@
-import { normalCdf } from '../../src/core/normal.js';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { generate, ledSales, plantFaults } from '../../bench/generated.js';
+import { normalCdf } from '../../src/core/normal.js';
 import { ErrorTail } from '../../src/detection/error-tail.js';
 import { bestChange, lineThrough } from '../../src/detection/segments.js';
 import {
@@ -152,6 +152,7 @@ test('a constant series has none, and what cannot be judged is refused', async (
     ).toEqual([50]);
     expect(detectChangePoints(Series.from(times(60, () => level)))).toEqual([]);
   }
+  expect(await detectAnomalies(Series.from(times(60, (i) => Number(i === 50))), { forecaster })).toEqual([]);
   await expectRejection(detectAnomalies(seasonal(8)), 'TOO_SHORT', 'Give more data');
   await expectRejection(
     detectAnomalies(seasonal(50), { initialTrainSize: 50 }),
@@ -172,7 +173,7 @@ test('a constant series has none, and what cannot be judged is refused', async (
   expectError(() => detectChangePoints(seasonal(6)), 'TOO_SHORT', 'Give more data');
 });
 
-test("the share of normal and of Laplace errors past the limit is at most twice the rate", () => {
+test('the share of normal and of Laplace errors past the limit is at most twice the rate', () => {
   const limitOf = (sizes) => {
     const tail = new ErrorTail(0.001);
     for (const size of sizes) tail.add(size);
