@@ -1,32 +1,18 @@
 import { argMax, distinct, range, tabulate } from '../core/numeric.js';
-import type { Forecast, Model } from './model.js';
+import type { Forecast } from './model.js';
+import { NaiveModel } from './naive.js';
 import { checkLength, type Origin, type Track } from './track.js';
 
 /** The seasonal naive for labels: the commonest of the last `seasons` seasons, and of equals the latest. */
-export class NaiveLabelModel implements Model<null> {
+export class NaiveLabelModel extends NaiveModel {
   readonly classifies = true;
-  readonly minHistory: number;
-  readonly minLength: number;
-  readonly #seasonLength: number;
-  readonly #seasons: number;
-
-  constructor(seasonLength: number, seasons = 1) {
-    this.#seasonLength = seasonLength;
-    this.#seasons = seasons;
-    this.minHistory = this.minLength = seasonLength * seasons;
-  }
-
-  learn(tracks: readonly Track[]): null {
-    for (const track of tracks) checkLength(track, track.series.length, this.minLength, 'the seasonal naive');
-    return null;
-  }
 
   /** A label's probability is its share of the votes. */
-  forecast(_fit: null, origins: readonly Origin[]): Forecast[] {
+  override forecast(_fit: null, origins: readonly Origin[]): Forecast[] {
     return origins.map(({ track, end, steps }) => {
       checkLength(track, end, this.minHistory, 'the seasonal naive');
       const history = track.series.values.subarray(0, end);
-      const votes = range(steps).map((step) => this.#votes(history, end + (step % this.#seasonLength)));
+      const votes = range(steps).map((step) => this.#votes(history, end + (step % this.seasonLength)));
       return {
         values: Float64Array.from(votes, winner),
         probabilities: new Map(
@@ -36,7 +22,7 @@ export class NaiveLabelModel implements Model<null> {
     });
   }
 
-  fitted(_fit: null, tracks: readonly Track[]): Float64Array[] {
+  override fitted(_fit: null, tracks: readonly Track[]): Float64Array[] {
     return tracks.map(({ series: { values } }) =>
       tabulate(values.length, (at) =>
         at < this.minHistory ? NaN : winner(this.#votes(values.subarray(0, at), at)),
@@ -44,16 +30,15 @@ export class NaiveLabelModel implements Model<null> {
     );
   }
 
-  describe(): string {
-    const name = this.#seasonLength > 1 ? `seasonal naive over ${this.#seasonLength}` : 'naive';
-    return this.#seasons > 1 ? `${name}, commonest of ${this.#seasons}` : name;
+  override describe(): string {
+    return super.describe().replace('mean of', 'commonest of');
   }
 
   /** The known labels whole seasons before `position`, the latest first. If there is none, the last known label. */
   #votes(history: Float64Array, position: number): number[] {
     const votes: number[] = [];
-    for (let at = position - this.#seasonLength; at >= 0; at -= this.#seasonLength) {
-      if (!Number.isNaN(history[at]) && votes.push(history[at]) === this.#seasons) break;
+    for (let at = position - this.seasonLength; at >= 0; at -= this.seasonLength) {
+      if (!Number.isNaN(history[at]) && votes.push(history[at]) === this.seasons) break;
     }
     return votes.length > 0 ? votes : [history.findLast((label) => !Number.isNaN(label)) ?? NaN];
   }

@@ -8,12 +8,12 @@ import { checkLength, describeTrack, historyLength, type Origin, type Track } fr
 export class NaiveModel implements Model<null> {
   readonly minHistory: number;
   readonly minLength: number;
-  readonly #seasonLength: number;
-  readonly #seasons: number;
+  protected readonly seasonLength: number;
+  protected readonly seasons: number;
 
   constructor(seasonLength: number, seasons = 1) {
-    this.#seasonLength = seasonLength;
-    this.#seasons = seasons;
+    this.seasonLength = seasonLength;
+    this.seasons = seasons;
     this.minHistory = this.minLength = seasonLength * seasons;
   }
 
@@ -27,7 +27,7 @@ export class NaiveModel implements Model<null> {
     return origins.map(({ track, end, steps }) => {
       checkLength(track, end, this.minHistory, 'the seasonal naive');
       const values = tabulate(steps, (step) =>
-        this.#valueAt(track.series.values, end + (step % this.#seasonLength)),
+        this.#valueAt(track.series.values, end + (step % this.seasonLength)),
       );
       const unknown = values.findIndex(Number.isNaN);
       if (unknown < 0) return { values };
@@ -52,20 +52,18 @@ export class NaiveModel implements Model<null> {
   }
 
   importances(): Map<string, number> {
-    return new Map(
-      range(this.#seasons).map((k) => [`lag_${(k + 1) * this.#seasonLength}`, 1 / this.#seasons]),
-    );
+    return new Map(range(this.seasons).map((k) => [`lag_${(k + 1) * this.seasonLength}`, 1 / this.seasons]));
   }
 
   describe(): string {
-    const name = this.#seasonLength > 1 ? `seasonal naive over ${this.#seasonLength}` : 'naive';
-    return this.#seasons > 1 ? `${name}, mean of ${this.#seasons}` : name;
+    const name = this.seasonLength > 1 ? `seasonal naive over ${this.seasonLength}` : 'naive';
+    return this.seasons > 1 ? `${name}, mean of ${this.seasons}` : name;
   }
 
   /** The mean of the latest known values that lie whole seasons before `position`. */
   #valueAt(values: Float64Array, position: number): number {
     let [total, count] = [0, 0];
-    for (let at = position - this.#seasonLength; at >= 0 && count < this.#seasons; at -= this.#seasonLength) {
+    for (let at = position - this.seasonLength; at >= 0 && count < this.seasons; at -= this.seasonLength) {
       if (Number.isNaN(values[at])) continue;
       total += values[at];
       count++;
