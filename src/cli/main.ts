@@ -19,6 +19,7 @@ import { isRepeated } from './parsers.js';
 import { addPlanCommand } from './plan.js';
 import { addPredictCommand } from './predict.js';
 import { Interrupted } from './running.js';
+import { addScheduleCommand } from './schedule.js';
 import { addSolveCommand } from './solve.js';
 import { addTrainCommand } from './train.js';
 import { addTuneCommand } from './tune.js';
@@ -45,6 +46,7 @@ export async function main(args: readonly string[]): Promise<number> {
   addDecideCommand(program);
   addPlanCommand(program);
   addSolveCommand(program);
+  addScheduleCommand(program);
 
   program.commands.forEach(warnOfRepeats);
 

@@ -5,6 +5,7 @@ export { anomaliesPage } from './pages/anomalies.js';
 export { backtestSection } from './pages/backtest.js';
 export { decisionPage } from './pages/decision.js';
 export { forecastSections } from './pages/forecast.js';
+export { schedulePage } from './pages/schedule.js';
 export { score } from './pages/scored.js';
 export { optimizerPage, tuningPage } from './pages/search.js';
 export { roomFor, seriesPage } from './pages/series.js';

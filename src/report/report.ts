@@ -1,7 +1,7 @@
 import { LagcastError } from '../core/errors.js';
 import { check, checkOptions, integer, listOf, number, record, rule, text } from '../core/options.js';
 import { show, suggest } from '../core/text.js';
-import type { Bars, Block, Page, Plot } from './charts/blocks.js';
+import type { Bars, Block, Gantt, Page, Plot } from './charts/blocks.js';
 import { writePage } from './html.js';
 import { pageOf, type ReportOptions, type ReportSubject } from './subject.js';
 import { drawSvg } from './svg.js';
@@ -12,7 +12,7 @@ export interface SvgOptions extends ReportOptions, ContourOptions {
   readonly chart?: string;
   /** Of many series, the one to draw. Default: the worst. */
   readonly series?: string;
-  /** In pixels. Default 800 by 380. */
+  /** In pixels. Default 800 by 380. A Gantt chart is as high as its rows need. */
   readonly width?: number;
   readonly height?: number;
 }
@@ -48,9 +48,9 @@ export function toSvg(subject: ReportSubject, options: SvgOptions = {}): string 
   const { chart, series, width = 800, height = 380, variables, range, ...rest } = options;
   checkOptions('toSvg', { chart, series, width, height, variables, range }, SVG_RULES);
   const page = pageOf('toSvg', subject, rest);
-  const charts = blocksOf(page, series).flatMap((block): (Plot | Bars | Contours)[] => {
+  const charts = blocksOf(page, series).flatMap((block): (Plot | Bars | Contours | Gantt)[] => {
     if (block.kind === 'surface') return contoursOf(block, { variables, range });
-    return block.kind === 'plot' || block.kind === 'bars' ? [block] : [];
+    return block.kind === 'plot' || block.kind === 'bars' || block.kind === 'gantt' ? [block] : [];
   });
   const found = charts.find(({ id }) => id === (chart ?? id));
   if (!found) {

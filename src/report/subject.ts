@@ -26,6 +26,8 @@ import { type DataOptions, dataRules } from '../forecaster/tracks.js';
 import { SurrogateOptimizer } from '../optimizer/optimizer.js';
 import type { Space } from '../optimizer/space.js';
 import type { DecisionResult } from '../planning/decisions/result.js';
+import type { ScheduleProblem } from '../planning/scheduling/problem.js';
+import type { ScheduleResult } from '../planning/scheduling/schedule.js';
 import type { Change } from '../preprocessing/cleaning/clean.js';
 import { Frame } from '../series/frame.js';
 import { Panel } from '../series/panel.js';
@@ -39,16 +41,18 @@ import { aggregatePage } from './pages/aggregate.js';
 import { backtestSection } from './pages/backtest.js';
 import { decisionPage } from './pages/decision.js';
 import { forecastSections } from './pages/forecast.js';
+import { schedulePage } from './pages/schedule.js';
 import { rowsById, score } from './pages/scored.js';
 import { optimizerPage, tuningPage } from './pages/search.js';
 import { roomFor, seriesPage } from './pages/series.js';
 
-/** A fitted forecaster, an optimizer, or the result of `backtest`, `tune`, `decide` or `nToOneWithCovariates`. */
+/** A fitted forecaster, an optimizer, or the result of `backtest`, `tune`, `decide`, `schedule` or `nToOneWithCovariates`. */
 export type ReportSubject =
   | Forecaster
   | BacktestResult
   | DecisionResult
   | NToOneResult
+  | ScheduleResult
   | TuneResult<Forecaster>
   | Pick<SurrogateOptimizer, 'trials' | 'importance'>;
 
@@ -67,6 +71,8 @@ export interface ReportOptions extends DataOptions {
   readonly changes?: readonly Change[];
   /** For a result of `tune`: the space, if it was given one. */
   readonly space?: Space;
+  /** For a result of `schedule`, which needs it: the problem that it solves. */
+  readonly problem?: ScheduleProblem;
 }
 
 const SERIES_RULES = { seasonLength: integer(1, LIMITS.season), changes: listOf(record) };
@@ -105,6 +111,13 @@ function untitled(
     take('a result of decide', {});
     return decisionPage(subject as DecisionResult);
   }
+  if (
+    typeof fields.status === 'string' &&
+    (fields.makespan !== undefined || fields.objective === undefined)
+  ) {
+    const { problem } = take('a schedule', { problem: required(record) });
+    return schedulePage(subject as ScheduleResult, problem as ScheduleProblem);
+  }
   if (fields.combined instanceof Series) {
     take('a combined forecast', {});
     return aggregatePage(subject as NToOneResult);
@@ -115,7 +128,7 @@ function untitled(
   }
   throw new LagcastError(
     'INVALID_OPTION',
-    `There is no report of ${show(subject)}. Give a fitted forecaster, a SurrogateOptimizer, or the result of backtest, tune, decide or nToOneWithCovariates.`,
+    `There is no report of ${show(subject)}. Give a fitted forecaster, a SurrogateOptimizer, or the result of backtest, tune, decide, schedule or nToOneWithCovariates.`,
   );
 }
 

@@ -1,20 +1,21 @@
 // Charts as static SVG, with attributes only: mail programs and README viewers drop styles and scripts.
-import type { Bars, Mark, Plot, Values } from './charts/blocks.js';
+import type { Bars, Gantt, Mark, Plot, Values } from './charts/blocks.js';
 import { formatValue, shorten } from './charts/format.js';
+import { drawGantt } from './charts/gantt.js';
 import { BAND_OPACITY, LAYER_OPACITY, LIGHT } from './charts/palette.js';
-import { type Extent, padded, ticksOf, xExtent } from './charts/scales.js';
+import { padded, ticksOf, xExtent } from './charts/scales.js';
 import { escapeText, tag } from './markup.js';
 import { type Contours, drawContours } from './svg-contours.js';
-import { type Box, CHARACTER, label, round } from './svg-parts.js';
-
-type Scale = (value: number) => number;
+import { type Box, CHARACTER, label, round, type Scale, scale } from './svg-parts.js';
 
 const MARGIN = 20;
 const LINE = 17;
 
-export function drawSvg(chart: Plot | Bars | Contours, width: number, height: number): string {
+export function drawSvg(chart: Plot | Bars | Contours | Gantt, width: number, usualHeight: number): string {
   const notes = wrap(chart.note ?? '', (width - 2 * MARGIN) / CHARACTER);
   const top = 46 + LINE * notes.length;
+  const gantt = chart.kind === 'gantt' ? drawGantt(chart, width - MARGIN, LIGHT) : undefined;
+  const height = gantt ? top + gantt.height + 8 : usualHeight;
   const box = { left: MARGIN, top, right: width - MARGIN, bottom: height - 14 };
   const parts = [
     tag('title', {}, escapeText(chart.title)),
@@ -25,11 +26,10 @@ export function drawSvg(chart: Plot | Bars | Contours, width: number, height: nu
       fill: LIGHT.ink,
     }),
     ...notes.map((line, i) => label(line, MARGIN, 50 + LINE * i)),
-    ...(chart.kind === 'plot'
-      ? drawPlot(chart, box)
-      : chart.kind === 'bars'
-        ? drawBars(chart, box)
-        : drawContours(chart, box)),
+    ...(chart.kind === 'plot' ? drawPlot(chart, box) : []),
+    ...(chart.kind === 'bars' ? drawBars(chart, box) : []),
+    ...(chart.kind === 'contours' ? drawContours(chart, box) : []),
+    ...(gantt ? [tag('g', { transform: `translate(${MARGIN / 2} ${top})` }, gantt.markup)] : []),
   ];
   const attributes = {
     ...{ xmlns: 'http://www.w3.org/2000/svg', role: 'img', width, height, viewBox: `0 0 ${width} ${height}` },
@@ -166,8 +166,4 @@ function runsOf(values: Values): number[][] {
 
 function wrap(text: string, length: number): string[] {
   return text.match(new RegExp(`\\S.{0,${Math.floor(length) - 1}}(?=\\s|$)`, 'gu')) ?? [];
-}
-
-function scale([min, max]: Extent, from: number, to: number): Scale {
-  return (value) => from + ((value - min) / (max - min)) * (to - from);
 }

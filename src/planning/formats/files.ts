@@ -10,6 +10,7 @@ import { dataOf, type Model } from '../model/model.js';
 import { checkData } from '../model/validate.js';
 import { readLp } from './lp-read.js';
 import { readMps } from './mps-read.js';
+import { parseModel, printModel } from './text.js';
 import { writeLp, writeMps } from './write.js';
 
 interface Format {
@@ -27,13 +28,14 @@ const FORMATS = {
     read: (json) => checkData(parseObject(json) as unknown as ModelData),
     write: (data) => `${JSON.stringify(data)}\n`,
   },
+  txt: { start: /^\s*(#|(binary|integer|continuous)\s)/, read: parseModel, write: printModel },
 } satisfies Record<string, Format>;
 
 export type ModelFormat = keyof typeof FORMATS;
 
 const NAMES = Object.keys(FORMATS) as ModelFormat[];
 
-/** Reads an LP, MPS or JSON model, gzipped or not. Its content tells which. */
+/** Reads an LP, MPS, JSON or text model, gzipped or not. Its content tells which. */
 export async function readModel(source: Source): Promise<ModelData> {
   check('The source of readModel', source, sourceRule);
   const bytes = await loadBytes(source);
@@ -44,12 +46,12 @@ export async function readModel(source: Source): Promise<ModelData> {
     if (format) return FORMATS[format].read(content);
     throw new LagcastError(
       'INVALID_FILE',
-      `It is no model: it starts with ${show(first)}. An LP file starts with Minimize or Maximize, and an MPS file with NAME or ROWS.`,
+      `It is no model: it starts with ${show(first)}. An LP file starts with Minimize or Maximize, an MPS file with NAME or ROWS, and a text model with its variables.`,
     );
   });
 }
 
-/** Writes a model in the format that the path ends with. Only JSON keeps it exactly as it was built. */
+/** Writes a model in the format that the path ends with. Only JSON and text keep it exactly as it was built. */
 export async function writeModel(
   model: Model | ModelData,
   path: string,

@@ -9,7 +9,7 @@ import { relationRule } from './model.js';
 /** One relation, or several that hold together. */
 export type Condition = Relation | readonly Relation[];
 
-const binaryRule = rule(
+export const binaryRule = rule(
   'a binary variable',
   (value) => value instanceof Variable && value.draft?.variables[value.position].type === 'binary',
 );

@@ -2,6 +2,7 @@
 import type { Bars, Block } from '../charts/blocks.js';
 import { formatValue } from '../charts/format.js';
 import { darkMode, element } from './dom.js';
+import { showGantt } from './gantt.js';
 import { drawPlot } from './plot.js';
 import { drawSurface } from './surface.js';
 import { drawTable } from './table.js';
@@ -21,6 +22,7 @@ function drawBlocks(parent: HTMLElement, blocks: readonly Block[], signal: Abort
     const card = cards[i];
     if (block.kind === 'plot') drawPlot(card, block, signal);
     else if (block.kind === 'bars') drawBars(card, block);
+    else if (block.kind === 'gantt') showGantt(card, block, signal);
     else if (block.kind === 'surface') drawSurface(card, block);
     else if (block.kind === 'table')
       drawTable(card, block, block.details && chooser(card, block.details, signal));
