@@ -7,7 +7,10 @@ import { calendarSeasons } from '../evaluation/seasons.js';
 import { describeTracks, historyLength, isPanel, sliceTrack, type Track } from '../evaluation/track.js';
 import { Forecaster } from '../forecaster/forecaster.js';
 import { Uncertainty } from '../forecaster/intervals/uncertainty.js';
+import { explainer } from '../forecaster/repair/find-breaks.js';
 import { type DataOptions, dataRules } from '../forecaster/tracks.js';
+import { withColumns } from '../forecaster/wrappers/covariate-columns.js';
+import type { ModelOptions } from '../forecaster/wrappers/wrap.js';
 import { timelineOf } from '../series/align.js';
 import type { DanfoObject } from '../series/foreign.js';
 import type { Panel } from '../series/panel.js';
@@ -77,12 +80,17 @@ export async function judgeValues(
   const least = model.minLength + LEAST_VALUES;
   const first = firstJudged(index, least, options.initialTrainSize);
   const monitors = tracks.map((track, i) => new Monitor(track, first - offsets[i], least, falseAlarmRate));
+  const { covariates = [] } = forecaster.options as ModelOptions;
+  const explainers = tracks.map((track) =>
+    explainer(covariates.length > 0 ? withColumns(track, covariates, track.series.length) : track),
+  );
   const total = monitors.reduce((count, monitor) => count + monitor.remaining, 0);
   // Every fit would repeat the warnings of the first, and those are about a short history that the caller did not choose.
   const quietly = warningLimit(0);
   // Each fit learns from twice as much as the one before, so all of them together cost no more than two on the whole.
   for (let cut = first; cut < index.length; cut *= 2) {
     signal?.throwIfAborted();
+    for (const [i, monitor] of monitors.entries()) monitor.restore(explainers[i]);
     const histories = monitors.map(({ history }, i) => sliceTrack(history, 0, cut - offsets[i]));
     if (!histories.some((track) => historyLength(track) >= least)) continue;
     const trained = quietly(() => train(model, histories));

@@ -73,6 +73,12 @@ export class Monitor {
     return this.history.series.length - this.#next;
   }
 
+  /** Puts back the anomalies that a covariate may have caused, such as a holiday's, or no fit could ever learn its effect. */
+  restore(isExplained: (position: number) => boolean): void {
+    const { track, flagged } = this.verdicts;
+    this.history = this.#with(flagged.filter(isExplained).map((at) => [at, track.series.values[at]]));
+  }
+
   /** Judges some more of the values before `to`. False if there were none. */
   advance(trained: Trained, uncertainty: Uncertainty, to: number): boolean {
     const { values } = this.verdicts.track.series;
@@ -114,7 +120,7 @@ export class Monitor {
     const usual = Math.max(this.#size.next(Math.max(spread, least), forecast), least);
     const widening = Math.sqrt(1 + this.#doubt);
     const { scale, deviation, limit } = this.#tail.estimate;
-    const margin = limit * usual * widening;
+    const margin = Math.max(limit * usual * widening, this.#isCount ? 1.25 : 0);
     const isFar = Math.abs(value - forecast) > margin;
     const excuse = isFar
       ? (this.#afterCloseCall(trained, at, margin) ?? this.#afterShift(at, forecast, margin))

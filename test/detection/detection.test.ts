@@ -143,6 +143,17 @@ test('a panel is judged series by series, and covariates explain what they cause
   ).toEqual([]);
 });
 
+test('a rare event in exog is an anomaly only until a fit has seen it', async () => {
+  const isSale = (i) => i > 35 && i % 20 === 0;
+  const exog = Frame.from({ sale: times(200, (i) => Number(isSale(i))) }, DAILY);
+  const forecaster = new ForecasterEts({ model: 'ANA', seasonLength: 7 });
+  const found = await detectAnomalies(
+    altered(200, (i) => (isSale(i) ? 20 : 0)),
+    { ...rare, forecaster, exog },
+  );
+  expect(timesOf(found)).toEqual([day(40)]);
+});
+
 test('a constant series has none, and what cannot be judged is refused', async () => {
   const forecaster = naive(1);
   for (const level of [0, 5]) {

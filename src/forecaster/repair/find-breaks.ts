@@ -106,7 +106,7 @@ function isOneOff(one: Break, all: readonly Break[], surprises: Float64Array, tr
 }
 
 /** Returns whether a column of exog is out of the ordinary at a position, beside its values before it. */
-function explainer(track: Track): (position: number) => boolean {
+export function explainer(track: Track): (position: number) => boolean {
   const columns = exogOver(track, track.series.index).map(([, { values }]) => values);
   const known = new Map<number, boolean>();
   const isUnusual = (values: Float64Array, position: number): boolean => {
