@@ -31,8 +31,8 @@ export function hierarchyBatch(targets: readonly Target[]): Batch {
       'INVALID_OPTION',
       '--reconcile adds up one column, but each id has several. Name one with --target.',
     );
-  const { panel, exog } = asPanel(targets);
-  return { name: `${targets.length} series and their sums`, targets, data: panel, exog };
+  const { panel, ...tables } = asPanel(targets);
+  return { name: `${targets.length} series and their sums`, targets, data: panel, ...tables };
 }
 
 /** Every combination of the id columns is a level, but for all of them together, which is the bottom. */
