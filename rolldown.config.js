@@ -24,7 +24,7 @@ const output = { chunkFileNames: '[name]-[hash].js' };
 
 export default defineConfig([
   {
-    input: { ...entries, bin: 'src/cli/bin.ts' },
+    input: { ...entries, bin: 'src/cli/bin.ts', 'lagcast-cp-sat': 'src/planning/cpsat/child.ts' },
     platform: 'node',
     external: isPackage,
     plugins: [embedFiles, fixClassNames, importHolidays(/\/holiday-library\.js$/)],

@@ -20,7 +20,7 @@ const { scenarios } = await decide(
 console.table(
   scenarios.map(({ name, context, best }) => ({
     scenario: name,
-    departures: Math.round(context.departures),
+    departures: Math.round(Number(context.departures)),
     ...best.settings,
     cost: Math.round(best.predictions.cost.value),
     wait: Number(best.predictions.wait.value.toFixed(1)),

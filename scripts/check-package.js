@@ -50,7 +50,7 @@ const CHECKS = {
 
   types(project) {
     assert.deepEqual(
-      unexportedTypes(['index', 'types', 'queue', 'plan'].map((name) => `dist/${name}.d.ts`)),
+      unexportedTypes(['index', 'types', 'queue', 'plan', 'plan-types'].map((name) => `dist/${name}.d.ts`)),
       [],
     );
     copyFileSync(join(project, 'types.ts'), join(project, 'types.cts'));

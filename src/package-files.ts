@@ -14,13 +14,12 @@ export function embedVersion(): string {
   return JSON.parse(embedText('package.json')).version;
 }
 
-/** The entry of a worker thread. Undefined in a browser, and in a bundle, which has left it behind. */
+/** The entry of a worker. Undefined in a browser, and in a bundle, which has left it behind. */
 export function workerScript(name: string): URL | undefined {
   try {
-    // Beside this file in a build, and in the build when this is the source.
-    const folder = import.meta.url.endsWith('.ts') ? '../dist/' : './';
-    const script = new URL(`${folder}lagcast-${name}.js`, import.meta.url);
-    return existsSync(script) ? script : undefined;
+    // Beside this file in a build, or above it for the CommonJS one, and in the build when this is the source.
+    const folders = import.meta.url.endsWith('.ts') ? ['../dist/'] : ['./', '../'];
+    return folders.map((folder) => new URL(`${folder}lagcast-${name}.js`, import.meta.url)).find(existsSync);
   } catch {
     return undefined;
   }

@@ -39,6 +39,7 @@ export type {
 export type { FoldResult } from './forecaster/backtest.js';
 export type { Importance } from './forecaster/explanation.js';
 export type { FitAsyncOptions } from './forecaster/fit-job.js';
+export type { FitInfo, FitStamp } from './forecaster/fit-stamp.js';
 export type { Reconciliation } from './forecaster/hierarchy/hierarchy-model.js';
 export type { Groups } from './forecaster/hierarchy/structure.js';
 export type { BootstrapOptions, PathOptions, UncertaintyOptions } from './forecaster/intervals/options.js';
@@ -49,7 +50,7 @@ export type { Horizon } from './forecaster/origins.js';
 export type { Each, FittedTo, Predicted } from './forecaster/results.js';
 export type { SeasonalNaiveOptions } from './forecaster/seasonal-naive.js';
 export type { SeasonOptions } from './forecaster/statistical/season-choice.js';
-export type { DataOptions, Exog } from './forecaster/tracks.js';
+export type { DataOptions, Exog, UpdateOptions } from './forecaster/tracks.js';
 export type { ArrowTable, TableLike } from './io/convert.js';
 export type { TimeFormat } from './io/options.js';
 export type { Writable } from './io/output.js';
@@ -103,7 +104,7 @@ export type { GridOptions } from './series/place.js';
 export type { FrequencyUnit } from './series/rulers.js';
 export type { FeatureInfo, Scores, TaskForecaster } from './tasks/aggregation/n-to-n.js';
 export type { DriftOptions } from './tasks/retraining/drift.js';
-export type { TrainingReason } from './tasks/retraining/handle-training.js';
+export type { NewModelOptions, TrainingReason, UnsavedResult } from './tasks/retraining/handle-training.js';
 export type { BoostingCVOptions } from './tuning/boosting-cv/boosting-cv.js';
 export type {
   CvFitOptions,

@@ -28,6 +28,7 @@ const EXAMPLES: Readonly<Partial<Record<string, readonly [string, string]>>> = {
   'models list': ['List the versions of the model north', 'models list north --model-dir models'],
   'models inspect': ['Show what version 3 learnt from', 'models inspect north 3 --model-dir models'],
   'models rollback': ['Forecast with version 3 again', 'models rollback north 3 --model-dir models'],
+  anomalies: ['List the values that do not fit', 'anomalies sales.csv'],
   optimize: [
     'Run or resume an experiment for ten minutes',
     'optimize experiment.json --objective cost.js --max-seconds 600',
@@ -38,6 +39,7 @@ const EXAMPLES: Readonly<Partial<Record<string, readonly [string, string]>>> = {
     'decide problem.json history.csv --report decision.html',
   ],
   plan: ['Plan orders from a forecast of the sales', 'plan stock.json sales.csv --report plan.html'],
+  schedule: ['Schedule the tasks of a file within a minute', 'schedule project.json --max-seconds 60'],
   solve: ['Solve a linear or integer program within a minute', 'solve model.mps --max-seconds 60'],
 };
 

@@ -49,13 +49,15 @@ function run(file: string, flags: ForecastFlags): Promise<void> {
 
 async function forecastFile(file: string, flags: ForecastFlags, signal?: AbortSignal): Promise<void> {
   const horizon = horizonOf(flags);
-  const fixed = (['method', 'lags', 'differences', 'params'] as const).find(
+  const fixed = (['method', 'lags', 'differences', 'params', 'pastExog'] as const).find(
     (name) => flags[name] !== undefined,
   );
   if (flags.auto && fixed)
     throw new LagcastError(
       'INVALID_OPTION',
-      `--auto chooses what --${fixed} would set. Leave one of them out.`,
+      fixed === 'pastExog'
+        ? '--auto cannot use --past-exog. Leave one of them out.'
+        : `--auto chooses what --${fixed} would set. Leave one of them out.`,
     );
   await checkOutput(file, flags);
   await checkReport(flags, file);
@@ -101,7 +103,7 @@ async function fitBatch(
   flags: ForecastFlags,
   signal: AbortSignal | undefined,
 ): Promise<{ forecaster: Forecaster; summary: string }> {
-  const { data, exog, targets } = batch;
+  const { data, exog, pastExog, targets } = batch;
   const reconciled = (model: Forecaster): Forecaster =>
     flags.reconcile ? hierarchyOver(model, targets, flags.reconcile) : model;
   if (flags.auto && !targets[0].series.categories) {
@@ -118,7 +120,7 @@ async function fitBatch(
     };
   }
   const { forecaster: chosen, summary } = chooseModel(targets[0].series, flags);
-  const forecaster = reconciled(chosen).fit(data, { exog });
+  const forecaster = reconciled(chosen).fit(data, { exog, pastExog });
   const { relativeError = NaN } = forecaster as { relativeError?: number };
   const gain = Number.isFinite(relativeError)
     ? `; error on held-out values ${showNumber(relativeError, 2)} times the naive's`

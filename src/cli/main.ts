@@ -7,6 +7,7 @@ import { onWarning, warn } from '../core/warnings.js';
 import { fileError } from '../io/source.js';
 import { embedVersion } from '../package-files.js';
 import { addAggregateCommand } from './aggregate.js';
+import { addAnomaliesCommand } from './anomalies.js';
 import { addBacktestCommand } from './backtest.js';
 import { applyConfig } from './config.js';
 import { addDecideCommand } from './decide.js';
@@ -19,6 +20,7 @@ import { isRepeated } from './parsers.js';
 import { addPlanCommand } from './plan.js';
 import { addPredictCommand } from './predict.js';
 import { Interrupted } from './running.js';
+import { addScheduleCommand } from './schedule.js';
 import { addSolveCommand } from './solve.js';
 import { addTrainCommand } from './train.js';
 import { addTuneCommand } from './tune.js';
@@ -34,6 +36,7 @@ export async function main(args: readonly string[]): Promise<number> {
   addForecastCommand(program);
   addBacktestCommand(program);
   addTuneCommand(program);
+  addAnomaliesCommand(program);
   addAggregateCommand(program);
   addTrainCommand(program);
   addPredictCommand(program);
@@ -43,6 +46,7 @@ export async function main(args: readonly string[]): Promise<number> {
   addDecideCommand(program);
   addPlanCommand(program);
   addSolveCommand(program);
+  addScheduleCommand(program);
 
   addExamples(program);
   program.commands.forEach(warnOfRepeats);

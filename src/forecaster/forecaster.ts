@@ -12,6 +12,7 @@ import { Series } from '../series/series.js';
 import type { TimeIndex } from '../series/time-index.js';
 import { type Explanation, explainForecasts, type Importance, rankImportances } from './explanation.js';
 import { type FitAsyncOptions, fitAsyncRules, learnElsewhere } from './fit-job.js';
+import { type FitInfo, type FitStamp, stampNow } from './fit-stamp.js';
 import type { Calibrations } from './intervals/calibration.js';
 import { type Distribution, intervalColumns } from './intervals/distribution.js';
 import {
@@ -33,6 +34,7 @@ import {
   toForecastData,
   toOrigins,
 } from './origins.js';
+import { refuseUnusedPast } from './past-exog.js';
 import type { Each, FittedTo, Predicted } from './results.js';
 import type { Setup } from './setup.js';
 import { summarizeForecaster } from './summary.js';
@@ -46,6 +48,8 @@ import {
   toData,
   toEach,
   toTracks,
+  type UpdateOptions,
+  withNewerRows,
   withoutEmpty,
 } from './tracks.js';
 
@@ -72,6 +76,7 @@ interface Fitted {
   /** The training data and whatever `update` has added. */
   readonly current: readonly Track[];
   readonly calibrations: Calibrations;
+  readonly stamp?: FitStamp;
 }
 
 /** In model files the fit goes by the name `model`. */
@@ -108,6 +113,11 @@ export abstract class Forecaster<
     return this.#fitted !== undefined;
   }
 
+  /** The `id` option, the time of the fit, and the version of lagcast that made it. */
+  get fitInfo(): FitInfo {
+    return { id: (this.options as Partial<FitInfo>).id, ...this.fitted.stamp };
+  }
+
   /** Learns from `data`. If it throws, an earlier fit stays as it was. */
   fit<Given extends Accepted | DanfoObject>(
     data: Given,
@@ -131,7 +141,7 @@ export abstract class Forecaster<
     const turn = ++this.#turns;
     const { fit, calibrations } = await learnElsewhere(this.clone(), training, checked);
     if (turn < this.#settledTurn) return this;
-    return this.#hold({ fit, training, current: training, calibrations }, turn);
+    return this.#hold({ fit, training, current: training, calibrations, stamp: stampNow() }, turn);
   }
 
   /** Forecasts a number of steps, or through a date. */
@@ -229,12 +239,12 @@ export abstract class Forecaster<
   }
 
   /** Appends the values that follow those held, so that forecasts start after them. Nothing is refitted. */
-  update(newValues: Data | DanfoObject): this {
+  update(newValues: Data | DanfoObject, options: UpdateOptions = {}): this {
     const { fitted } = this;
     const more = toTracks('The new values', newValues, isPanel(fitted.current) ? 'panel' : 'series');
     this.#fitted = {
       ...fitted,
-      current: extend(fitted.current, more),
+      current: withNewerRows(extend(fitted.current, more), fitted.current, options),
     };
     return this;
   }
@@ -273,6 +283,7 @@ export abstract class Forecaster<
   tracksOf(data: Series | Panel | DanfoObject, options: DataOptions): Track[] {
     const tracks = toTracks('The target', data, this.setup.accepts, options);
     if (!this.setup.model.classifies) refuseText(tracks);
+    refuseUnusedPast(this.setup.model, tracks);
     checkSeriesWeights(this.options, tracks);
     return this.completed(tracks);
   }
@@ -283,8 +294,9 @@ export abstract class Forecaster<
     training: readonly Track[],
     calibrations: Calibrations = new Map(),
     current = training,
+    stamp: FitStamp = stampNow(),
   ): this {
-    return this.#hold({ fit, training, current, calibrations });
+    return this.#hold({ fit, training, current, calibrations, stamp });
   }
 
   /** @internal */
@@ -303,7 +315,13 @@ export abstract class Forecaster<
   ): Forecaster {
     const forecaster = new this(options);
     return fitted
-      ? forecaster.withFit(fitted.model, fitted.training, fitted.calibrations, fitted.current)
+      ? forecaster.withFit(
+          fitted.model,
+          fitted.training,
+          fitted.calibrations,
+          fitted.current,
+          fitted.stamp ?? {},
+        )
       : forecaster;
   }
 

@@ -41,7 +41,7 @@ async function writeAndRename(
   existing: Stats | undefined,
 ): Promise<void> {
   const folder = dirname(path);
-  await removeLeftovers(folder);
+  if (lastSweep.folder !== folder || Date.now() - lastSweep.at > SWEEP_MS) await removeLeftovers(folder);
   const temporary = join(folder, `.lagcast-${ownerTag()}.${randomUUID().slice(0, 8)}.tmp`);
   const file = await open(temporary, 'wx', existing?.mode);
   try {
@@ -63,8 +63,7 @@ async function writeAndRename(
 }
 
 /** Removes the temporary files of writers that were killed. */
-async function removeLeftovers(folder: string): Promise<void> {
-  if (lastSweep.folder === folder && Date.now() - lastSweep.at < SWEEP_MS) return;
+export async function removeLeftovers(folder: string): Promise<void> {
   lastSweep = { folder, at: Date.now() };
   for (const name of await readdir(folder).catch(() => [])) {
     const owner = TEMPORARY.exec(name)?.[1];

@@ -5,7 +5,7 @@ import { check, checkOptions, integer, required, rule, text } from '../core/opti
 import { show, showList } from '../core/text.js';
 import { warn } from '../core/warnings.js';
 import type { Forecaster } from '../forecaster/forecaster.js';
-import { replaceFile } from '../io/replace-file.js';
+import { removeLeftovers, replaceFile } from '../io/replace-file.js';
 import { HOUR } from '../series/civil.js';
 import { makeFolder, modelFolder, unlessAbsent } from './folder.js';
 import { withLock } from './lock.js';
@@ -171,20 +171,26 @@ export class ModelVersions {
   async locked<T>(waitMs: number, action: () => Promise<T>, signal?: AbortSignal): Promise<T> {
     await makeFolder(this.folder);
     const run = async (): Promise<T> => {
+      // Earlier releases named their temporary files with a number after the model's.
       const files = await readdir(this.folder);
       const leftovers = files.filter(
         (file) => /\.\d+$/.test(file) && SUFFIX.exec(file.replace(/\.\d+$/, ''))?.[1] === this.#stem,
       );
       await Promise.all(leftovers.map((file) => rm(join(this.folder, file), { force: true })));
+      await removeLeftovers(this.folder);
       return action();
     };
     return withLock(this.folder, `${this.#stem}_forecaster`, waitMs, run, signal);
   }
 
-  /** @internal Call it under the lock. The number is past every file's, damaged or not, and past all that a rollback set aside. */
-  async add(forecaster: Forecaster, notes: VersionNotes): Promise<Version> {
+  /** @internal The lowest number past every file's, damaged or not, and past all that a rollback set aside. */
+  async nextIteration(): Promise<number> {
     const choice = await this.#readChoice();
-    const iteration = Math.max((await this.iterations()).at(-1) ?? -1, choice?.newest ?? -1) + 1;
+    return Math.max((await this.iterations()).at(-1) ?? -1, choice?.newest ?? -1) + 1;
+  }
+
+  /** @internal Call it under the lock, with a number from `nextIteration` on. */
+  async add(iteration: number, forecaster: Forecaster, notes: VersionNotes): Promise<Version> {
     const path = this.pathOf(iteration);
     await writeStored({ forecaster, notes }, path);
     return { ...notes, iteration, path, forecaster };

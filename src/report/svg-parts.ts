@@ -1,3 +1,4 @@
+import type { Extent } from './charts/scales.js';
 import { escapeText, tag } from './markup.js';
 
 export interface Box {
@@ -21,4 +22,10 @@ export function label(
 
 export function round(pixels: number): number {
   return Math.round(10 * pixels) / 10;
+}
+
+export type Scale = (value: number) => number;
+
+export function scale([min, max]: Extent, from: number, to: number): Scale {
+  return (value) => from + ((value - min) / (max - min)) * (to - from);
 }

@@ -47,7 +47,7 @@ function withDecimals(name: string, input: readonly unknown[]): readonly unknown
   if (input.every((value) => typeof value === 'number')) return input;
   const values = input.map((value) => decimalValue(value) ?? value);
   const texts = values.filter((value) => typeof value === 'string');
-  if (texts.length === 0 || !texts.every(isNumberText)) return values;
+  if (texts.length === 0 || values.some(Number.isFinite) || !texts.every(isNumberText)) return values;
   if (texts.some((text) => text.includes('.')))
     return values.map((value) => (typeof value === 'string' ? Number(value) : value));
   warn(

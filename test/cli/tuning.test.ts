@@ -108,12 +108,13 @@ describe('optimize', () => {
     // The third checkpoint is held up just before its rename.
     const module = `import fs from 'node:fs';
       import { setTimeout as sleep } from 'node:timers/promises';
-      const { rename } = fs;
+      const { rename } = fs.promises;
       let calls = 0;
-      fs.rename = async (from, to, done) => {
+      fs.promises.rename = async (from, to) => {
         if (++calls === 3) { ${signals}; await sleep(50); }
-        rename(from, to, done);
+        await rename(from, to);
       };
+      (await import('node:module')).syncBuiltinESMExports();
       ${PARABOLA}`;
     const { status, stdout } = lagcast([
       'optimize',

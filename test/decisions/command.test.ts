@@ -22,7 +22,9 @@ test('prints the scenarios, the errors and the fronts, and draws them', () => {
   const { rows, details } = blocks.find((block) => block.details);
   expect(rows.map(([name]) => name)).toEqual(['quiet', 'usual', 'peak']);
   expect(blocks[0].marks.map(({ name }) => name)).toEqual(['quiet', 'usual', 'peak', 'Compromise']);
-  expect(blocks[0].x).toHaveLength(details.flatMap(([front]) => front.rows).length);
+  // Each point of each front, and a ring around each compromise.
+  expect(blocks[0].x).toHaveLength(details.flatMap(([front]) => front.rows).length + 3);
+  expect(details.map(([{ rows, marked }]) => rows[marked][0])).toEqual(['*', '*', '*']);
 });
 
 test('prints JSON, and reads a table with semicolons from standard input', () => {

@@ -1,6 +1,15 @@
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
@@ -42,8 +51,14 @@ async function expectDiscreetRejection(promise, code, message) {
 function installation(version, dependencies) {
   const dir = scratchDir();
   cpSync(repoPath('dist'), join(dir, 'dist'), { recursive: true, filter: (path) => !path.endsWith('.d.ts') });
-  writeFileSync(join(dir, 'package.json'), JSON.stringify({ type: 'module', version }));
-  mkdirSync(join(dir, 'node_modules'));
+  const own = JSON.parse(readFileSync(repoPath('package.json'), 'utf8'));
+  writeFileSync(join(dir, 'package.json'), JSON.stringify({ ...own, version }));
+  // The build holds its version.
+  for (const name of readdirSync(join(dir, 'dist')).filter((name) => name.endsWith('.js'))) {
+    const path = join(dir, 'dist', name);
+    writeFileSync(path, readFileSync(path, 'utf8').replaceAll(`"${own.version}"`, `"${version}"`));
+  }
+  mkdirSync(join(dir, 'node_modules/@noble'), { recursive: true });
   for (const name of dependencies)
     symlinkSync(repoPath(`node_modules/${name}`), join(dir, 'node_modules', name), 'junction');
   return join(dir, 'dist/bin.js');

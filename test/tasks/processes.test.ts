@@ -25,10 +25,17 @@ const handle = (modelDir, options = {}) =>
 
 test.each([
   ['training', 'await run({ force: true, keep: 1, train: hang });'],
-  ...['write', 'fsync', 'rename'].map((call) => [
-    `the ${call} of its save`,
-    `fs.${call} = hang; await run({ force: true, keep: 1 });`,
-  ]),
+  ...Object.entries({ write: 'handles.writeFile', fsync: 'handles.sync', rename: 'fs.promises.rename' }).map(
+    ([call, method]) => [
+      `the ${call} of its save`,
+      `const handle = await fs.promises.open(process.execPath);
+    const handles = Object.getPrototypeOf(handle);
+    await handle.close();
+    ${method} = hang;
+    (await import('node:module')).syncBuiltinESMExports();
+    await run({ force: true, keep: 1 });`,
+    ],
+  ),
 ])('a job killed in %s leaves the last model, and blocks nobody', async (_, program) => {
   const modelDir = scratchDir();
   await handle(modelDir);

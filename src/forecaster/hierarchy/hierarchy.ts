@@ -20,7 +20,16 @@ import { needsClone } from '../lags/estimator-use.js';
 import type { Horizon, PredictOptions } from '../origins.js';
 import { perSeries } from '../per-series.js';
 import type { Setup } from '../setup.js';
-import { type DataOptions, exogLookup, extend, own, toTracks } from '../tracks.js';
+import {
+  type DataOptions,
+  exogLookup,
+  extend,
+  own,
+  pastLookup,
+  toTracks,
+  type UpdateOptions,
+  withNewerRows,
+} from '../tracks.js';
 import { type Limits, limitsRule } from '../wrappers/limits.js';
 import { hierarchyModel, RECONCILIATIONS, type Reconciliation } from './hierarchy-model.js';
 import { MOST_SUMS } from './projection.js';
@@ -36,6 +45,8 @@ export interface HierarchyOptions {
   readonly method?: Reconciliation;
   /** For the bottom series. The sums follow from those. */
   readonly limits?: Limits;
+  /** A name of your own, which `fitInfo` gives back. */
+  readonly id?: string;
 }
 
 /** Fitted on the bottom series, it forecasts them and their sums (`total`, `region=north` and so on) so that they add up. */
@@ -45,21 +56,31 @@ export class ForecasterHierarchy extends Forecaster<Panel, HierarchyOptions> {
   }
 
   /** Appends values of the bottom series, and adds the sums up again. */
-  override update(newValues: Panel | DanfoObject): this {
-    const { fit, training, calibrations, current } = this.fitted;
+  override update(newValues: Panel | DanfoObject, options: UpdateOptions = {}): this {
+    const { fit, training, calibrations, current, stamp } = this.fitted;
     const bottom = extend(
       current.slice(this.#structure.sums.length),
       toTracks('The new values', newValues, 'panel'),
     );
-    return this.withFit(fit, training, calibrations, this.completed(bottom));
+    return this.withFit(
+      fit,
+      training,
+      calibrations,
+      withNewerRows(this.completed(bottom), current, options),
+      stamp,
+    );
   }
 
   /** @internal The sums may have exog and static features of their own. */
   override tracksOf(data: Series | Panel | DanfoObject, options: DataOptions): Track[] {
     const exogOf = exogLookup(options.exog);
-    return super
-      .tracksOf(data, options)
-      .map((track) => ({ ...track, exog: exogOf(track.id), statics: own(options.staticFeatures, track.id) }));
+    const pastOf = pastLookup(options.pastExog, false);
+    return super.tracksOf(data, options).map((track) => ({
+      ...track,
+      exog: exogOf(track.id),
+      ...(options.pastExog && { pastExog: pastOf(track.id) }),
+      statics: own(options.staticFeatures, track.id),
+    }));
   }
 
   /** @internal */
@@ -95,6 +116,7 @@ function configure(given: HierarchyOptions): HierarchySetup {
     crossings: listOf(listOf(text, 1)),
     method: oneOf(...RECONCILIATIONS),
     limits: limitsRule,
+    id: text,
   };
   const options = checkOptions(NAME, given, rules);
   const { method = 'mint', limits } = options;

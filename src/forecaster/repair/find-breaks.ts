@@ -20,7 +20,7 @@ export interface Break {
 
 /** In units of the detector's noise: what starts a break, and how near the old course ends it. */
 const [FAR, NEAR] = [6, 2.5];
-const YEAR = 365.25 * DAY;
+export const YEAR = 365.25 * DAY;
 
 /** Returns the breaks in the values before any position. Values from that position on have no say. */
 export function breakFinder(track: Track, detector: Detector): (end: number) => Break[] {
@@ -106,7 +106,7 @@ function isOneOff(one: Break, all: readonly Break[], surprises: Float64Array, tr
 }
 
 /** Returns whether a column of exog is out of the ordinary at a position, beside its values before it. */
-function explainer(track: Track): (position: number) => boolean {
+export function explainer(track: Track): (position: number) => boolean {
   const columns = exogOver(track, track.series.index).map(([, { values }]) => values);
   const known = new Map<number, boolean>();
   const isUnusual = (values: Float64Array, position: number): boolean => {

@@ -1,7 +1,17 @@
 import type { Body, ModelData } from './data.js';
 import type { Kind } from './kind.js';
+import { circuitKind, cumulativeKind, noOverlapKind } from './kinds/arrangements.js';
 import { choiceKind, indicatorKind, linearKind, sosKind } from './kinds/conditions.js';
 import { cvarKind, extremeKind, piecewiseKind } from './kinds/definitions.js';
+import {
+  allDifferentKind,
+  arithmeticKind,
+  conditionalKind,
+  domainKind,
+  elementKind,
+  logicKind,
+  tableKind,
+} from './kinds/discrete.js';
 import type { Range } from './linear.js';
 
 export const KINDS: { readonly [B in Body as B['kind']]: Kind<B> } = {
@@ -12,10 +22,25 @@ export const KINDS: { readonly [B in Body as B['kind']]: Kind<B> } = {
   extreme: extremeKind,
   piecewise: piecewiseKind,
   cvar: cvarKind,
+  domain: domainKind,
+  allDifferent: allDifferentKind,
+  table: tableKind,
+  conditional: conditionalKind(kindOf),
+  logic: logicKind,
+  element: elementKind,
+  arithmetic: arithmeticKind,
+  noOverlap: noOverlapKind,
+  cumulative: cumulativeKind,
+  circuit: circuitKind,
 };
 
 export function kindOf(body: Body): Kind<Body> {
   return KINDS[body.kind] as Kind<Body>;
+}
+
+/** Whether some constraint has no linear form. */
+export function needsCpSat(constraints: readonly Body[]): boolean {
+  return constraints.some((body) => !kindOf(body).linearize);
 }
 
 /** The variable that a constraint defines, if it is a definition. */

@@ -101,7 +101,19 @@ export interface Notes extends Titled {
   readonly items: readonly string[];
 }
 
-export type Block = Plot | Bars | Table | Surface | Notes;
+export interface Gantt extends Titled {
+  readonly kind: 'gantt';
+  readonly xAxis: Axis;
+  readonly extent: [from: number, to: number];
+  readonly rows: readonly {
+    readonly name: string;
+    readonly bars: readonly { from: number; to: number; label: string; tip: string; color: Color }[];
+  }[];
+  /** Each value holds from its x to the next, so there is one more x. */
+  readonly loads: readonly { name: string; x: number[]; load: number[]; capacity?: number[] }[];
+}
+
+export type Block = Plot | Bars | Table | Surface | Notes | Gantt;
 
 export interface Page {
   /** What kind of report it is, such as `Backtest`. */

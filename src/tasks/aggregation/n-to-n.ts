@@ -1,9 +1,11 @@
 import { warnOfEnded } from '../../auto/findings.js';
 import { mean, observed } from '../../core/numeric.js';
 import { checkOptions } from '../../core/options.js';
+import { ROW_LOSSES } from '../../evaluation/metrics.js';
 import { inline, runAll } from '../../execution/executor.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
 import type { ForecasterRecursive } from '../../forecaster/lags/recursive.js';
+import { withoutEmpty } from '../../forecaster/tracks.js';
 import type { ModelOptions } from '../../forecaster/wrappers/wrap.js';
 import { type CacheReason, ModelCache, settingsOf, warnOfUnsaved } from '../../persistence/cache.js';
 import { clean } from '../../preprocessing/cleaning/clean.js';
@@ -18,7 +20,9 @@ import { type TestErrors, targetJob } from './target-job.js';
 export interface Scores {
   readonly mae: number;
   readonly rmse: number;
-  readonly naive: { readonly mae: number; readonly rmse: number };
+  /** A fraction: 0.1 is 10%. It leaves out actuals of 0, and is NaN if all are. */
+  readonly mape: number;
+  readonly naive: Omit<Scores, 'naive'>;
 }
 
 export interface FeatureInfo {
@@ -59,12 +63,11 @@ export async function runPipeline(
 ): Promise<{ result: NToNResult; errors: TestErrors[] }> {
   const { horizon = 24, trainRatio = 0.8, executor = inline, signal, onProgress } = options;
   const { targets, exog, forecaster, cleaning, omitted, grid } = await setUp(options, horizon);
-  const names = targets.columns;
-  onTargets?.(names);
-  warnOfEnded(
-    names.map((name) => ({ id: name, series: targets.series(name), exog, statics: undefined })),
-    horizon,
-  );
+  onTargets?.(targets.columns);
+  const all = targets.columns.map((id) => ({ id, series: targets.series(id), exog, statics: undefined }));
+  const tracks = withoutEmpty(all);
+  const names = tracks.map(({ id }) => id);
+  warnOfEnded(tracks, horizon);
   const tuning = options.tune === true ? {} : options.tune || undefined;
   const cache = new ModelCache({ modelDir: options.modelDir });
   // These three count as they were given: their defaults follow the length of the data, whose growth changes no setting.
@@ -95,14 +98,22 @@ export async function runPipeline(
   }
   const untrained = names.filter((target) => !ready.has(target));
   if (untrained.length > 0) {
-    await runAll(executor, targetJob, { targets, exog, forecaster, horizon, trainRatio, tuning }, untrained, {
-      signal,
-      // Saved one by one, so that an interrupted run keeps what it finished.
-      async onResult(entry, position) {
-        await cache.store(untrained[position], entry.forecaster, settings, entry.errors).catch(warnOfUnsaved);
-        finish(untrained[position], entry);
+    await runAll(
+      executor,
+      targetJob,
+      { targets, exog, forecaster, horizon, trainRatio, tuning, isDefault: !selectsLags(options) },
+      untrained,
+      {
+        signal,
+        // Saved one by one, so that an interrupted run keeps what it finished.
+        async onResult(entry, position) {
+          await cache
+            .store(untrained[position], entry.forecaster, settings, entry.errors)
+            .catch(warnOfUnsaved);
+          finish(untrained[position], entry);
+        },
       },
-    });
+    );
   }
 
   const entries = names.flatMap((target) => ready.get(target) ?? []);
@@ -118,7 +129,7 @@ export async function runPipeline(
       targets.index.span(targets.length, horizon),
       names.map((target, i) => [target, entries[i].forecaster.predict(horizon, { exog })]),
     ),
-    metrics: { targets: byTarget((_, i) => scoresOf(entries[i].errors)) },
+    metrics: { targets: byTarget((target, i) => scoresOf(entries[i].errors, targets.series(target))) },
     featureInfo: {
       features: [...new Set(entries.flatMap(({ forecaster }) => forecaster.featureNames))],
       omitted,
@@ -136,16 +147,21 @@ export async function runPipeline(
 
 /** A cached model over lags may have been stored without the limits that the pipeline sets. They play no part in its fit. */
 function withLimitsOf({ options }: Forecaster<Series>, cached: Forecaster<Series>): Forecaster<Series> {
-  const { fit, training, calibrations, current } = cached.fitted;
+  const { fit, training, calibrations, current, stamp } = cached.fitted;
   return cached
     .clone({ limits: (options as ModelOptions).limits })
-    .withFit(fit, training, calibrations, current);
+    .withFit(fit, training, calibrations, current, stamp);
 }
 
-export function scoresOf({ model, naive }: TestErrors): Scores {
+export function scoresOf({ times, model, naive }: TestErrors, { index, values }: Series): Scores {
+  const steps = model.length / times.length;
+  const actuals = model.map(
+    (_, at) => values[index.floorPosition(times[Math.floor(at / steps)]) + (at % steps)],
+  );
   const summary = (errors: Float64Array): Scores['naive'] => ({
     mae: mean(observed(errors).map(Math.abs)),
     rmse: Math.sqrt(mean(observed(errors).map((error) => error ** 2))),
+    mape: mean(observed(errors.map((error, at) => ROW_LOSSES.mape(error, actuals[at])))),
   });
   return { ...summary(model), naive: summary(naive) };
 }

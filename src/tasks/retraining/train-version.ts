@@ -19,7 +19,8 @@ import { endOf } from '../../evaluation/track.js';
 import { type Executor, executorRule, inline, runOne } from '../../execution/executor.js';
 import { defineJob } from '../../execution/job.js';
 import { Forecaster } from '../../forecaster/forecaster.js';
-import { type DataOptions, dataRules, toData, toTracks } from '../../forecaster/tracks.js';
+import { type DataOptions, dataOptionsOf, dataRules, toData, toTracks } from '../../forecaster/tracks.js';
+import type { PanelOptions } from '../../io/options.js';
 import { toAxes } from '../../optimizer/space.js';
 import {
   type ModelVersions,
@@ -35,12 +36,16 @@ import { type TimeLike, timeRule } from '../../series/time.js';
 import { defaultSpace } from '../../tuning/configure.js';
 import { type TuneOptions, tune } from '../../tuning/tune.js';
 import { errorAfter, errorOrInfinity, usualSteps } from './later-error.js';
+import { readData } from './read-data.js';
 import { exogThrough, windowOf } from './training-window.js';
 
 export interface TrainOptions<Data extends Series | Panel = Series | Panel>
   extends VersionsOptions,
     DataOptions {
-  readonly data: Data | DanfoObject;
+  /** The series, or the path of a file that holds them. */
+  readonly data: Data | DanfoObject | string;
+  /** How to read that file: the options of `readPanel`. */
+  readonly read?: PanelOptions;
   /** The settings to fit. It is not changed. */
   readonly forecaster?: Forecaster<Data>;
   /** In place of `forecaster`: your own training, which gets only the training window. */
@@ -74,7 +79,12 @@ const flagOrOptions = either(oneOf(true, false), record);
 export const trainRules: Rules<TrainOptions> = {
   ...versionsRules,
   ...dataRules,
-  data: required(rule('a Series or a Panel', (value) => typeof value === 'object')),
+  data: required(
+    rule('a Series or a Panel, or the path of a file', (value) =>
+      ['object', 'string'].includes(typeof value),
+    ),
+  ),
+  read: record,
   forecaster: instanceOf(Forecaster),
   train: callable,
   endDev: timeRule,
@@ -89,7 +99,7 @@ export const trainRules: Rules<TrainOptions> = {
   signal: instanceOf(AbortSignal),
 };
 
-export function tracksToTrain(options: TrainOptions): Track[] {
+export async function tracksToTrain(options: TrainOptions): Promise<Track[]> {
   if (!options.forecaster === !options.train) {
     throw new LagcastError(
       'INVALID_OPTION',
@@ -102,9 +112,8 @@ export function tracksToTrain(options: TrainOptions): Track[] {
       'tune needs a forecaster. With train, call tune() in your function.',
     );
   if (isRecord(options.promote)) checkOptions('promote', options.promote, { steps: integer(1) });
-  return (
-    options.forecaster?.tracksOf(options.data, options) ?? toTracks('data', options.data, 'either', options)
-  );
+  const data = await readData(options);
+  return options.forecaster?.tracksOf(data, options) ?? toTracks('data', data, 'either', options);
 }
 
 /** Trains and stores the next version. Call it under the lock. */
@@ -114,6 +123,7 @@ export async function trainVersion(
   options: TrainOptions,
   current: Version | undefined,
   reason: string,
+  iteration: number,
 ): Promise<Version> {
   const { now = Date.now, keep, promote, executor = inline, signal } = options;
   const { forecaster, params } = await fitWindow(windowOf(tracks, options), options, current);
@@ -132,7 +142,7 @@ export async function trainVersion(
     !current ||
     scores.current === Infinity ||
     (scores.candidate < scores.current && scores.candidate < scores.naive);
-  const version = await versions.add(forecaster, {
+  const version = await versions.add(iteration, forecaster, {
     trainedAt: Number(now()),
     promoted,
     reason,
@@ -144,18 +154,23 @@ export async function trainVersion(
   return version;
 }
 
-async function fitWindow(
+export async function fitWindow(
   window: readonly Track[],
   options: TrainOptions,
   previous: Version | undefined,
 ): Promise<Pick<Version, 'forecaster' | 'params'>> {
-  const { forecaster, exog, staticFeatures, executor, signal } = options;
+  const { forecaster, staticFeatures, executor, signal } = options;
   const data = toData(
     window,
     window.map(({ series }) => series),
   );
   if (!forecaster) {
-    const trained = await options.train?.(data, { exog: exogThrough(window), staticFeatures, previous });
+    const trained = await options.train?.(data, {
+      exog: exogThrough(window, 'exog'),
+      ...(options.pastExog && { pastExog: exogThrough(window, 'pastExog') }),
+      staticFeatures,
+      previous,
+    });
     check(
       'The result of train',
       trained,
@@ -165,22 +180,21 @@ async function fitWindow(
   }
   if (!options.tune) {
     const how = { executor: executor ?? inline, signal, onProgress: options.onProgress };
-    return { forecaster: await forecaster.clone().fitAsync(data, { exog, staticFeatures, ...how }) };
+    return { forecaster: await forecaster.clone().fitAsync(data, { ...dataOptionsOf(options), ...how }) };
   }
   const given = options.tune === true ? {} : options.tune;
   const { space = defaultSpace(forecaster), startPoints = [] } = given;
   const axes = toAxes(space);
   const earlier = Object.fromEntries(axes.map(({ name }) => [name, previous?.params?.[name]]));
   const warmStart = axes.every(({ name, encode }) => encode(earlier[name]) !== undefined) ? [earlier] : [];
-  const steps = usualSteps(forecaster, window[0].series);
+  const steps = usualSteps(forecaster, window[0]);
   const tuned = await tune(forecaster, data, {
     steps,
     executor,
     signal,
     onProgress: options.onProgress,
     ...given,
-    exog,
-    staticFeatures,
+    ...dataOptionsOf(options),
     startPoints: [...warmStart, ...startPoints],
   });
   return { forecaster: tuned.forecaster, params: tuned.best.params };
@@ -197,7 +211,7 @@ function compare(
   given: { steps?: number },
 ): Record<string, number> {
   const rivals = current ? [candidate, current] : [candidate];
-  const { steps = Math.min(...rivals.map((rival) => usualSteps(rival, tracks[0].series))) } = given;
+  const { steps = Math.min(...rivals.map((rival) => usualSteps(rival, tracks[0]))) } = given;
   const after = endOf(rivals.flatMap(({ fitted }) => fitted.training));
   const scores = {
     candidate: errorAfter(candidate.trained, tracks, after, steps),
