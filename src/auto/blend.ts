@@ -27,7 +27,8 @@ export interface Blend {
 }
 
 /** At most so many candidates are kept, each with at least this share of the weight. */
-const [MOST_MEMBERS, LEAST_SHARE] = [12, 0.03];
+export const MOST_MEMBERS = 12;
+const LEAST_SHARE = 0.03;
 /** With fewer independent tests of each series than this, the order of the schemes is largely chance. */
 const ENOUGH_EVIDENCE = 3;
 

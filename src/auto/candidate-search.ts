@@ -8,6 +8,7 @@ import { SurrogateOptimizer } from '../optimizer/optimizer.js';
 import type { Params } from '../optimizer/space.js';
 import { configure, defaultSpace } from '../tuning/configure.js';
 import type { Tested } from './blend.js';
+import { MOST_MEMBERS } from './blend.js';
 import type { Candidate } from './candidates.js';
 import { Holdout, type HoldoutSetup } from './holdout.js';
 import { type Group, testCandidate } from './selection.js';
@@ -142,11 +143,19 @@ export class CandidateSearch {
     return { ...testCandidate(group, candidate, output.forecasts), seconds: output.seconds };
   }
 
-  /** What is left after the final fit, which repeats at most the fits so far on a little more data. */
+  /** What is left after the final fit, which repeats the fits of the better candidates on a little more data. */
   #secondsLeft(): number {
     const { started, maxSeconds = 300, signal } = this.#options;
-    const final = 1.25 * sum(this.#results.flatMap(({ result }) => result.seconds));
+    const final = 1.25 * sum([...this.#sessions.keys()].map((group) => this.#refitSeconds(group)));
     return signal?.aborted ? 0 : maxSeconds - (performance.now() - started) / 1000 - final;
+  }
+
+  #refitSeconds(group: Group): number {
+    const results = this.resultsOf(group);
+    const errors = results.map((result) => group.holdout.meanOf(result.errors));
+    const least = Math.min(...errors);
+    const likely = results.filter((_, k) => !(errors[k] > 2 * least)).map(({ seconds }) => seconds);
+    return sum(likely.sort((a, b) => b - a).slice(0, MOST_MEMBERS));
   }
 
   /** What the next candidate may take, to be tested and then fitted. */

@@ -20,6 +20,8 @@ export interface Detector {
   readonly slope: number;
   /** A robust standard deviation of the surprises. */
   readonly noise: number;
+  /** For daily series, the same without their tails. A dip far beyond it is passed over, however many there are. */
+  readonly calm?: number | undefined;
 }
 
 /** A value is compared with the median of so many before it. */
@@ -84,17 +86,18 @@ function fitOnScale(
   // Quantiles of the half-normal distribution. A long series also shows how heavy its tails are.
   const tail = sorted.length >= 200 ? quantileOfSorted(sorted, 0.95) / 1.96 : 0;
   const least = 1e-3 * Math.sqrt(variance(observed(plain)));
-  const noise = Math.max(
-    quantileOfSorted(sorted, 0.5) / 0.674,
-    quantileOfSorted(sorted, 0.7) / 1.036,
-    tail,
-    least,
-  );
+  const calm = Math.max(quantileOfSorted(sorted, 0.5) / 0.674, quantileOfSorted(sorted, 0.7) / 1.036, least);
+  const noise = Math.max(calm, tail);
+  const { freq } = track.series.index;
+  const isDaily = freq?.isCalendar && !freq.spansDays;
   const middle = median(plain);
   const [low, high] = [true, false].map((isLow) =>
     median(sizes.filter((_, i) => plain[i] < middle === isLow)),
   );
-  return { detector: { isLog, seasonal, slope, noise }, unevenness: Math.abs(Math.log(high / low)) || 0 };
+  return {
+    detector: { isLog, seasonal, slope, noise, calm: isDaily ? calm : undefined },
+    unevenness: Math.abs(Math.log(high / low)) || 0,
+  };
 }
 
 function seasonalMedians(values: Float64Array, season: number, first: number): Float64Array {

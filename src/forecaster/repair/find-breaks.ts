@@ -1,6 +1,6 @@
 // One-off events in a history. Each starts with a value far from those before it. If the series comes back it was a spike
 // or a slump, and if not, a shift of level.
-import { median, observed, quantileOfSorted, range, tabulate } from '../../core/numeric.js';
+import { median, observed, quantileOfSorted, range, sum, tabulate } from '../../core/numeric.js';
 import type { Track } from '../../evaluation/track.js';
 import { meanStep } from '../../series/align.js';
 import { DAY } from '../../series/civil.js';
@@ -8,7 +8,7 @@ import { exogOver } from '../wrappers/covariate-columns.js';
 import { adjustedValues, type Detector, surprisesOf, WINDOW } from './detector.js';
 
 export interface Break {
-  readonly kind: 'spike' | 'episode' | 'shift';
+  readonly kind: 'spike' | 'episode' | 'shift' | 'dip';
   /** Positions. A shift has only `from`, which `to` repeats. */
   readonly from: number;
   readonly to: number;
@@ -20,6 +20,8 @@ export interface Break {
 
 /** In units of the detector's noise: what starts a break, and how near the old course ends it. */
 const [FAR, NEAR] = [6, 2.5];
+/** How deep a dip is, in units of the calm days' noise, and the share of days past which dips are ordinary. */
+const [DIP, MOST_DIPS] = [4, 0.08];
 export const YEAR = 365.25 * DAY;
 
 /** Returns the breaks in the values before any position. Values from that position on have no say. */
@@ -27,7 +29,9 @@ export function breakFinder(track: Track, detector: Detector): (end: number) => 
   const adjusted = adjustedValues(track, detector);
   const surprises = surprisesOf(adjusted, detector.slope);
   const starts = range(adjusted.length).filter((at) => isFar(surprises, at, detector.noise));
-  const isExplained = starts.length > 0 ? explainer(track) : undefined;
+  const { calm = Infinity } = detector;
+  const lows = range(adjusted.length).filter((at) => surprises[at] < -DIP * calm);
+  const isExplained = starts.length + lows.length > 0 ? explainer(track) : undefined;
   return (end) => {
     const found: Break[] = [];
     let next = 0;
@@ -38,10 +42,39 @@ export function breakFinder(track: Track, detector: Detector): (end: number) => 
       next = (one?.to ?? from + 1) + (one?.kind === 'spike' ? 0 : WINDOW);
       if (one) found.push(one);
     }
-    return found.filter(
-      (one) => isOneOff(one, found, surprises.subarray(0, end), track) && !isExplained?.(one.from),
+    const oneOffs = found.filter((one) => isOneOff(one, found, surprises.subarray(0, end), track));
+    const free = lows.filter(
+      (at) => at < end && !oneOffs.some(({ from, to }) => at >= from && at < to + WINDOW),
     );
+    const dips = briefDips(adjusted.subarray(0, end), surprises, free, { ...detector, noise: calm });
+    return [...oneOffs, ...dips].filter(({ from }) => !isExplained?.(from)).sort((a, b) => a.from - b.from);
   };
+}
+
+/**
+ * Days such as unnamed holidays, on which a daily series drops and comes straight back. A model would take each for a fall
+ * of the level, or expect it again a week later. Those on the same date each year stay once there are years to learn them from.
+ */
+function briefDips(
+  adjusted: Float64Array,
+  surprises: Float64Array,
+  starts: readonly number[],
+  detector: Detector,
+): Break[] {
+  const dips: Break[] = [];
+  for (const from of starts) {
+    if (from < (dips.at(-1)?.to ?? 0)) continue;
+    const expected = adjusted[from] - surprises[from];
+    const to = range(WINDOW)
+      .map((k) => from + k + 1)
+      .find((at) => adjusted[at] - expected > -DIP * detector.noise);
+    // At the very end it is too early to tell, and dips are by now the likelier cause.
+    if (to !== undefined || adjusted.length - from <= 2)
+      dips.push({ kind: 'dip', from, to: to ?? adjusted.length, size: surprises[from], expected });
+  }
+  if (dips.length < 3 || sum(dips.map(({ from, to }) => to - from)) > MOST_DIPS * adjusted.length) return [];
+  const dates = new Set(adjusted.length >= 2.2 * 365 ? starts : []);
+  return dips.filter(({ from }) => ![-366, -365, 365, 366].some((days) => dates.has(from + days)));
 }
 
 /** Far beside the whole series' noise, and beside that of the values just before. */

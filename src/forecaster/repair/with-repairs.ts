@@ -5,6 +5,7 @@ import { warn, warningLimit } from '../../core/warnings.js';
 import { type Model, reading } from '../../evaluation/model.js';
 import {
   describeTrack,
+  describeTracks,
   endOf,
   mapGroups,
   type Origin,
@@ -97,7 +98,8 @@ export function withRepairs(model: Model): Model<RepairedFit> {
       ),
     trusted(fit, track) {
       const values = track.series.values.slice();
-      for (const { from, to } of breaksOf(fit, track)) values.fill(NaN, from, to);
+      // Dips will come again, so intervals allow for them.
+      for (const { kind, from, to } of breaksOf(fit, track)) if (kind !== 'dip') values.fill(NaN, from, to);
       return values;
     },
   };
@@ -141,7 +143,25 @@ function isHistoryEnough(from: number, end: number, { seasonal }: Detector): boo
   return end - from >= Math.max(from, 3 * seasonal.length, 30);
 }
 
-function warnOfBreaks(all: readonly Repair[]): void {
+function warnOfBreaks(repairs: readonly Repair[]): void {
+  const only = (isDip: boolean): Repair[] =>
+    repairs.map(({ track, breaks }) => ({
+      track,
+      breaks: breaks.filter(({ kind }) => (kind === 'dip') === isDip),
+    }));
+  warnOfOneOffs(only(false));
+  // With covariates, the user has already said what is known.
+  const dipping = only(true).filter(({ track, breaks }) => breaks.length >= 3 && !track.exog);
+  if (dipping.length === 0) return;
+  const [{ track, breaks }] = dipping;
+  warn(
+    'HISTORY_DISCOUNTED',
+    `${describeTracks(dipping.map((one) => one.track))} has brief dips, as on ${track.series.index.label(breaks[breaks.length - 1].from)}, which the ` +
+      'forecast leaves out. If they are holidays, add holidays({ country }).',
+  );
+}
+
+function warnOfOneOffs(all: readonly Repair[]): void {
   // The latest break matters most to a forecast.
   const ageOf = ({ track, breaks }: Repair): number => track.series.length - breaks[breaks.length - 1].from;
   const [first, ...others] = all
