@@ -12,7 +12,7 @@ export interface Forecast<Values = Float64Array> {
   readonly probabilities?: ReadonlyMap<number, Float64Array>;
   /** @internal The mean, if `values` aims at something else and the model knows it. */
   readonly mean?: Float64Array;
-  /** @internal What its quantiles and paths must stay within, as its values do. */
+  /** What its quantiles and paths must stay within, as its values do. */
   readonly limits?: Range;
 }
 

@@ -190,6 +190,21 @@ describe.skipIf(!executablePath)('reports in a browser', () => {
     }
   });
 
+  test('at 1280 pixels no table of a decision is cut off, and its compromise is in view', async () => {
+    const { cwd, lagcast } = workspace();
+    for (const ending of ['json', 'csv'])
+      symlinkSync(repoPath(`examples/check-in.${ending}`), join(cwd, `hall.${ending}`));
+    await lagcast('decide hall.json hall.csv --generations 3 --report hall.html');
+    await open(join(cwd, 'hall.html'), 1280);
+    expect(
+      await page.$$eval('.scroll', (boxes) => boxes.map((box) => box.scrollWidth - box.clientWidth)),
+    ).toEqual([0, 0, 0]);
+    await page.waitForFunction(() => {
+      const row = document.querySelector('.marked');
+      return row.getBoundingClientRect().bottom <= row.closest('.scroll').getBoundingClientRect().bottom;
+    });
+  });
+
   test('414 series come worst first, and can be sorted, found and chosen', async () => {
     const data = Panel.from(Object.fromEntries(times(414, (i) => [`s${i}`, seasonal(240, i)])));
     const result = await backtest(new ForecasterSeasonalNaive({ seasonLength: 1 }), data, {
