@@ -21,6 +21,7 @@ export type { LossHistory } from './estimators/neural/train.js';
 export type { RowModelEstimator, RowModelOptions } from './estimators/row-model.js';
 export type { FoldOptions } from './evaluation/folds.js';
 export type { MetricFunction, MetricName } from './evaluation/metrics.js';
+export type { Range } from './evaluation/model.js';
 export type { StaticValues } from './evaluation/track.js';
 export type { ThreadExecutorOptions } from './execution/threads.js';
 export type { CalendarField } from './features/calendar.js';
