@@ -43,7 +43,7 @@ export { type BacktestOptions, type BacktestResult, backtest } from './forecaste
 export { type CustomOptions, ForecasterCustom } from './forecaster/custom.js';
 export { type EnsembleOptions, ForecasterEnsemble } from './forecaster/ensemble/ensemble.js';
 export type { Explanation } from './forecaster/explanation.js';
-export type { Forecaster, IntervalOptions, QuantileOptions, TotalOptions } from './forecaster/forecaster.js';
+export type { Forecaster } from './forecaster/forecaster.js';
 export { ForecasterHierarchy, type HierarchyOptions } from './forecaster/hierarchy/hierarchy.js';
 export type { Total } from './forecaster/intervals/totals.js';
 export { type ClassifierOptions, ForecasterRecursiveClassifier } from './forecaster/lags/classifier.js';
@@ -54,6 +54,7 @@ export { ForecasterRecursive } from './forecaster/lags/recursive.js';
 export type { PredictOptions } from './forecaster/origins.js';
 export { ForecasterPerSeries, type PerSeriesOptions } from './forecaster/per-series.js';
 export { ForecasterSeasonalNaive } from './forecaster/seasonal-naive.js';
+export type { IntervalOptions, QuantileOptions, TotalOptions } from './forecaster/spread-results.js';
 export { type ArimaOptions, ForecasterArima } from './forecaster/statistical/arima.js';
 export { type DecomposeOptions, decompose } from './forecaster/statistical/decompose.js';
 export { type EtsOptions, ForecasterEts } from './forecaster/statistical/ets.js';

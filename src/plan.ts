@@ -1,5 +1,8 @@
 // The public API of lagcast/plan.
 
+import { schedulePage } from './report/pages/schedule.js';
+import { provideSchedulePage } from './report/schedule-slot.js';
+
 export type * from './plan-types.js';
 export { allSolutions, type EnumerateOptions, type Enumeration } from './planning/cpsat/enumerate.js';
 export { checkModel, type Finding } from './planning/explain/check.js';
@@ -96,3 +99,5 @@ export type { RunOptions } from './planning/solve/session.js';
 export { type Solution, type SolveOptions, type SolveResult, solve } from './planning/solve/solve.js';
 export type { Status } from './planning/solve/solver.js';
 export { writePlanReport } from './report/plan-report.js';
+
+provideSchedulePage(schedulePage);

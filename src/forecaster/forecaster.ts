@@ -1,29 +1,20 @@
 import { notFitted } from '../core/errors.js';
-import { check, checkOptions, listOf, number, record } from '../core/options.js';
-import { warningLimit } from '../core/warnings.js';
+import { check, checkOptions, record } from '../core/options.js';
 import type { Forecast } from '../evaluation/model.js';
 import type { Trained } from '../evaluation/scoring.js';
 import { isPanel, type Origin, type Track } from '../evaluation/track.js';
-import { frameOf } from '../features/covariate.js';
 import type { DanfoObject } from '../series/foreign.js';
 import type { Frame } from '../series/frame.js';
 import type { Panel } from '../series/panel.js';
-import { Series } from '../series/series.js';
+import type { Series } from '../series/series.js';
 import type { TimeIndex } from '../series/time-index.js';
 import { type Explanation, explainForecasts, type Importance, rankImportances } from './explanation.js';
 import { type FitAsyncOptions, fitAsyncRules, learnElsewhere } from './fit-job.js';
 import { type FitInfo, type FitStamp, stampNow } from './fit-stamp.js';
+import { type Fitted, type ForecasterState, fittedData } from './fitted.js';
 import type { Calibrations } from './intervals/calibration.js';
-import { type Distribution, intervalColumns } from './intervals/distribution.js';
-import {
-  checkMethodTakesOptions,
-  levelsRule,
-  type PathOptions,
-  pathRules,
-  type UncertaintyOptions,
-  uncertaintyRules,
-} from './intervals/options.js';
-import { type Total, totalOf } from './intervals/totals.js';
+import type { PathOptions } from './intervals/options.js';
+import type { Total } from './intervals/totals.js';
 import { Uncertainty } from './intervals/uncertainty.js';
 import {
   futureOf,
@@ -37,6 +28,17 @@ import {
 import { refuseUnusedPast } from './past-exog.js';
 import type { Each, FittedTo, Predicted } from './results.js';
 import type { Setup } from './setup.js';
+import {
+  byOrigin,
+  type IntervalOptions,
+  intervalFrames,
+  pathFrames,
+  type QuantileOptions,
+  quantileFrames,
+  type SpreadSource,
+  type TotalOptions,
+  totalsOf,
+} from './spread-results.js';
 import { summarizeForecaster } from './summary.js';
 import {
   checkSeriesWeights,
@@ -45,45 +47,11 @@ import {
   extend,
   refuseText,
   snapshot,
-  toData,
-  toEach,
   toTracks,
   type UpdateOptions,
   withNewerRows,
   withoutEmpty,
 } from './tracks.js';
-
-export interface IntervalOptions<Data = Series | Panel> extends PredictOptions<Data>, UncertaintyOptions {
-  /** In percent. Default `[80, 95]`. */
-  readonly levels?: readonly number[];
-}
-
-export interface QuantileOptions<Data = Series | Panel> extends PredictOptions<Data>, UncertaintyOptions {
-  /** Between 0 and 1. Default `[0.1, 0.5, 0.9]`. */
-  readonly quantiles?: readonly number[];
-}
-
-export interface TotalOptions<Data = Series | Panel> extends PredictOptions<Data>, PathOptions {
-  /** In percent. Default `[80, 95]`. */
-  readonly levels?: readonly number[];
-}
-
-/** What a forecaster holds once it is fitted. */
-interface Fitted {
-  readonly fit: unknown;
-  /** Kept for intervals and fitted values, which are worked out on demand. */
-  readonly training: readonly Track[];
-  /** The training data and whatever `update` has added. */
-  readonly current: readonly Track[];
-  readonly calibrations: Calibrations;
-  readonly stamp?: FitStamp;
-}
-
-/** In model files the fit goes by the name `model`. */
-interface ForecasterState<Options> {
-  readonly options: Options;
-  readonly fitted: (Omit<Fitted, 'fit'> & { readonly model: unknown }) | undefined;
-}
 
 /** What every forecaster can do. A subclass only turns its options into a model. */
 export abstract class Forecaster<
@@ -153,55 +121,31 @@ export abstract class Forecaster<
 
   /** The forecast and its central intervals, as the columns `forecast`, `lo80`, `hi80` and so on. */
   predictInterval(steps: Horizon, options: IntervalOptions<Data> = {}): Each<Data, Frame<number>> {
-    const rules = { ...predictRules, ...uncertaintyRules, levels: levelsRule };
-    const { levels = [80, 95], ...rest } = checkOptions('predictInterval', options, rules);
-    return this.#quantileFrames(steps, rest, (distribution, { values }) => [
-      ['forecast', values],
-      ...intervalColumns(distribution, values, levels),
-    ]);
+    return intervalFrames(this.#spread(steps), options) as Each<Data, Frame<number>>;
   }
 
   /** Quantiles of what may happen, as the columns `q0.1`, `q0.5` and so on. */
   predictQuantiles(steps: Horizon, options: QuantileOptions<Data> = {}): Each<Data, Frame<number>> {
-    const rules = {
-      ...predictRules,
-      ...uncertaintyRules,
-      quantiles: listOf(number({ above: 0, below: 1 }), 1),
-    };
-    const { quantiles = [0.1, 0.5, 0.9], ...rest } = checkOptions('predictQuantiles', options, rules);
-    return this.#quantileFrames(steps, rest, (distribution, { values }) =>
-      quantiles.map((p) => [`q${p}`, values.map((_, step) => distribution.quantile(step, p))]),
-    );
+    return quantileFrames(this.#spread(steps), options) as Each<Data, Frame<number>>;
   }
 
   /** Simulated futures, as the columns `path0`, `path1` and so on. */
   predictPaths(steps: Horizon, options: PredictOptions<Data> & PathOptions = {}): Each<Data, Frame<number>> {
-    const checked = checkOptions('predictPaths', options, { ...predictRules, ...pathRules });
-    const { origins, forecasts } = this.run(steps, checked);
-    const frames = this.#spread().mapPaths(origins, forecasts, checked, (paths, i) =>
-      frameOf(
-        futureOf(origins[i]),
-        paths.map((values, path) => [`path${path}`, values]),
-      ),
-    );
-    return this.#each(origins, frames as Frame<number>[]);
+    return pathFrames(this.#spread(steps), options) as Each<Data, Frame<number>>;
   }
 
   /** The sum over the horizon, as `forecast`, `lo80`, `hi80` and so on. */
   predictTotal(steps: Horizon, options: TotalOptions<Data> = {}): Each<Data, Total> {
-    const rules = { ...predictRules, ...pathRules, levels: levelsRule };
-    const { levels = [80, 95], ...rest } = checkOptions('predictTotal', options, rules);
-    const { origins, forecasts } = this.run(steps, rest);
-    const totals = this.#spread().mapPaths(origins, forecasts, { paths: 1000, ...rest }, (paths, i) =>
-      totalOf(origins[i], forecasts[i], paths, levels),
-    );
-    return this.#each(origins, totals);
+    return totalsOf(this.#spread(steps), options) as Each<Data, Total>;
   }
 
   /** What each step of a forecast is made of: TreeSHAP values for trees, terms for linear models, or trend and seasons. */
   explain(steps: Horizon, options: PredictOptions<Data> = {}): Each<Data, Explanation> {
     const origins = this.originsOf(steps, checkOptions('explain', options, predictRules));
-    return this.#each(origins, explainForecasts(this.setup.model, this.fitted.fit, origins));
+    return byOrigin(origins, explainForecasts(this.setup.model, this.fitted.fit, origins)) as Each<
+      Data,
+      Explanation
+    >;
   }
 
   /** What the fit chose, in one line, such as `ETS(M,Ad,M)`. With an id, for that series of a panel. */
@@ -219,18 +163,12 @@ export abstract class Forecaster<
   /** The times that a forecast would be for, and so the rows that `exog` must have. */
   futureIndex(steps: Horizon, options: PredictOptions<Data> = {}): Each<Data, TimeIndex> {
     const origins = this.originsOf(steps, checkOptions('futureIndex', options, predictRules));
-    return this.#each(origins, origins.map(futureOf));
+    return byOrigin(origins, origins.map(futureOf)) as Each<Data, TimeIndex>;
   }
 
   /** The one-step forecast of each training value, on the original scale. NaN where there was no training row. */
   fittedValues(): Data {
-    const { fit, training } = this.fitted;
-    const values = warningLimit(0)(() => this.setup.model.fitted(fit, training));
-    const series = training.map(
-      ({ series: { name, index, categories } }, i) =>
-        new Series(name, index, { values: values[i], categories }),
-    );
-    return toData(training, series) as Data;
+    return fittedData(this.trained) as Data;
   }
 
   /** How much each feature matters, the most important first. */
@@ -360,28 +298,8 @@ export abstract class Forecaster<
     return this;
   }
 
-  #spread(): Uncertainty {
+  #spread(steps: Horizon): SpreadSource {
     this.#uncertainty ??= new Uncertainty(this.trained, this.fitted.calibrations);
-    return this.#uncertainty;
-  }
-
-  #quantileFrames(
-    steps: Horizon,
-    options: PredictOptions & UncertaintyOptions,
-    columnsOf: (distribution: Distribution, forecast: Forecast) => [string, Float64Array][],
-  ): Each<Data, Frame<number>> {
-    checkMethodTakesOptions(options);
-    const { origins, forecasts } = this.run(steps, options);
-    const frames = this.#spread().mapDistributions(origins, forecasts, options, (distribution, i) =>
-      frameOf(futureOf(origins[i]), columnsOf(distribution, forecasts[i])),
-    );
-    return this.#each(origins, frames as Frame<number>[]);
-  }
-
-  #each<Result>(origins: readonly Origin[], results: readonly Result[]): Each<Data, Result> {
-    return toEach(
-      origins.map(({ track }) => track),
-      results,
-    ) as Each<Data, Result>;
+    return { uncertainty: this.#uncertainty, run: (options) => this.run(steps, options) };
   }
 }

@@ -41,10 +41,10 @@ import { aggregatePage } from './pages/aggregate.js';
 import { backtestSection } from './pages/backtest.js';
 import { decisionPage } from './pages/decision.js';
 import { forecastSections } from './pages/forecast.js';
-import { schedulePage } from './pages/schedule.js';
 import { rowsById, score } from './pages/scored.js';
 import { optimizerPage, tuningPage } from './pages/search.js';
 import { roomFor, seriesPage } from './pages/series.js';
+import { drawSchedule } from './schedule-slot.js';
 
 /** A fitted forecaster, an optimizer, or the result of `backtest`, `tune`, `decide`, `schedule` or `nToOneWithCovariates`. */
 export type ReportSubject =
@@ -116,7 +116,7 @@ function untitled(
     (fields.makespan !== undefined || fields.objective === undefined)
   ) {
     const { problem } = take('a schedule', { problem: required(record) });
-    return schedulePage(subject as ScheduleResult, problem as ScheduleProblem);
+    return drawSchedule(subject as ScheduleResult, problem as ScheduleProblem);
   }
   if (fields.combined instanceof Series) {
     take('a combined forecast', {});

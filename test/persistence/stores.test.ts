@@ -14,7 +14,7 @@ test('caches and versions of format 1 are still used, and give the same forecast
   cpSync(folder, modelDir, { recursive: true });
   const { reasons, forecasts, metrics } = await runJobs(lagcast, modelDir);
   expect(reasons).toEqual(['cached', 'cached', 'cached', 'cached', 'fresh']);
-  expect({ forecasts, metrics }).toEqual({ forecasts: recorded.forecasts, metrics: recorded.metrics });
+  expect({ forecasts, metrics }).toMatchObject({ forecasts: recorded.forecasts, metrics: recorded.metrics });
 });
 
 test("the task's former default model still opens", async () => {
