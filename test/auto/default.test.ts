@@ -316,9 +316,9 @@ test('the forecast is the mean, and with point the median', () => {
   const results = [
     overall(mean.predict(7).toRecords(), 'value'),
     overall(median.predict(7).toRecords(), 'value'),
-    overall(halves, 'q0.5'),
+    overall(halves, 'q0.5') / overall(mean.predict(7).toRecords(), 'value'),
   ];
-  expectClose(results.map(Math.log), [3 + 0.8 ** 2 / 2, 3, 3], 0.13);
+  expectClose(results.map(Math.log), [3 + 0.8 ** 2 / 2, 3, -(0.8 ** 2) / 2], 0.13);
   takeWarnings();
 });
 

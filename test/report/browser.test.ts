@@ -142,7 +142,7 @@ describe.skipIf(!executablePath)('reports in a browser', () => {
   test('a forecast shows values on hover, zooms, hides a line and follows dark mode', async () => {
     const forecaster = new ForecasterRecursive({ estimator: new Ridge(), lags: 7 }).fit(y);
     await show(forecaster, { steps: 7 });
-    expect(await charts()).toEqual(['forecast', 'features', 'explanation']);
+    expect(await charts()).toEqual(['forecast', 'features', 'explanation', 'trend', 'seasons']);
     const last = Number(forecaster.predict(7).values[6].toPrecision(5));
     expect(await tipAt(0.995)).toContain(`Thu 25 Jul 2024Forecast${last}80% interval`);
 
@@ -176,7 +176,7 @@ describe.skipIf(!executablePath)('reports in a browser', () => {
     const data = 'in.csv --horizon 7 --params {"nEstimators":5}';
     const cases = [
       [`tune ${data} --target a --trials 3`, 'progress importance'],
-      [`forecast ${data}`, 'forecast features explanation'],
+      [`forecast ${data}`, 'forecast features explanation trend seasons'],
       [`backtest ${data} --target a --level 80`, 'backtest horizon errors coverage autocorrelation'],
       [`aggregate ${data} --weights 1,-1`, 'forecast parts forecast'],
       ['optimize e.json --objective ./f.mjs', 'progress importance'],

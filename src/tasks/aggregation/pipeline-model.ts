@@ -84,8 +84,12 @@ function pipelineLags(season: number, longest: number): number[] {
  */
 function treeSettings(targets: Frame, season: number): BoostingOptions {
   const needsMeans = targets.columns.some((name) => isSparse(targets.series(name).values, [season]));
-  return {
-    objective: needsMeans ? 'l2' : 'l1',
-    minChildSamples: clamp(Math.floor(targets.length / 20), 2, 20),
-  };
+  // Such a series is mostly noise, which small leaves would learn.
+  if (needsMeans)
+    return {
+      objective: 'l2',
+      nEstimators: 30,
+      minChildSamples: clamp(Math.floor(targets.length / 6), 2, 100),
+    };
+  return { objective: 'l1', minChildSamples: clamp(Math.floor(targets.length / 20), 2, 20) };
 }
