@@ -37,7 +37,7 @@ function time(method, sample) {
 
 async function speed() {
   const all = readSet('m3-monthly').map(({ train }) => train);
-  const sample = all.filter((_, i) => i % 50 === 0);
+  const sample = all.filter((_, i) => i % 150 === 0);
   const peer = await startPeer('statistical.R');
   const version = peer.versions.forecast;
   header(

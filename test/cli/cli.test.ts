@@ -45,6 +45,7 @@ describe('forecast', () => {
     const args = [
       'forecast',
       repoPath('data/airport-departures.csv'),
+      ...['--target', 'BOS'],
       '--horizon',
       '3',
       '--target',

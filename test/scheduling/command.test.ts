@@ -121,7 +121,7 @@ test.runIf(process.platform === 'linux')('a busy solver ends when its parent is 
   // The first request shows that the solver has started. The second has no limit, and would block it for hours.
   const program = startProgram(
     `const { fork } = await import('node:child_process');
-    const child = fork(new URL(${urlOf('dist/cp-sat-child.js')}), { execArgv: ['--liftoff-only'], stdio: ['ignore', 'ignore', 'ignore', 'ipc'] });
+    const child = fork(new URL(${urlOf('dist/lagcast-cp-sat.js')}), { execArgv: ['--liftoff-only'], stdio: ['ignore', 'ignore', 'ignore', 'ipc'] });
     child.send({ model: args, parameters: { stopAfterFirstSolution: true } });
     child.once('message', () => child.send({ model: args, parameters: {} }, () => setTimeout(console.log, 200, 'busy')));`,
     new Translation({ variables, constraints, cost: objectives[0] }).model(),

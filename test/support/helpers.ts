@@ -3,9 +3,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished } from 'vitest';
+import { LagcastError } from '../../src/core/errors.js';
 import { seededRandom } from '../../src/core/random.js';
 import { fromState, toState } from '../../src/core/state.js';
-import { LagcastError, Series } from '../../src/index.js';
+import { Series } from '../../src/series/series.js';
 
 export const pendingWarnings = [];
 export const takeWarnings = () => pendingWarnings.splice(0).map(({ code, message }) => `${code}: ${message}`);

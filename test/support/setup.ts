@@ -1,6 +1,10 @@
 import fc from 'fast-check';
 import { afterEach, beforeEach, expect } from 'vitest';
-import { Frame, onWarning, Panel, Series, TimeIndex } from '../../src/index.js';
+import { onWarning } from '../../src/core/warnings.js';
+import { Frame } from '../../src/series/frame.js';
+import { Panel } from '../../src/series/panel.js';
+import { Series } from '../../src/series/series.js';
+import { TimeIndex } from '../../src/series/time-index.js';
 import { pendingWarnings, takeWarnings } from './helpers.js';
 
 fc.configureGlobal({ seed: 20240331, numRuns: 60 });
