@@ -44,8 +44,7 @@ describe('forecast', () => {
   test('no result depends on the time zone of the process', () => {
     const args = [
       'forecast',
-      repoPath('data/airport-departures.csv'),
-      ...['--target', 'BOS'],
+      '-',
       '--horizon',
       '3',
       '--target',
@@ -59,8 +58,10 @@ describe('forecast', () => {
       '--longitude',
       '-71',
     ];
+    const lines = readFileSync(repoPath('data/airport-departures.csv'), 'utf8').split('\n');
+    const file = [lines[0], ...lines.slice(-500)].join('\n');
     const outputs = ['UTC', 'Asia/Kolkata', 'Pacific/Auckland'].map(
-      (TZ) => lagcast(args, undefined, { TZ }).stdout,
+      (TZ) => lagcast(args, file, { TZ }).stdout,
     );
     expect(outputs[0]).toContain('BOS,2001-07-01T00:00:00-04:00,');
     expect(new Set(outputs).size).toBe(1);

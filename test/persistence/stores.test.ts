@@ -27,3 +27,22 @@ test('a model that was fitted across closed days forecasts as it did', async () 
   expect(model.predict(9).toRecords()).toEqual(recorded.closedSundays);
   takeWarnings();
 });
+
+const kinds = fixture('kinds-v1/forecasts.json');
+const kindAt = (name) => lagcast.loadModel(repoPath(`test/fixtures/kinds-v1/${name}.lagcast`));
+
+test.each(Object.keys(kinds))('a saved %s model gives the forecast that it gave', async (name) => {
+  expect((await kindAt(name)).predict(3).toRecords()).toEqual(kinds[name]);
+});
+
+test("a file is kept for every kind of forecaster but a user's own", async () => {
+  const older = Object.keys(fixture('models-v1/forecasts.json')).map((name) =>
+    lagcast.loadModel(repoPath(`test/fixtures/models-v1/${name}.lagcast`)),
+  );
+  const kept = (await Promise.all([...older, ...Object.keys(kinds).map(kindAt)])).map(
+    (model) => model.constructor.name,
+  );
+  expect(
+    Object.keys(lagcast).filter((name) => name.startsWith('Forecaster') && !kept.includes(name)),
+  ).toEqual(['ForecasterCustom']);
+});
