@@ -143,7 +143,9 @@ function sideBySide(targets: readonly Target[]): Frame {
 
 function summarise({ models, metrics }: NToOneResult): void {
   const errors = ({ mae, naive }: NToOneResult['metrics']['combined']): string =>
-    `MAE ${showNumber(mae, 4)}, seasonal naive ${showNumber(naive.mae, 4)}`;
+    Number.isNaN(mae)
+      ? 'no recent values to test on'
+      : `MAE ${showNumber(mae, 4)}, seasonal naive ${showNumber(naive.mae, 4)}`;
   for (const [name, { reason }] of Object.entries(models)) {
     note(
       `${JSON.stringify(name)}: ${reason === 'cached' ? reason : `trained (${reason})`}; ${errors(metrics.targets[name])}`,
