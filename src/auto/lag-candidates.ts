@@ -1,7 +1,10 @@
 // The candidates that learn from lags.
+
 import { clamp, range, sum } from '../core/numeric.js';
 import { GradientBoostingRegressor } from '../estimators/boosting/regressor.js';
+import type { Estimator } from '../estimators/estimator.js';
 import { Ridge } from '../estimators/linear/ridge.js';
+import { NeuralRegressor } from '../estimators/neural/regressor.js';
 import { calendar } from '../features/calendar.js';
 import type { Covariate } from '../features/covariate.js';
 import { defaultLags, resolveLags } from '../features/lags.js';
@@ -106,23 +109,21 @@ export function panelCandidates(
     rolling('mean', { window: Math.max(Math.min(season, Math.max(...lags)), 3) }),
     ewm({ alpha: 0.3 }),
   ];
-  const estimator = isFurther
-    ? new Ridge({ alpha: 3 })
-    : new GradientBoostingRegressor({
-        objective: allowsMedian ? 'l1' : 'l2',
-        nEstimators: 150,
-        colsampleBytree: 0.7,
-      });
-  const forecaster = new ForecasterRecursiveMultiSeries({
-    estimator,
-    lags,
-    windowFeatures,
-    targetTransforms,
+  const candidate = (name: string, estimator: Estimator, prior: number): Candidate => ({
+    name: `global ${name} on growth`,
+    forecaster: new ForecasterRecursiveMultiSeries({ estimator, lags, windowFeatures, targetTransforms }),
+    prior: prior * Math.min(1, total / 5000),
   });
-  const prior = (isFurther ? 0.5 : 2) * Math.min(1, total / 5000);
-  return [
-    { name: `global ${isFurther ? 'ridge' : 'trees'} on growth`, forecaster, prior, isTunable: !isFurther },
-  ];
+  if (isFurther) {
+    const network = new NeuralRegressor({ hidden: [32], loss: allowsMedian ? 'absolute' : 'squared' });
+    return [candidate('ridge', new Ridge({ alpha: 3 }), 0.5), candidate('network', network, 1)];
+  }
+  const trees = new GradientBoostingRegressor({
+    objective: allowsMedian ? 'l1' : 'l2',
+    nEstimators: 150,
+    colsampleBytree: 0.7,
+  });
+  return [{ ...candidate('trees', trees, 2), isTunable: true }];
 }
 
 /** Undefined if the series are too short for it. */

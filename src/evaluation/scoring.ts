@@ -37,7 +37,7 @@ export interface ScoredForecast {
 }
 
 /** Errors that are about the values of one series, and not about the options or the covariates. */
-export const DATA_FAULTS: readonly ErrorCode[] = ['TOO_SHORT', 'INVALID_VALUE', 'MISSING_VALUE'];
+export const DATA_FAULTS: readonly ErrorCode[] = ['TOO_SHORT', 'INVALID_VALUE', 'MISSING_VALUE', 'DIVERGED'];
 
 /** The rule for what is scored: every end that has a known value before it, for as many steps as the series goes on. */
 export function testOrigins(
