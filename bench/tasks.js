@@ -120,6 +120,7 @@ async function job(file, modelDir, kind) {
   const place = { latitude: 39.47, longitude: -0.38, country: 'ES', state: 'VC' };
   const { models } = await nToOneWithCovariates({
     data: await readFrame(file),
+    windowSize: 72,
     modelDir,
     executor,
     ...place,
