@@ -30,7 +30,9 @@ export function breakFinder(track: Track, detector: Detector): (end: number) => 
   const surprises = surprisesOf(adjusted, detector.slope);
   const starts = range(adjusted.length).filter((at) => isFar(surprises, at, detector.noise));
   const { calm = Infinity } = detector;
-  const lows = range(adjusted.length).filter((at) => surprises[at] < -DIP * calm);
+  const lows = range(adjusted.length).filter(
+    (at) => surprises[at] < -DIP * calm && !(surprises[at] > -DIP * recentNoise(surprises, at)),
+  );
   const isExplained = starts.length + lows.length > 0 ? explainer(track) : undefined;
   return (end) => {
     const found: Break[] = [];
@@ -75,6 +77,11 @@ function briefDips(
   if (dips.length < 3 || sum(dips.map(({ from, to }) => to - from)) > MOST_DIPS * adjusted.length) return [];
   const dates = new Set(adjusted.length >= 2.2 * 365 ? starts : []);
   return dips.filter(({ from }) => ![-366, -365, 365, 366].some((days) => dates.has(from + days)));
+}
+
+/** A robust standard deviation of the eight weeks before a position, for a series whose noise has grown. */
+function recentNoise(surprises: Float64Array, at: number): number {
+  return median(surprises.subarray(Math.max(0, at - 56), at).map(Math.abs)) / 0.674;
 }
 
 /** Far beside the whole series' noise, and beside that of the values just before. */
