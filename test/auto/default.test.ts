@@ -302,23 +302,20 @@ test('odd series stop no panel, and spoil no other', async () => {
 });
 
 test('the forecast is the mean, and with point the median', () => {
-  const lognormal = (seed) =>
+  const lognormal = (length, seed) =>
     Series.from(
-      normals(300, seed).map((noise) => Math.exp(3 + 0.8 * noise)),
+      normals(length, seed).map((noise) => Math.exp(3 + 0.8 * noise)),
       DAILY,
     );
-  const panel = Panel.from(Object.fromEntries(times(6, (seed) => [seed, lognormal(seed)])));
+  const panel = Panel.from(Object.fromEntries(times(6, (seed) => [seed, lognormal(300, seed)])));
+  const overall = (result, key) => average(result.toRecords().map((row) => row[key]));
   const [mean, median] = ['mean', 'median'].map((point) =>
-    defaultForecaster({ horizon: 7, point }).fit(panel),
+    overall(defaultForecaster({ horizon: 7, point }).fit(panel).predict(7), 'value'),
   );
-  const overall = (records, key) => average(records.map((row) => row[key]));
-  const halves = [...mean.predictQuantiles(7).values()].flatMap((frame) => frame.toRecords());
-  const results = [
-    overall(mean.predict(7).toRecords(), 'value'),
-    overall(median.predict(7).toRecords(), 'value'),
-    overall(halves, 'q0.5') / overall(mean.predict(7).toRecords(), 'value'),
-  ];
-  expectClose(results.map(Math.log), [3 + 0.8 ** 2 / 2, 3, -(0.8 ** 2) / 2], 0.13);
+  // Quantile 0.5 leaves the forecast only as far as past errors prove, which takes a long series.
+  const long = defaultForecaster({ horizon: 7 }).fit(lognormal(2500, 1));
+  const ratio = overall(long.predictQuantiles(7), 'q0.5') / overall(long.predict(7), 'value');
+  expectClose([mean, median, ratio].map(Math.log), [3 + 0.8 ** 2 / 2, 3, -(0.8 ** 2) / 2], 0.13);
   takeWarnings();
 });
 
