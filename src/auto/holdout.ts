@@ -106,7 +106,6 @@ export class Holdout {
       origin,
       forecast: { values: forecasts[i] },
       actual: origin.track.series.values.subarray(origin.end, origin.end + origin.steps),
-      fellBack: false,
     }));
     const all = isScaled
       ? undefined

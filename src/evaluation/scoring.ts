@@ -32,8 +32,6 @@ export interface ScoredForecast {
   readonly forecast: Forecast;
   /** NaN where the value is missing. */
   readonly actual: Float64Array;
-  /** Whether the model could not make this forecast, and the naive stood in. */
-  readonly fellBack: boolean;
 }
 
 /** Errors that are about the values of one series, and not about the options or the covariates. */
@@ -81,12 +79,13 @@ export function scoreForecasts(
   origins: readonly TestOrigin[],
   faults: readonly ErrorCode[] = ['TOO_SHORT'],
 ): ScoredForecast[] {
-  const scored = forecastWherePossible(model, fit, origins, faults).map((forecast, i) => {
+  const forecasts = forecastWherePossible(model, fit, origins, faults);
+  const scored = forecasts.map((forecast, i) => {
     const origin = origins[i];
     const actual = origin.track.series.values.subarray(origin.end, origin.end + origin.steps);
-    return { origin, actual, forecast: forecast ?? standIn(model, origin), fellBack: !forecast };
+    return { origin, actual, forecast: forecast ?? standIn(model, origin) };
   });
-  const lacking = scored.flatMap(({ origin, fellBack }) => (fellBack ? [origin.track] : []));
+  const lacking = origins.filter((_, i) => !forecasts[i]).map(({ track }) => track);
   if (lacking.length > 0)
     warn(
       'FELL_BACK',
@@ -113,7 +112,7 @@ export function scoreOneStep(trained: Trained, origins: readonly TestOrigin[]): 
       own.filter((_, step) => Number.isNaN(values[step]) && !Number.isNaN(actual[step])),
     );
     for (const one of rest) values[one.origin.end - origin.end] = one.forecast.values[0];
-    return { origin, actual, forecast: { values }, fellBack: rest.some(({ fellBack }) => fellBack) };
+    return { origin, actual, forecast: { values } };
   });
 }
 
