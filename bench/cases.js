@@ -1,7 +1,8 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import * as lagcast from '../dist/index.js';
-import { BIKE_TRAIN, bike, M4_LAGS, m4, m4Options, sharedFile } from './data.js';
+import { BIKE_TRAIN, bike, M4_LAGS, m4, m4Options, m4TenTimes, sharedFile } from './data.js';
+import { generator } from './generated.js';
 
 const { FeatureMatrix, ForecasterRecursive, ForecasterRecursiveMultiSeries, GradientBoostingRegressor } =
   lagcast;
@@ -13,11 +14,27 @@ const oneThread = () => new GradientBoostingRegressor({ threads: 1 });
 const bikeForecaster = () => new ForecasterRecursive({ estimator: oneThread(), lags: 24 });
 const bikeArgs = () => ({ path: sharedFile('bike-sharing.csv'), train: BIKE_TRAIN });
 
-const MATRICES = {
+export const MATRICES = {
   bike: async () => bikeForecaster().trainingMatrix((await bike()).slice(0, BIKE_TRAIN)),
   'M4 x 30': async () => new ForecasterRecursiveMultiSeries(m4Options(30)).trainingMatrix(await m4()),
   'M4 x 168': async () => new ForecasterRecursiveMultiSeries(m4Options(168)).trainingMatrix(await m4()),
+  'ten times M4 x 30': async () =>
+    new ForecasterRecursiveMultiSeries(m4Options(30)).trainingMatrix(await m4TenTimes()),
+  '2 million x 40 of noise': () => twoMillionRows((_, noise) => noise),
+  '2 million x 40 with a signal': () =>
+    twoMillionRows(
+      (x, noise) => x[0] * x[1] + 2 * Math.sin(x[2]) + Math.abs(x[3]) + x[4] - x[39] / 2 + noise,
+    ),
 };
+
+/** Forty separate columns of normal numbers, and a target from each row's values and one more such number. */
+function twoMillionRows(target) {
+  const { normal } = generator(0);
+  const y = new Float64Array(2e6);
+  const X = FeatureMatrix.fromColumns(Array.from({ length: 40 }, () => y.map(normal)));
+  const row = new Float64Array(X.columnCount);
+  return { X, y: y.map((_, i) => target(X.row(i, row), normal())) };
+}
 
 /** With `dense`, every column is an array of its own, so that binning cannot share one sort between the lags. */
 function fitCase(matrix, threads, dense) {
@@ -113,23 +130,16 @@ export const CASES = [
   ...['M4 x 30', 'M4 x 168'].flatMap((matrix) =>
     [false, true].flatMap((dense) => [1, 2].map((threads) => fitCase(matrix, threads, dense))),
   ),
+  ...Object.keys(MATRICES)
+    .slice(3)
+    .flatMap((matrix) => [1, 2].map((threads) => fitCase(matrix, threads))),
   m4Case(30),
   m4Case(168),
   {
     name: 'M4 ten times over, 30 lags',
     memory: true,
     async prepare() {
-      const panel = await m4();
-      // A little noise keeps the copies from sharing their values.
-      const copy = (id, k) => [
-        `${id}-${k}`,
-        lagcast.Series.from(
-          panel.series(id).values.map((value, i) => value * (1 + 0.01 * Math.sin(k * i * i))),
-        ),
-      ];
-      const large = lagcast.Panel.from(
-        Object.fromEntries(panel.ids.flatMap((id) => Array.from({ length: 10 }, (_, k) => copy(id, k)))),
-      );
+      const large = await m4TenTimes();
       return {
         work: () =>
           new ForecasterRecursiveMultiSeries({ ...m4Options(30), estimator: oneThread() })
