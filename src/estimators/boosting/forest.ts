@@ -1,6 +1,5 @@
 import type { FeatureMatrix } from '../feature-matrix.js';
-import { ZERO } from './bins.js';
-import { goesLeft, type Tree, type TreeSplit } from './tree.js';
+import { goesLeft, type Tree, type TreeSplit, ZERO } from './tree.js';
 
 /** Trees flattened into a few arrays for prediction. The nodes are all the splits, and then all the leaves. */
 export class Forest {

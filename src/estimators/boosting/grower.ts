@@ -2,22 +2,17 @@ import { range } from '../../core/numeric.js';
 import type { BinnedFeature } from './binning.js';
 import { EPSILON, leafOutput } from './leaf-math.js';
 import type { BoostingSettings } from './options.js';
+import { type RowSet, WORD_BYTES } from './row-set.js';
 import { type BinnedData, SplitSearch } from './search.js';
 import { beats, type LeafSums, type Split } from './split.js';
 import type { Tree, TreeSplit } from './tree.js';
 import type { Workspace } from './workspace.js';
 
-/** A run of row numbers in the workspace. */
-export interface RowSpan {
-  readonly address: number;
-  readonly count: number;
-}
-
 /** A leaf of the tree being grown. */
 export interface GrownLeaf extends LeafSums {
   /** The rows that it learns from, and those that sampling left out, which only follow along. */
-  readonly rows: RowSpan;
-  readonly idleRows: RowSpan;
+  readonly rows: RowSet;
+  readonly idleRows: RowSet;
   readonly value: number;
   readonly depth: number;
   /** The split above it. */
@@ -33,6 +28,7 @@ export class Grower {
   readonly #settings: BoostingSettings;
   readonly #search: SplitSearch;
   readonly #goesLeft: Uint8Array;
+  readonly #dealt: Int32Array;
   readonly #sums: Float64Array;
 
   constructor(workspace: Workspace, data: BinnedData, settings: BoostingSettings) {
@@ -40,6 +36,7 @@ export class Grower {
     this.#data = data;
     this.#settings = settings;
     this.#goesLeft = workspace.allocate(Uint8Array, 65_536);
+    this.#dealt = workspace.allocate(Int32Array, 3);
     this.#sums = workspace.allocate(Float64Array, 2);
     this.#search = new SplitSearch(workspace, data, settings);
   }
@@ -48,13 +45,13 @@ export class Grower {
     this.#search.bind();
   }
 
-  /** Grows a tree on `rows` and `features`. It reorders the rows so that each leaf's lie together. */
-  grow(rows: RowSpan, idleRows: RowSpan, features: Iterable<number>): { tree: Tree; leaves: GrownLeaf[] } {
+  /** Grows a tree on `rows` and `features`. The leaves' row sets take the place of the two given. */
+  grow(rows: RowSet, idleRows: RowSet, features: Iterable<number>): { tree: Tree; leaves: GrownLeaf[] } {
     const { numLeaves, maxDepth } = this.#settings;
     const freeSlots = range(this.#search.slotCount).slice(1).reverse();
     const leaves = [this.#root(rows, idleRows)];
     const splits: TreeSplit[] = [];
-    leaves[0].best = this.#search.searchRoot(leaves[0], rows.address, features);
+    leaves[0].best = this.#search.searchRoot(leaves[0], rows, features);
 
     while (leaves.length < numLeaves) {
       let position = 0;
@@ -90,7 +87,7 @@ export class Grower {
       larger.slot = leaf.slot;
       smaller.slot = freeSlots.pop() as number;
       if (left.depth !== maxDepth && larger.rowCount >= 2 * this.#settings.minChildSamples) {
-        [smaller.best, larger.best] = this.#search.searchPair(smaller, larger, smaller.rows.address);
+        [smaller.best, larger.best] = this.#search.searchPair(smaller, larger, smaller.rows);
       }
       for (const child of children) if (!child.best) freeSlots.push(child.slot);
     }
@@ -102,8 +99,8 @@ export class Grower {
     return { tree: { splits, leaves: treeLeaves }, leaves };
   }
 
-  #root(rows: RowSpan, idleRows: RowSpan): GrownLeaf {
-    this.#workspace.kernels.sumGradients(rows.address, rows.count, this.#sums.byteOffset);
+  #root(rows: RowSet, idleRows: RowSet): GrownLeaf {
+    this.#workspace.kernels.sumGradients(rows.address, rows.words, this.#sums.byteOffset);
     const [gradient, hessian] = this.#sums;
     return {
       gradient,
@@ -122,22 +119,9 @@ export class Grower {
 
   /** Deals a leaf's rows to two children, or returns undefined if one would be empty. */
   #divide(leaf: GrownLeaf, split: Split, parent: TreeSplit): GrownLeaf[] | undefined {
-    const { binCount, hasMissing } = this.#data.features[split.feature];
-    const goesLeft = this.#goesLeft.fill(0, 0, binCount);
-    if (typeof split.left === 'number') goesLeft.fill(1, 0, split.left + 1);
-    else for (const bin of split.left) goesLeft[bin] = 1;
-    if (hasMissing) goesLeft[binCount - 1] = Number(split.missingLeft);
-    const partition = ({ address, count }: RowSpan): RowSpan[] => {
-      const left =
-        count && this.#workspace.kernels.partition(address, count, split.feature, goesLeft.byteOffset);
-      return [
-        { address, count: left },
-        { address: address + 4 * left, count: count - left },
-      ];
-    };
-    const rows = partition(leaf.rows);
+    const rows = this.#partition(leaf.rows, split);
     if (rows[0].count === 0 || rows[1].count === 0) return undefined;
-    const idleRows = partition(leaf.idleRows);
+    const idleRows = this.#partition(leaf.idleRows, split);
 
     const gradients = [split.leftGradient, leaf.gradient - split.leftGradient];
     const hessians = [split.leftHessian, leaf.hessian + 2 * EPSILON - split.leftHessian];
@@ -160,6 +144,35 @@ export class Grower {
       low.limits.upper = high.limits.lower = (low.value + high.value) / 2;
     }
     return children;
+  }
+
+  #partition(set: RowSet, { feature, left, missingLeft }: Split): RowSet[] {
+    if (set.count === 0) return [set, set];
+    const { binCount, hasMissing } = this.#data.features[feature];
+    const { kernels } = this.#workspace;
+    const out = this.#dealt.byteOffset;
+    if (typeof left === 'number' && this.#data.bins.BYTES_PER_ELEMENT === 1) {
+      kernels.partition(
+        set.address,
+        set.words,
+        feature,
+        hasMissing && missingLeft ? binCount - 1 : 0,
+        left,
+        0,
+        out,
+      );
+    } else {
+      const goesLeft = this.#goesLeft.fill(0, 0, binCount);
+      if (typeof left === 'number') goesLeft.fill(1, 0, left + 1);
+      else for (const bin of left) goesLeft[bin] = 1;
+      if (hasMissing) goesLeft[binCount - 1] = Number(missingLeft);
+      kernels.partition(set.address, set.words, feature, 0, 0, goesLeft.byteOffset, out);
+    }
+    const count = this.#dealt[0];
+    return [
+      { address: set.address, words: this.#dealt[1], count },
+      { address: set.address + WORD_BYTES * count, words: this.#dealt[2], count: set.count - count },
+    ];
   }
 }
 

@@ -3,19 +3,19 @@ import { growTo, loadKernels } from '../wasm.js';
 
 /** The exports of ./kernels, which documents them. Arrays are passed as addresses. */
 export interface Kernels {
-  setData(
-    rowCount: number,
-    featureCount: number,
-    columns: number,
-    blocks: number,
-    wide: boolean,
+  clear(address: number, bytes: number): void;
+  setMatrix(rowCount: number, featureCount: number, columns: number, wide: boolean, threads: number): void;
+  setBuffers(
+    stripes: number,
+    stripeWidth: number,
     features: number,
+    binSizes: number,
     gradients: number,
     scratch: number,
     scratchStride: number,
+    batches: number,
     splits: number,
     spare: number,
-    threads: number,
   ): void;
   setRules(
     l1: number,
@@ -37,12 +37,20 @@ export interface Kernels {
     histogram: number,
     live: number,
   ): void;
-  interleave(block: number): void;
-  evaluate(rows: number): void;
-  partition(rows: number, rowCount: number, feature: number, goesLeft: number): number;
-  squaredErrorGradients(scores: number, targets: number): void;
-  sumGradients(rows: number, rowCount: number, out: number): void;
-  addToScores(scores: number, rows: number, rowCount: number, value: number): void;
+  binColumns(columns: number, count: number): void;
+  fillStripes(): void;
+  evaluate(words: number, wordCount: number): void;
+  partition(
+    words: number,
+    wordCount: number,
+    feature: number,
+    firstLeft: number,
+    lastLeft: number,
+    goesLeft: number,
+    out: number,
+  ): void;
+  sumGradients(words: number, wordCount: number, out: number): void;
+  addSteps(scores: number, steps: number, stepCount: number, targets: number): void;
 }
 
 // Inline, so that there is no second file for a bundler to lose.

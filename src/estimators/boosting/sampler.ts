@@ -1,6 +1,6 @@
 import { sampleInto, seededRandom } from '../../core/random.js';
-import type { RowSpan } from './grower.js';
 import type { BoostingSettings } from './options.js';
+import { packWords, type RowSet, wordsFor } from './row-set.js';
 import type { Workspace } from './workspace.js';
 
 /**
@@ -8,53 +8,45 @@ import type { Workspace } from './workspace.js';
  * the same trees as training at once.
  */
 export class Sampler {
-  /** The rows of the tree being grown: first those drawn, and then the rest. */
-  readonly rows: Int32Array;
   readonly #settings: BoostingSettings;
   readonly #usable: readonly number[];
-  readonly #drawn: Int32Array;
+  readonly #rowCount: number;
   readonly #drawnCount: number;
+  /** The row sets of the tree being grown: first those drawn, and then the rest. */
+  readonly #sets: Int32Array;
+  /** Their words before any split. */
+  #words: Int32Array[] = [];
   #draw = -1;
 
   constructor(workspace: Workspace, rowCount: number, usable: readonly number[], settings: BoostingSettings) {
     const share = settings.subsampleFreq > 0 ? settings.subsample : 1;
-    // The histogram kernel reads one row number ahead.
-    this.rows = workspace.allocate(Int32Array, rowCount + 1).subarray(0, rowCount);
-    this.#drawn = workspace.allocate(Int32Array, rowCount);
-    for (let row = 0; row < rowCount; row++) this.#drawn[row] = row;
-    this.#drawnCount = Math.max(1, Math.round(share * rowCount));
     this.#settings = settings;
     this.#usable = usable;
+    this.#rowCount = rowCount;
+    this.#drawnCount = Math.max(1, Math.round(share * rowCount));
+    this.#sets = workspace.allocate(Int32Array, 2 * rowCount);
   }
 
   /** Whether two trees may see different rows or features. */
   get isRandom(): boolean {
-    return this.#drawnCount < this.rows.length || this.#settings.colsampleBytree < 1;
+    return this.#drawnCount < this.#rowCount || this.#settings.colsampleBytree < 1;
   }
 
-  /** Resets `rows`, and returns the spans that were drawn and left out. */
-  drawRows(round: number): [RowSpan, RowSpan] {
-    const { rows } = this;
-    const count = this.#drawnCount;
-    const draw = Math.floor(round / this.#settings.subsampleFreq);
-    if (count < rows.length && draw !== this.#draw) {
-      const drawn = this.#drawn;
-      sampleInto(
-        drawn.subarray(0, count),
-        rows.length,
-        seededRandom(this.#settings.randomState, 'rows', draw),
-      );
-      for (let row = 0, taken = 0, idle = count; row < rows.length; row++) {
-        if (taken < count && drawn[taken] === row) taken++;
-        else drawn[idle++] = row;
-      }
-      this.#draw = draw;
-    }
-    rows.set(this.#drawn);
-    return [
-      { address: rows.byteOffset, count },
-      { address: rows.byteOffset + 4 * count, count: rows.length - count },
-    ];
+  /** The sets that were drawn and left out. They replace those of the last tree. */
+  drawRows(round: number): RowSet[] {
+    const drawn = this.#drawnCount;
+    const draw = drawn < this.#rowCount ? Math.floor(round / this.#settings.subsampleFreq) : 0;
+    if (draw !== this.#draw) this.#words = this.#drawWords(draw);
+    this.#draw = draw;
+    return this.#words.map((words, isIdle) => {
+      const room = this.#sets.subarray(isIdle ? 2 * drawn : 0);
+      room.set(words);
+      return {
+        address: room.byteOffset,
+        words: words.length / 2,
+        count: isIdle ? this.#rowCount - drawn : drawn,
+      };
+    });
   }
 
   drawFeatures(round: number, output: number): Iterable<number> {
@@ -63,5 +55,17 @@ export class Sampler {
     if (count >= usable.length) return usable;
     const random = seededRandom(this.#settings.randomState, 'features', round, output);
     return sampleInto(new Int32Array(count), usable.length, random).map((position) => usable[position]);
+  }
+
+  #drawWords(draw: number): Int32Array[] {
+    const rowCount = this.#rowCount;
+    const all = new Int32Array(wordsFor(rowCount)).fill(-1);
+    all[all.length - 1] >>>= 32 * all.length - rowCount;
+    if (this.#drawnCount === rowCount) return [packWords(all), new Int32Array(0)];
+    const random = seededRandom(this.#settings.randomState, 'rows', draw);
+    const drawn = new Int32Array(all.length);
+    for (const row of sampleInto(new Int32Array(this.#drawnCount), rowCount, random))
+      drawn[row >> 5] |= 1 << row;
+    return [drawn, all.map((bits, k) => bits ^ drawn[k])].map(packWords);
   }
 }

@@ -1,6 +1,7 @@
 import type { BinnedFeature } from './binning.js';
 import { findCategoricalSplit } from './categorical-split.js';
 import type { BoostingSettings } from './options.js';
+import { type RowSet, WORD_BYTES, wordsFor } from './row-set.js';
 import { beats, type LeafSums, type Split } from './split.js';
 import type { Workspace } from './workspace.js';
 
@@ -15,15 +16,19 @@ export interface BinnedData {
   readonly features: readonly BinnedFeature[];
   /** Each cell's bin, feature by feature. */
   readonly bins: Uint8Array | Uint16Array;
-  /** A gradient and a hessian for each row. */
+  /** A gradient for each row, followed by its hessian unless all of those are 1. */
   readonly gradients: Float32Array;
   readonly monotone: readonly number[];
   readonly unitHessians: boolean;
   readonly threads: number;
 }
 
-/** Features that the kernels sum in one pass over the rows. */
-export const BLOCK = 8;
+/** A thread needs about this many features to be worth its own pass over the rows. */
+export const FEATURES_A_THREAD = 8;
+/** A row of a stripe is at most a cache line long. */
+const WIDEST_STRIPE = 64;
+/** See ./kernels/batch.ts. */
+const BATCH_BYTES = 64 + 36 * (2048 + 64);
 /** The bins between scratch histograms that the one-byte kernel is compiled for. */
 const NARROW_STRIDE = 260;
 const SPLIT_FIELDS = 5;
@@ -35,6 +40,14 @@ export function slotCount(
 ): number {
   const byRows = Math.floor(rowCount / Math.max(2, 2 * minChildSamples));
   return Math.min(numLeaves, maxDepth > 0 ? 2 ** maxDepth : Infinity, byRows + 2);
+}
+
+/** The features in a stripe (see ./kernels/stripes.ts): a multiple of four that gives every thread as many stripes. */
+function stripeWidth(featureCount: number, threads: number, wide: boolean): number {
+  // Two-byte bins are read from the columns, and their histograms are large.
+  if (wide) return 4;
+  const stripes = threads * Math.ceil(featureCount / (threads * WIDEST_STRIPE));
+  return 4 * Math.ceil(featureCount / stripes / 4);
 }
 
 /** Builds histograms and finds the best split of leaves. */
@@ -62,10 +75,14 @@ export class SplitSearch {
     });
     const wide = bins.BYTES_PER_ELEMENT === 2;
     const stride = features.reduce((most, { binCount }) => Math.max(most, binCount), NARROW_STRIDE);
-    const scratch = workspace.allocate(Float64Array, 2 * threads * BLOCK * stride);
-    const blockCount = wide ? 0 : Math.ceil(features.length / BLOCK);
-    const blocks = workspace.allocate(Uint8Array, blockCount * BLOCK * rowCount);
-    const spare = workspace.allocate(Int32Array, 2 * rowCount);
+    const binSizes = workspace.allocate(Int32Array, offsets[features.length]);
+    for (const [j, { sizes }] of features.entries()) binSizes.set(sizes, offsets[j]);
+    const width = stripeWidth(features.length, threads, wide);
+    // The kernel sums four features at a time, so up to three more than there are.
+    const scratch = workspace.allocate(Float64Array, 2 * threads * (width + 3) * stride);
+    const batches = workspace.allocate(Uint8Array, threads * BATCH_BYTES);
+    const stripes = workspace.allocate(Int32Array, wide ? 0 : Math.ceil(features.length / 4) * rowCount);
+    const spare = workspace.allocate(Uint8Array, 2 * WORD_BYTES * wordsFor(rowCount));
 
     this.slotCount = slotCount(rowCount, settings);
     this.#workspace = workspace;
@@ -78,19 +95,18 @@ export class SplitSearch {
     this.#histograms = workspace.allocate(Float64Array, 2 * this.slotCount * offsets[features.length]);
     this.bind = (): void => {
       const { kernels } = workspace;
-      kernels.setData(
-        rowCount,
-        features.length,
-        bins.byteOffset,
-        blocks.byteOffset,
-        wide,
+      kernels.setMatrix(rowCount, features.length, bins.byteOffset, wide, threads);
+      kernels.setBuffers(
+        stripes.byteOffset,
+        width,
         table.byteOffset,
+        binSizes.byteOffset,
         gradients.byteOffset,
         scratch.byteOffset,
         16 * stride,
+        batches.byteOffset,
         this.#splits.byteOffset,
         spare.byteOffset,
-        threads,
       );
       kernels.setRules(
         settings.regAlpha,
@@ -104,29 +120,29 @@ export class SplitSearch {
       );
     };
     this.bind();
-    for (let block = 0; block < blockCount; block++) workspace.kernels.interleave(block);
+    if (!wide) workspace.kernels.fillStripes();
   }
 
-  /** Searches a root among the given features. `rows` is the address of its rows. */
-  searchRoot(root: SearchedLeaf, rows: number, features: Iterable<number>): Split | undefined {
+  /** Searches a root among the given features. */
+  searchRoot(root: SearchedLeaf, rows: RowSet, features: Iterable<number>): Split | undefined {
     const first = root.slot * this.#features.length;
     this.#live.fill(0, first, first + this.#features.length);
     for (const feature of features) this.#live[first + feature] = 1;
     this.#describe(root, false);
     this.#workspace.kernels.setNode(true, 0, 0, 0, 0, 0, 0, 0);
-    this.#workspace.kernels.evaluate(rows);
+    this.#workspace.kernels.evaluate(rows.address, rows.words);
     return this.#best(root, 0);
   }
 
-  /** Searches two siblings. `rows` is the address of the smaller one's rows; the larger has their parent's slot. */
+  /** Searches two siblings. `rows` are the smaller one's; the larger has their parent's slot. */
   searchPair(
     smaller: SearchedLeaf,
     larger: SearchedLeaf,
-    rows: number,
+    rows: RowSet,
   ): [Split | undefined, Split | undefined] {
     this.#describe(smaller, false);
     this.#describe(larger, true);
-    this.#workspace.kernels.evaluate(rows);
+    this.#workspace.kernels.evaluate(rows.address, rows.words);
     return [this.#best(smaller, 0), this.#best(larger, this.#features.length)];
   }
 

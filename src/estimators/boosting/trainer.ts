@@ -14,6 +14,7 @@ import {
 import type { BoostingSettings } from './options.js';
 import { prepareData } from './prepare.js';
 import { quantileOf } from './quantile.js';
+import { listRows } from './row-set.js';
 import { Sampler } from './sampler.js';
 import type { Tree } from './tree.js';
 import type { Workspace } from './workspace.js';
@@ -27,6 +28,8 @@ export interface Task {
   readonly resume?: { readonly rounds: number; readonly scores: Float64Array } | undefined;
 }
 
+const STEP_FIELDS = 3;
+
 /** Boosting, one round at a time. Several trainers can take turns. */
 export class Trainer {
   readonly features: readonly BinnedFeature[];
@@ -38,7 +41,11 @@ export class Trainer {
   readonly #grower: Grower;
   readonly #sampler: Sampler;
   readonly #gradients: Float32Array;
-  readonly #targets: Float32Array;
+  readonly #unitHessians: boolean;
+  /** For the unweighted L2 objective, whose gradients the kernels work out with the scores. */
+  readonly #plainTargets: Float32Array | undefined;
+  /** For each row set of a tree's leaves, a Step of ./kernels/scores.ts. */
+  readonly #steps: Float64Array;
   /** One array for each output. */
   readonly #scores: Float64Array[];
   /** The constants that the scores started from. They are folded into the first round's trees. */
@@ -67,8 +74,14 @@ export class Trainer {
     this.#labels = labels;
     this.#workspace = workspace;
     this.#gradients = data.gradients;
-    this.#targets = workspace.allocate(Float32Array, data.rowCount);
-    this.#targets.set(labels.targets);
+    this.#unitHessians = data.unitHessians;
+    this.#plainTargets =
+      task.objective === 'l2' && !set.weights ? workspace.allocate(Float32Array, data.rowCount) : undefined;
+    this.#plainTargets?.set(labels.targets);
+    this.#steps = workspace.allocate(
+      Float64Array,
+      2 * STEP_FIELDS * Math.min(settings.numLeaves, data.rowCount),
+    );
     this.#round = resume?.rounds ?? 0;
     this.#starts = range(outputs).map((k) =>
       !resume && settings.boostFromAverage ? objective.start(labels, k) : 0,
@@ -81,6 +94,7 @@ export class Trainer {
     });
     this.#sampler = new Sampler(workspace, data.rowCount, usable, settings);
     this.#grower = new Grower(workspace, data, settings);
+    if (this.#plainTargets) this.#addSteps(this.#scores[0], 0);
   }
 
   /** The trees of the next round, or undefined if no split can gain any more. */
@@ -89,7 +103,7 @@ export class Trainer {
     this.#grower.bind();
     const probabilities = this.#task.outputs > 1 ? this.#classProbabilities() : undefined;
     const trees = this.#scores.map((_, output) => {
-      this.#updateGradients(output, probabilities);
+      if (!this.#plainTargets) this.#updateGradients(output, probabilities);
       return this.#growTree(output);
     });
     const stuck =
@@ -114,6 +128,7 @@ export class Trainer {
     const rate = this.#settings.learningRate;
     const start = this.#round === 0 ? this.#starts[output] : 0;
     for (const split of tree.splits) split.value = split.value * rate + start;
+    let stepCount = 0;
     leaves.forEach((leaf, position) => {
       const step = leaves.length > 1 ? this.#leafValue(leaf, scores) * rate : this.#constantStep(output);
       if (!Number.isFinite(step) || !Number.isFinite(leaf.gradient + leaf.hessian)) {
@@ -122,12 +137,18 @@ export class Trainer {
           `Boosting diverged in round ${this.#round + 1}. Lower learningRate, or set maxDeltaStep or regLambda.`,
         );
       }
-      for (const { address, count } of [leaf.rows, leaf.idleRows]) {
-        this.#workspace.kernels.addToScores(scores.byteOffset, address, count, step);
+      for (const { address, words } of [leaf.rows, leaf.idleRows]) {
+        if (words > 0) this.#steps.set([address, words, step], STEP_FIELDS * stepCount++);
       }
       tree.leaves[position].value = step + start;
     });
+    this.#addSteps(scores, stepCount);
     return tree;
+  }
+
+  #addSteps(scores: Float64Array, count: number): void {
+    const targets = this.#plainTargets?.byteOffset ?? 0;
+    this.#workspace.kernels.addSteps(scores.byteOffset, this.#steps.byteOffset, count, targets);
   }
 
   /** A tree without a split adds nothing, unless the best constant has not been added yet. */
@@ -141,7 +162,7 @@ export class Trainer {
     const { leafQuantile } = this.#objective;
     if (leafQuantile === undefined) return leaf.value;
     const { targets, weights } = this.#labels;
-    const rows = new Int32Array(this.#sampler.rows.buffer, leaf.rows.address, leaf.rows.count);
+    const rows = listRows(this.#steps.buffer, leaf.rows);
     const residuals = new Float64Array(rows.length);
     for (let i = 0; i < rows.length; i++) residuals[i] = targets[rows[i]] - scores[rows[i]];
     return quantileOf(residuals, weights && gather(weights, rows), leafQuantile);
@@ -151,24 +172,23 @@ export class Trainer {
     const { targets, weights } = this.#labels;
     const { outputs } = this.#task;
     const scores = this.#scores[output];
-    if (this.#task.objective === 'l2' && !weights) {
-      this.#workspace.kernels.squaredErrorGradients(scores.byteOffset, this.#targets.byteOffset);
-      return;
-    }
     const gradients = this.#gradients;
     const { derive } = this.#objective;
     const pair = new Float64Array(2);
     for (let row = 0; row < targets.length; row++) {
       derive(probabilities ? probabilities[row * outputs + output] : scores[row], targets[row], output, pair);
       const weight = weights ? weights[row] : 1;
-      gradients[2 * row] = pair[0] * weight;
-      gradients[2 * row + 1] = pair[1] * weight;
+      if (this.#unitHessians) gradients[row] = pair[0];
+      else {
+        gradients[2 * row] = pair[0] * weight;
+        gradients[2 * row + 1] = pair[1] * weight;
+      }
     }
   }
 
   #classProbabilities(): Float64Array {
     const { outputs } = this.#task;
-    const table = new Float64Array(outputs * this.#targets.length);
+    const table = new Float64Array(outputs * this.#labels.targets.length);
     this.#scores.forEach((scores, output) => {
       for (let row = 0; row < scores.length; row++) table[row * outputs + output] = scores[row];
     });

@@ -1,4 +1,5 @@
-import { ZERO } from './bins.js';
+/** Values this close to 0 count as 0. */
+export const ZERO = Math.fround(1e-35);
 
 /** Which values of a numeric split count as missing. With `none`, NaN is read as 0. */
 export type MissingRule = 'none' | 'zero' | 'nan';

@@ -3,7 +3,7 @@ import { MEMORY_LIMIT } from '../wasm.js';
 import { type Kernels, Runtime } from './runtime.js';
 
 /** The kernels' own records lie below this address. */
-const BASE = 1024;
+const BASE = 2048;
 const ALIGNMENT = 64;
 
 interface ArrayType<T> {
@@ -54,10 +54,19 @@ export class Workspace {
     Workspace.checkSize(end, 'this matrix');
     // Fresh pages are zero already, and stay out of resident memory until they are touched.
     const used = Math.min(end, this.#runtime.buffer.byteLength);
-    this.#runtime.growTo(end);
-    if (used > start) new Uint8Array(this.#runtime.buffer, start, used - start).fill(0);
+    // The kernels read whole vectors, which may run a little over the end of an array.
+    this.#runtime.growTo(end + ALIGNMENT);
+    if (used > start) this.kernels.clear(start, used - start);
     this.#end = end;
     return new type(this.#runtime.buffer, start, length);
+  }
+
+  /** Runs `work`, and then takes back what it allocated. */
+  borrow<Result>(work: () => Result): Result {
+    const end = this.#end;
+    const result = work();
+    this.#end = end;
+    return result;
   }
 
   /** Makes this run's arrays valid. They stay so until another run enters. */

@@ -1,79 +1,145 @@
-import { BIN_BYTES, BLOCK, data, Feature, smaller } from './layout';
+import { BATCH_ROWS, Batch, openBatch, WORD_BYTES } from './batch';
+import { BIN_BYTES, columnOf, data, Feature, featureAt, job, rules, smaller } from './layout';
+import { featuresInStripe, roundUpToFour, stripeAt } from './stripes';
 
 /** The scratch stride for one-byte bins. As a constant it folds into the addresses of the inner loop. */
 const STRIDE: usize = 260 * BIN_BYTES;
+/** The most features that one pass over a batch sums. */
+const PASS: i32 = 16;
 
-/** Adds the rows' gradients and hessians to the scratch histogram of each feature of a block that is in `mask`. */
-export function accumulate(block: i32, mask: i32, rows: usize, rowCount: i32, scratch: usize): void {
-  const end = rows + ((<usize>rowCount) << 2);
-  // A test for each feature in the inner loop costs more than summing a few too many and clearing them.
-  const together = !data.wide && popcnt(mask) > 3;
-  if (together) addBlock(data.blocks + <usize>block * <usize>data.rowCount * BLOCK, rows, end, scratch);
-  for (let k = 0; k < BLOCK; k++) {
-    const histogram = scratch + <usize>k * data.scratchStride;
-    const wanted = (mask & (1 << k)) !== 0;
-    if (together && !wanted) memory.fill(histogram, 0, STRIDE);
-    if (together || !wanted) continue;
-    if (data.wide) addColumn<u16>(block * BLOCK + k, rows, end, histogram);
-    else addColumn<u8>(block * BLOCK + k, rows, end, histogram);
+/**
+ * Sums the job's rows for the features of the stripe at `first` that are `live`. The histograms are left in `scratch`,
+ * one after the other, with none for a feature that is not.
+ */
+export function accumulate(first: i32, live: usize, scratch: usize, thread: i32): void {
+  const count = featuresInStripe(first);
+  const liveCount = countLive(live + first, count);
+  if (liveCount === 0) return;
+  const whole = smaller.rowCount === data.rowCount && liveCount === count;
+  if (whole && rules.unitHessians && !data.wide) sumWholeStripe(first, scratch);
+  else {
+    const batch = openBatch(thread, job.items, job.items + <usize>job.itemCount * WORD_BYTES);
+    while (batch.advance()) {
+      batch.gatherPairs();
+      if (data.wide) addWideBatch(batch, first, live, scratch);
+      else addBatch(batch, first, live, scratch);
+    }
   }
 }
 
-function addBlock(bins: usize, rows: usize, end: usize, scratch: usize): void {
-  const gradients = data.gradients;
-  // Each row is loaded a turn early, so that its cache miss overlaps the adds of the row before.
-  let next = load<usize>(rows) << 3;
-  let nextBins = load<u64>(bins + next);
-  let nextPair = v128.load64_zero(gradients + next);
-  for (let at = rows + 4; at <= end; at += 4) {
-    const pair = f64x2.promote_low_f32x4(nextPair);
-    const low = <usize>nextBins;
-    const high = <usize>(nextBins >> 32);
-    // The last turn reads the entry after the rows, which is always a valid row number.
-    next = load<usize>(at) << 3;
-    nextBins = load<u64>(bins + next);
-    nextPair = v128.load64_zero(gradients + next);
-    // Unrolled by hand, because the offset of a load or store must be a constant.
-    let cell = scratch + ((low << 4) & 0xff0);
-    v128.store(cell, f64x2.add(v128.load(cell), pair));
-    cell = scratch + ((low >> 4) & 0xff0);
-    v128.store(cell, f64x2.add(v128.load(cell, STRIDE), pair), STRIDE);
-    cell = scratch + ((low >> 12) & 0xff0);
-    v128.store(cell, f64x2.add(v128.load(cell, 2 * STRIDE), pair), 2 * STRIDE);
-    cell = scratch + ((low >> 20) & 0xff0);
-    v128.store(cell, f64x2.add(v128.load(cell, 3 * STRIDE), pair), 3 * STRIDE);
-    cell = scratch + ((high << 4) & 0xff0);
-    v128.store(cell, f64x2.add(v128.load(cell, 4 * STRIDE), pair), 4 * STRIDE);
-    cell = scratch + ((high >> 4) & 0xff0);
-    v128.store(cell, f64x2.add(v128.load(cell, 5 * STRIDE), pair), 5 * STRIDE);
-    cell = scratch + ((high >> 12) & 0xff0);
-    v128.store(cell, f64x2.add(v128.load(cell, 6 * STRIDE), pair), 6 * STRIDE);
-    cell = scratch + ((high >> 20) & 0xff0);
-    v128.store(cell, f64x2.add(v128.load(cell, 7 * STRIDE), pair), 7 * STRIDE);
+function countLive(live: usize, count: i32): i32 {
+  let total = 0;
+  for (let k = 0; k < count; k++) total += load<u8>(live + k);
+  return total;
+}
+
+/** The features in each pass over a stripe: as few passes as can be, and those even. */
+function passWidth(count: i32): i32 {
+  const passes = (count + PASS - 1) / PASS;
+  return roundUpToFour((count + passes - 1) / passes);
+}
+
+function addBatch(batch: Batch, first: i32, live: usize, scratch: usize): void {
+  const count = featuresInStripe(first);
+  const width = passWidth(count);
+  for (let from = 0; from < count; from += width) {
+    // The batch's bins are free until they are gathered, and serve to put the picks together.
+    const picks = batch.bins;
+    v128.store(picks, i8x16.splat(-1));
+    let picked = 0;
+    for (let k = 0; k < min(width, count - from); k++)
+      if (load<u8>(live + first + from + k)) store<u8>(picks + picked++, k);
+    if (picked === 0) continue;
+    batch.gatherBins(stripeAt(first) + from, roundUpToFour(count), v128.load(picks));
+    addRows<v128>(batch.bins, 16, batch.pairs, batch.count, picked, scratch);
+    scratch += <usize>picked * STRIDE;
   }
 }
 
-function addColumn<Bin>(feature: i32, rows: usize, end: usize, histogram: usize): void {
-  const gradients = data.gradients;
-  const bins = data.columns + <usize>feature * <usize>data.rowCount * sizeof<Bin>();
-  for (let at = rows; at < end; at += 4) {
-    const row = load<usize>(at);
-    const pair = f64x2.promote_low_f32x4(v128.load64_zero(gradients + (row << 3)));
-    const cell = histogram + <usize>load<Bin>(bins + row * sizeof<Bin>()) * BIN_BYTES;
-    v128.store(cell, f64x2.add(v128.load(cell), pair));
+/** A root of all the rows needs no gathering, and its counts are known, so only the gradients are summed. */
+function sumWholeStripe(first: i32, scratch: usize): void {
+  const count = featuresInStripe(first);
+  const stride = <usize>roundUpToFour(count);
+  const width = passWidth(count);
+  for (let row = 0; row < data.rowCount; row += BATCH_ROWS) {
+    const rows = min(BATCH_ROWS, data.rowCount - row);
+    for (let from = 0; from < count; from += width) {
+      const bins = stripeAt(first) + <usize>row * stride + from;
+      const histograms = scratch + <usize>from * STRIDE;
+      addRows<f64>(bins, stride, data.gradients + 4 * row, rows, min(width, count - from), histograms);
+    }
   }
+  for (let k = 0; k < count; k++) pairWithSizes(scratch + <usize>k * STRIDE, featureAt(first + k));
 }
 
-/** Copies one block of one-byte columns into the row-by-row layout that `addBlock` reads. */
-export function interleave(block: i32): void {
-  const rowCount = <usize>data.rowCount;
-  const first = <usize>block * BLOCK * rowCount;
-  const count = <usize>min(BLOCK, data.featureCount - block * BLOCK);
-  for (let row: usize = 0; row < rowCount; row++) {
-    let word: u64 = 0;
-    for (let k: usize = 0; k < count; k++)
-      word |= (<u64>load<u8>(data.columns + first + k * rowCount + row)) << (k << 3);
-    store<u64>(data.blocks + first + row * BLOCK, word);
+/** Spreads a histogram of gradients alone into pairs. */
+function pairWithSizes(histogram: usize, feature: Feature): void {
+  const sizes = data.binSizes + 4 * feature.offset;
+  for (let bin = feature.binCount - 1; bin >= 0; bin--)
+    v128.store(histogram + 16 * bin, f64x2(load<f64>(histogram + 8 * bin), load<i32>(sizes + 4 * bin)));
+}
+
+/**
+ * Adds each row's value to its bin in `width` histograms. A Sum is an f64 for f32 gradients, or an f64x2 for pairs.
+ * It works four features at a time. Any beyond `width` must be in bin 0, which is put back as it was.
+ */
+function addRows<Sum>(
+  bins: usize,
+  stride: usize,
+  values: usize,
+  rowCount: usize,
+  width: i32,
+  scratch: usize,
+): void {
+  const size: usize = sizeof<Sum>();
+  const apart = STRIDE;
+  const beyond = scratch + <usize>width * STRIDE;
+  const kept0 = v128.load(beyond);
+  const kept1 = v128.load(beyond + STRIDE);
+  const kept2 = v128.load(beyond + 2 * STRIDE);
+  for (const end = bins + rowCount * stride; bins < end; bins += stride) {
+    let value: Sum;
+    if (isVector<Sum>()) value = <Sum>v128.load(values);
+    else value = <Sum>load<f32>(values);
+    values += isVector<Sum>() ? 16 : 4;
+    add<Sum>(scratch + <usize>load<u8>(bins, 0) * size + 0 * apart, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 1) * size + 1 * apart, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 2) * size + 2 * apart, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 3) * size + 3 * apart, value);
+    if (width <= 4) continue;
+    add<Sum>(scratch + <usize>load<u8>(bins, 4) * size + 4 * apart, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 5) * size + 5 * apart, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 6) * size + 6 * apart, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 7) * size + 7 * apart, value);
+    if (width <= 8) continue;
+    add<Sum>(scratch + <usize>load<u8>(bins, 8) * size + 8 * apart, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 9) * size + 9 * apart, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 10) * size + 10 * apart, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 11) * size + 11 * apart, value);
+    if (width <= 12) continue;
+    add<Sum>(scratch + <usize>load<u8>(bins, 12) * size + 12 * apart, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 13) * size + 13 * apart, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 14) * size + 14 * apart, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 15) * size + 15 * apart, value);
+  }
+  v128.store(beyond, kept0);
+  v128.store(beyond + STRIDE, kept1);
+  v128.store(beyond + 2 * STRIDE, kept2);
+}
+
+function add<Sum>(cell: usize, value: Sum): void {
+  if (isVector<Sum>()) v128.store(cell, f64x2.add(v128.load(cell), <v128>value));
+  else store<f64>(cell, load<f64>(cell) + <f64>value);
+}
+
+function addWideBatch(batch: Batch, first: i32, live: usize, scratch: usize): void {
+  const end = batch.rows + 4 * batch.count;
+  for (let feature = first; feature < first + featuresInStripe(first); feature++) {
+    if (!load<u8>(live + feature)) continue;
+    const bins = columnOf(feature);
+    for (let at = batch.rows, pair = batch.pairs; at < end; at += 4, pair += 16)
+      add<v128>(scratch + <usize>load<u16>(bins + 2 * load<usize>(at)) * BIN_BYTES, v128.load(pair));
+    scratch += data.scratchStride;
   }
 }
 

@@ -1,7 +1,4 @@
-// The fixed part of the shared memory, below address 1024. Every thread's instance sees the same records.
-
-/** Features whose bins lie side by side for each row. */
-export const BLOCK: i32 = 8;
+// The fixed part of the shared memory, below address 2048. Every thread's instance sees the same records.
 
 /** A bin of a histogram is the f64x2 (sum of gradients, sum of hessians). */
 export const BIN_BYTES: usize = 16;
@@ -13,21 +10,26 @@ export class Data {
   featureCount!: i32;
   /** Each cell's bin, feature by feature: one byte, or two when `wide`. */
   columns!: usize;
-  /** One-byte bins again: block by block, then row by row, then BLOCK bins. */
-  blocks!: usize;
   wide!: bool;
+  threads!: i32;
+  /** One-byte bins again, row by row, in stripes of `stripeWidth` features. See ./stripes. */
+  stripes!: usize;
+  stripeWidth!: i32;
   /** One Feature for each. */
   features!: usize;
-  /** Two f32 a row: gradient and hessian. */
+  /** An i32 for each bin of a histogram: the rows of the whole matrix that are in it. */
+  binSizes!: usize;
+  /** For each row an f32 gradient, followed by an f32 hessian unless all of those are 1. */
   gradients!: usize;
-  /** For each thread, BLOCK histograms that are `scratchStride` bytes apart and all zero between tasks. */
+  /** For each thread, a histogram for each feature of a stripe, `scratchStride` bytes apart and all zero between tasks. */
   scratch!: usize;
   scratchStride!: usize;
+  /** BATCH_BYTES for each thread. See ./batch. */
+  batches!: usize;
   /** One Split for each feature of the smaller node, and then of the larger. */
   splits!: usize;
-  /** Two i32 a row, for partitioning. */
+  /** Room for two sets of all the rows, for partitioning. */
   spare!: usize;
-  threads!: i32;
 }
 
 /** What a split must satisfy, and how it is scored. */
@@ -89,12 +91,15 @@ export class Split {
 export class Job {
   kind!: i32;
   taskCount!: i32;
-  rows!: usize;
-  rowCount!: i32;
+  /** What the tasks work through: the words of a row set, columns to bin, or the steps of leaves. */
+  items!: usize;
+  itemCount!: i32;
   /** The arguments that only some kinds have. */
   source!: usize;
   target!: usize;
   feature!: i32;
+  firstLeft!: i32;
+  lastLeft!: i32;
 }
 
 export const data = changetype<Data>(64);
@@ -104,40 +109,53 @@ export const larger = changetype<Node>(256);
 export const job = changetype<Job>(320);
 /** Counters for ./threads, each on a cache line of its own. */
 export const SIGNALS: usize = 384;
-/** An i32 from each task of a partition, of which there are at most MAX_CHUNKS. */
-export const CHUNK_COUNTS: usize = 768;
+/** Four i32 from each task of a partition, of which there are at most MAX_CHUNKS. */
+export const CHUNK_COUNTS: usize = 1024;
 export const MAX_CHUNKS: i32 = 64;
+
+export function columnOf(feature: i32): usize {
+  return data.columns + ((<usize>feature * <usize>data.rowCount) << (<usize>data.wide));
+}
 
 export function featureAt(index: i32): Feature {
   return changetype<Feature>(data.features + <usize>index * offsetof<Feature>());
 }
 
-export function setData(
-  rowCount: i32,
-  featureCount: i32,
-  columns: usize,
-  blocks: usize,
-  wide: bool,
-  features: usize,
-  gradients: usize,
-  scratch: usize,
-  scratchStride: usize,
-  splits: usize,
-  spare: usize,
-  threads: i32,
-): void {
+export function setMatrix(rowCount: i32, featureCount: i32, columns: usize, wide: bool, threads: i32): void {
   data.rowCount = rowCount;
   data.featureCount = featureCount;
   data.columns = columns;
-  data.blocks = blocks;
   data.wide = wide;
+  data.threads = threads;
+}
+
+export function setBuffers(
+  stripes: usize,
+  stripeWidth: i32,
+  features: usize,
+  binSizes: usize,
+  gradients: usize,
+  scratch: usize,
+  scratchStride: usize,
+  batches: usize,
+  splits: usize,
+  spare: usize,
+): void {
+  data.stripes = stripes;
+  data.stripeWidth = stripeWidth;
   data.features = features;
+  data.binSizes = binSizes;
   data.gradients = gradients;
   data.scratch = scratch;
   data.scratchStride = scratchStride;
+  data.batches = batches;
   data.splits = splits;
   data.spare = spare;
-  data.threads = threads;
+}
+
+/** JavaScript fills shared memory an element at a time, which is many times slower. */
+export function clear(address: usize, bytes: usize): void {
+  memory.fill(address, 0, bytes);
 }
 
 export function setRules(

@@ -1,61 +1,117 @@
-import { CHUNK_COUNTS, data, job } from './layout';
-import { chunkCount, chunkStart, Kind, runJob } from './threads';
+import { WORD_BYTES } from './batch';
+import { CHUNK_COUNTS, columnOf, data, job, MAX_CHUNKS } from './layout';
+import { Kind, runJob } from './threads';
+
+const MIN_CHUNK_WORDS: i32 = 1024;
+
+/** What one task dealt to each side. */
+@unmanaged
+class Dealt {
+  leftRows!: i32;
+  leftBytes!: usize;
+  rightBytes!: usize;
+}
 
 /**
- * Reorders `rows` so that those going left come first, both sides in their old order, and returns how many go left.
- * `goesLeft` holds a byte, 0 or 1, for each bin of the feature.
+ * Divides a row set, and writes to `out` the i32 counts of the left rows, the left words and the right words. The left
+ * set takes the old one's place. The right one follows it, after room for a word for each left row.
+ *
+ * The bins from `firstLeft` to `lastLeft` go left, wrapping around the end. If `goesLeft` is not 0, it holds a byte
+ * for each bin, 0 or 1, which decides instead. Two-byte bins need it.
  */
-export function partition(rows: usize, rowCount: i32, feature: i32, goesLeft: usize): i32 {
-  job.rows = rows;
-  job.rowCount = rowCount;
+export function partition(
+  words: usize,
+  wordCount: i32,
+  feature: i32,
+  firstLeft: i32,
+  lastLeft: i32,
+  goesLeft: usize,
+  out: usize,
+): void {
+  job.items = words;
+  job.itemCount = wordCount;
   job.feature = feature;
+  job.firstLeft = firstLeft;
+  job.lastLeft = lastLeft;
   job.source = goesLeft;
-  const chunks = chunkCount(rowCount);
+  const chunks = max(1, min(min(data.threads, MAX_CHUNKS), wordCount / MIN_CHUNK_WORDS));
   runJob(Kind.Partition, chunks);
 
-  let to = rows;
+  let leftRows = 0;
+  for (let chunk = 0; chunk < chunks; chunk++) leftRows += dealtBy(chunk).leftRows;
+  const rightStart = words + <usize>leftRows * WORD_BYTES;
+  let left = words;
+  let right = rightStart;
   for (let chunk = 0; chunk < chunks; chunk++) {
-    const bytes = load<usize>(CHUNK_COUNTS + 4 * chunk);
-    memory.copy(to, leftOf(chunk), bytes);
-    to += bytes;
+    const dealt = dealtBy(chunk);
+    memory.copy(left, data.spare + chunkStart(chunk), dealt.leftBytes);
+    memory.copy(right, rightSpare() + chunkStart(chunk), dealt.rightBytes);
+    left += dealt.leftBytes;
+    right += dealt.rightBytes;
   }
-  const leftCount = <i32>((to - rows) >> 2);
-  for (let chunk = 0; chunk < chunks; chunk++) {
-    const bytes = (chunkStart(chunk + 1) - chunkStart(chunk)) * 4 - load<usize>(CHUNK_COUNTS + 4 * chunk);
-    memory.copy(to, rightOf(chunk), bytes);
-    to += bytes;
-  }
-  return leftCount;
+  store<i32>(out, leftRows);
+  store<usize>(out, (left - words) / WORD_BYTES, 4);
+  store<usize>(out, (right - rightStart) / WORD_BYTES, 8);
 }
 
-/** One task of `partition`: deals a chunk's rows to two spare lists. */
+/** One task of `partition`: deals a chunk's words to two spare sets. */
 export function partitionChunk(chunk: i32): void {
-  if (data.wide) deal<u16>(chunk);
-  else deal<u8>(chunk);
-}
-
-function deal<Bin>(chunk: i32): void {
-  const bins = data.columns + <usize>job.feature * <usize>data.rowCount * sizeof<Bin>();
+  const bins = columnOf(job.feature);
   const goesLeft = job.source;
-  const end = job.rows + 4 * chunkStart(chunk + 1);
-  let left = leftOf(chunk);
-  let right = rightOf(chunk);
-  for (let at = job.rows + 4 * chunkStart(chunk); at < end; at += 4) {
-    // Writing to both lists and advancing one avoids a branch that cannot be predicted.
-    const row = load<u32>(at);
-    const step = (<usize>load<u8>(goesLeft + <usize>load<Bin>(bins + <usize>row * sizeof<Bin>()))) << 2;
-    store<u32>(left, row);
-    store<u32>(right, row);
-    left += step;
-    right += 4 - step;
+  // Bytes compare with a sign, so the first bin that goes left is moved to -128.
+  const shift = i8x16.splat(<i8>(job.firstLeft + 128));
+  const last = i8x16.splat(<i8>(job.lastLeft - job.firstLeft - 128));
+  const start = chunkStart(chunk);
+  const end = job.items + chunkStart(chunk + 1);
+  let left = data.spare + start;
+  let right = rightSpare() + start;
+  let leftRows = 0;
+  for (let word = job.items + start; word < end; word += WORD_BYTES) {
+    const first = load<u32>(word);
+    const bits = load<u32>(word, 4);
+    let rightBits: u32;
+    if (goesLeft) rightBits = bits ^ lookUp(bins, first, bits, goesLeft);
+    else {
+      const low = i8x16.bitmask(i8x16.gt_s(i8x16.sub(v128.load(bins + first), shift), last));
+      const high = i8x16.bitmask(i8x16.gt_s(i8x16.sub(v128.load(bins + first, 16), shift), last));
+      rightBits = bits & (low | (high << 16));
+    }
+    // Writing to both sets and advancing those that gained avoids branches that cannot be predicted.
+    store<u32>(left, first);
+    store<u32>(left, bits ^ rightBits, 4);
+    store<u32>(right, first);
+    store<u32>(right, rightBits, 4);
+    left += <usize>(bits !== rightBits) * WORD_BYTES;
+    right += <usize>(rightBits !== 0) * WORD_BYTES;
+    leftRows += popcnt(bits ^ rightBits);
   }
-  store<usize>(CHUNK_COUNTS + 4 * chunk, left - leftOf(chunk));
+  const dealt = dealtBy(chunk);
+  dealt.leftRows = leftRows;
+  dealt.leftBytes = left - data.spare - start;
+  dealt.rightBytes = right - rightSpare() - start;
 }
 
-function leftOf(chunk: i32): usize {
-  return data.spare + 4 * chunkStart(chunk);
+/** The bits of a word's rows that go left. */
+function lookUp(bins: usize, first: u32, bits: u32, goesLeft: usize): u32 {
+  const wide = data.wide;
+  let left: u32 = 0;
+  for (; bits; bits &= bits - 1) {
+    const row = first + ctz(bits);
+    const bin: usize = wide ? <usize>load<u16>(bins + 2 * row) : <usize>load<u8>(bins + row);
+    left |= (<u32>load<u8>(goesLeft + bin)) << ctz(bits);
+  }
+  return left;
 }
 
-function rightOf(chunk: i32): usize {
-  return leftOf(chunk) + 4 * <usize>data.rowCount;
+/** In bytes, from the start of the set. */
+function chunkStart(chunk: i32): usize {
+  return <usize>((<i64>job.itemCount * chunk) / job.taskCount) * WORD_BYTES;
+}
+
+function rightSpare(): usize {
+  return data.spare + <usize>job.itemCount * WORD_BYTES;
+}
+
+function dealtBy(chunk: i32): Dealt {
+  return changetype<Dealt>(CHUNK_COUNTS + 16 * chunk);
 }

@@ -1,38 +1,35 @@
 import { accumulate, settle } from './histogram';
-import { BIN_BYTES, BLOCK, data, featureAt, job, larger, Node, rules, Split, smaller } from './layout';
+import { BIN_BYTES, data, featureAt, job, larger, Node, rules, Split, smaller } from './layout';
 import { scanFeature } from './scan';
+import { featuresInStripe } from './stripes';
 import { Kind, runJob } from './threads';
 
 const SPLIT_BYTES: usize = 40;
 
 /**
- * Builds the histogram of the smaller node from `rows`, turns the parent's (held by the larger node) into its
+ * Builds the histogram of the smaller node from its row set, turns the parent's (held by the larger node) into its
  * sibling's, and finds each numeric feature's best split in both. For a root, the larger node's histogram is 0.
  */
-export function evaluate(rows: usize): void {
-  job.rows = rows;
-  runJob(Kind.Search, (data.featureCount + BLOCK - 1) / BLOCK);
+export function evaluate(words: usize, wordCount: i32): void {
+  job.items = words;
+  job.itemCount = wordCount;
+  runJob(Kind.Search, (data.featureCount + data.stripeWidth - 1) / data.stripeWidth);
 }
 
-/** One task of `evaluate`. A block is only ever summed by one thread, in row order, so threads change no result. */
-export function searchBlock(block: i32, thread: i32): void {
-  const first = block * BLOCK;
-  const count = min(BLOCK, data.featureCount - first);
+/** One task of `evaluate`. A feature is only ever summed by one thread, in row order, so threads change no result. */
+export function searchStripe(stripe: i32, thread: i32): void {
+  const first = stripe * data.stripeWidth;
   const isRoot = larger.histogram === 0;
   const live = isRoot ? smaller.live : larger.live;
-  let mask = 0;
-  for (let k = 0; k < count; k++) mask |= (<i32>load<u8>(live + first + k)) << k;
-
-  const scratch = data.scratch + <usize>(thread * BLOCK) * data.scratchStride;
-  if (mask) accumulate(block, mask, job.rows, smaller.rowCount, scratch);
-  for (let k = 0; k < count; k++) {
-    const index = first + k;
-    const isLive = (mask & (1 << k)) !== 0;
+  let scratch = data.scratch + <usize>(thread * (data.stripeWidth + 3)) * data.scratchStride;
+  accumulate(first, live, scratch, thread);
+  for (let index = first; index < first + featuresInStripe(first); index++) {
+    const isLive = load<bool>(live + index);
     if (isLive) {
       const feature = featureAt(index);
       const offset = <usize>feature.offset * BIN_BYTES;
-      const parent: usize = isRoot ? 0 : larger.histogram + offset;
-      settle(scratch + <usize>k * data.scratchStride, smaller.histogram + offset, parent, feature);
+      settle(scratch, smaller.histogram + offset, isRoot ? 0 : larger.histogram + offset, feature);
+      scratch += data.scratchStride;
     }
     searchFeature(smaller, index, isLive, index);
     if (!isRoot) searchFeature(larger, index, isLive, data.featureCount + index);

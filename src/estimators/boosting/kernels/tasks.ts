@@ -1,7 +1,9 @@
-import { gradientsChunk } from './gradients';
+import { binColumn } from './binning';
 import { job } from './layout';
 import { partitionChunk } from './partition';
-import { searchBlock } from './search';
+import { addStepsToBlock } from './scores';
+import { searchStripe } from './search';
+import { fillStripesOfBlock } from './stripes';
 import { Kind } from './threads';
 
 /**
@@ -9,7 +11,9 @@ import { Kind } from './threads';
  * only for later calls, and a worker never returns from the loop that calls this.
  */
 export function runTask(task: i32, thread: i32): void {
-  if (job.kind === Kind.Search) searchBlock(task, thread);
+  if (job.kind === Kind.Search) searchStripe(task, thread);
   else if (job.kind === Kind.Partition) partitionChunk(task);
-  else gradientsChunk(task);
+  else if (job.kind === Kind.Scores) addStepsToBlock(task, thread);
+  else if (job.kind === Kind.Binning) binColumn(task);
+  else fillStripesOfBlock(task);
 }

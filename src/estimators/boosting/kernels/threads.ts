@@ -1,12 +1,14 @@
 // Fork and join over shared memory. The caller takes tasks like any worker, so it never waits for one to start, and a
 // job with no worker at all simply runs on the caller.
-import { data, job, MAX_CHUNKS, SIGNALS } from './layout';
+import { data, job, SIGNALS } from './layout';
 import { runTask } from './tasks';
 
 export enum Kind {
   Search = 0,
   Partition = 1,
-  Gradients = 2,
+  Scores = 2,
+  Binning = 3,
+  Stripes = 4,
 }
 
 /** An i64: the generation above, so that a late claim cannot hit a later job, and the unclaimed tasks below. */
@@ -20,7 +22,6 @@ const FAILED: usize = SIGNALS + 256;
 
 /** Polls before a thread sleeps: about 0.2 ms, which bridges the gaps between the jobs of one tree. */
 const SPINS: i32 = 200_000;
-const MIN_CHUNK_ROWS: i32 = 4096;
 
 /** Runs tasks 0 to `taskCount - 1` and returns when all have finished. */
 export function runJob(kind: Kind, taskCount: i32): void {
@@ -61,16 +62,6 @@ export function work(thread: i32): void {
 export function abandonTask(): void {
   atomic.store<i32>(FAILED, 1);
   atomic.sub<i32>(UNFINISHED, 1);
-}
-
-/** Into how many tasks a pass over rows is cut. */
-export function chunkCount(rowCount: i32): i32 {
-  return max(1, min(min(data.threads, MAX_CHUNKS), rowCount / MIN_CHUNK_ROWS));
-}
-
-/** The first of the job's rows that belongs to a chunk. */
-export function chunkStart(chunk: i32): usize {
-  return <usize>((<i64>job.rowCount * chunk) / job.taskCount);
 }
 
 function drain(thread: i32): void {

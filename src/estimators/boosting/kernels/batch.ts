@@ -1,0 +1,99 @@
+// A set of rows is a list of words, by ascending row. A word is two u32: a multiple of 32, and a bit for each of the 32
+// rows from there that is in the set. No word is empty. So a large leaf is divided 32 rows at a step, and a small one
+// costs no more than a list of its rows would.
+//
+// Whatever else is done to a set is done a batch at a time: the rows are listed, and then tight loops copy what they
+// need into a buffer. A tight loop has dozens of cache misses under way at once, where one that also summed would have two.
+import { data, rules } from './layout';
+
+export const WORD_BYTES: usize = 8;
+export const BATCH_ROWS: i32 = 2048;
+/** The last word of a batch may run over. */
+const CAPACITY: usize = BATCH_ROWS + 64;
+
+/** A thread's buffer. After this header come CAPACITY row numbers, as many f64x2 and as many runs of 16 bins. */
+@unmanaged
+export class Batch {
+  /** The words that are still to be listed. */
+  next!: usize;
+  end!: usize;
+  count!: usize;
+
+  get rows(): usize {
+    return changetype<usize>(this) + 64;
+  }
+
+  get pairs(): usize {
+    return this.rows + 4 * CAPACITY;
+  }
+
+  get bins(): usize {
+    return this.pairs + 16 * CAPACITY;
+  }
+
+  /** Lists the next rows of the set, and returns whether there were any. */
+  advance(): bool {
+    const rows = this.rows;
+    const full = rows + 4 * BATCH_ROWS;
+    const end = this.end;
+    let out = rows;
+    let word = this.next;
+    for (; word < end && out < full; word += WORD_BYTES) {
+      const first = load<u32>(word);
+      let bits = load<u32>(word, 4);
+      let at = out;
+      out += (<usize>popcnt(bits)) << 2;
+      // Four at a time, needed or not, since a loop of unpredictable length costs more than the spare stores.
+      do {
+        store<u32>(at, first + ctz(bits));
+        bits &= bits - 1;
+        store<u32>(at, first + ctz(bits), 4);
+        bits &= bits - 1;
+        store<u32>(at, first + ctz(bits), 8);
+        bits &= bits - 1;
+        store<u32>(at, first + ctz(bits), 12);
+        bits &= bits - 1;
+        at += 16;
+      } while (bits);
+    }
+    this.next = word;
+    this.count = (out - rows) >> 2;
+    return out > rows;
+  }
+
+  /** Copies the gradient and hessian of each listed row to `pairs`. */
+  gatherPairs(): void {
+    const gradients = data.gradients;
+    const end = this.rows + 4 * this.count;
+    const ones = f32x4.splat(1);
+    let out = this.pairs;
+    if (rules.unitHessians) {
+      for (let at = this.rows; at < end; at += 4, out += 16)
+        v128.store(
+          out,
+          f64x2.promote_low_f32x4(v128.load32_lane(gradients + (load<usize>(at) << 2), ones, 0)),
+        );
+    } else {
+      for (let at = this.rows; at < end; at += 4, out += 16)
+        v128.store(out, f64x2.promote_low_f32x4(v128.load64_zero(gradients + (load<usize>(at) << 3))));
+    }
+  }
+
+  /** Of the 16 bytes at `source + row * stride`, copies those that `picks` numbers to `bins`, for each listed row. */
+  gatherBins(source: usize, stride: usize, picks: v128): void {
+    const end = this.rows + 4 * this.count;
+    for (let at = this.rows, out = this.bins; at < end; at += 4, out += 16)
+      v128.store(out, i8x16.swizzle(v128.load(source + load<usize>(at) * stride), picks));
+  }
+}
+
+/** BATCH_BYTES in ../search.ts leaves this much room. */
+const BATCH_BYTES: usize = 64 + 36 * CAPACITY;
+
+/** The thread's batch, about to list the words from `start` to `end`. */
+export function openBatch(thread: i32, start: usize, end: usize): Batch {
+  const batch = changetype<Batch>(data.batches + <usize>thread * BATCH_BYTES);
+  batch.next = start;
+  batch.end = end;
+  return batch;
+}

@@ -1,0 +1,89 @@
+// Hands numeric columns to ./kernels/binning.ts, as many at a time as there are threads.
+import { clamp, range } from '../../core/numeric.js';
+import type { FeatureMatrix } from '../feature-matrix.js';
+import type { BinSettings, Cut } from './cut.js';
+import type { Workspace } from './workspace.js';
+
+/** What a column needs for each row while it is being binned. */
+export const BINNING_ROW_BYTES = 19;
+
+/** Bins some features, `width` at a time, into the matrix that the kernels were last told about. */
+export function binNumbers(
+  workspace: Workspace,
+  X: FeatureMatrix,
+  features: readonly number[],
+  settings: BinSettings,
+  width: number,
+): Cut[] {
+  return workspace.borrow(() => {
+    const lanes = range(Math.min(width, features.length)).map(
+      () => new Lane(workspace, X.rowCount, settings),
+    );
+    const addresses = workspace.allocate(Uint32Array, lanes.length);
+    addresses.set(lanes.map((lane) => lane.address));
+    const cuts: Cut[] = [];
+    while (cuts.length < features.length) {
+      const busy = lanes.slice(0, features.length - cuts.length);
+      for (const [k, lane] of busy.entries()) lane.load(X, features[cuts.length + k]);
+      workspace.kernels.binColumns(addresses.byteOffset, busy.length);
+      cuts.push(...busy.map((lane) => lane.cut()));
+    }
+    return cuts;
+  });
+}
+
+/** The Column record of ./kernels/column.ts, and its buffers. */
+class Lane {
+  readonly address: number;
+  readonly #extremes: Float64Array;
+  /** The record's 32-bit fields, from `boundCount` on. */
+  readonly #fields: Uint32Array;
+  readonly #values: Float64Array;
+  readonly #bounds: Float64Array;
+  readonly #sizes: Int32Array;
+
+  constructor(workspace: Workspace, rowCount: number, { maxBin, minDataInBin }: BinSettings) {
+    const sideBuckets = clamp(rowCount >> 2, 2, 16_383);
+    const mostBins = Math.min(maxBin, rowCount + 3) + 1;
+    const record = workspace.allocate(Float64Array, 10);
+    this.address = record.byteOffset;
+    this.#extremes = record.subarray(0, 2);
+    this.#fields = new Uint32Array(record.buffer, record.byteOffset + 32, 12);
+    this.#values = workspace.allocate(Float64Array, rowCount);
+    this.#bounds = workspace.allocate(Float64Array, mostBins);
+    this.#sizes = workspace.allocate(Int32Array, mostBins);
+    const buffers = [
+      this.#values,
+      workspace.allocate(Uint16Array, rowCount),
+      workspace.allocate(Int32Array, 2 * sideBuckets + 2),
+      workspace.allocate(Float64Array, rowCount),
+      workspace.allocate(Uint8Array, rowCount + 1),
+      this.#bounds,
+      this.#sizes,
+    ];
+    this.#fields.set(
+      [
+        maxBin,
+        Math.min(minDataInBin, rowCount + 1),
+        sideBuckets,
+        ...buffers.map((array) => array.byteOffset),
+      ],
+      2,
+    );
+  }
+
+  load({ sources, rows }: FeatureMatrix, feature: number): void {
+    const source = sources[feature];
+    const values = this.#values;
+    for (let i = 0; i < rows.length; i++) values[i] = source[rows[i]];
+    this.#fields[1] = feature;
+  }
+
+  cut(): Cut {
+    const [boundCount] = this.#fields;
+    const [min, max] = this.#extremes;
+    const bounds = Array.from(this.#bounds.subarray(0, boundCount));
+    const sizes = this.#sizes.slice(0, boundCount + Number(this.#sizes[boundCount] > 0));
+    return { bounds, categories: undefined, sizes, min, max };
+  }
+}
