@@ -100,7 +100,7 @@ export class Grower {
   }
 
   #root(rows: RowSet, idleRows: RowSet): GrownLeaf {
-    this.#workspace.kernels.sumGradients(rows.address, rows.words, this.#sums.byteOffset);
+    this.#workspace.kernels.sumGradients(rows.address, rows.words, rows.count, this.#sums.byteOffset);
     const [gradient, hessian] = this.#sums;
     return {
       gradient,

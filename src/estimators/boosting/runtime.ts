@@ -49,7 +49,7 @@ export interface Kernels {
     goesLeft: number,
     out: number,
   ): void;
-  sumGradients(words: number, wordCount: number, out: number): void;
+  sumGradients(words: number, wordCount: number, rowCount: number, out: number): void;
   addSteps(scores: number, steps: number, stepCount: number, targets: number): void;
 }
 

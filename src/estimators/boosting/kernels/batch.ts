@@ -19,6 +19,11 @@ export class Batch {
   end!: usize;
   count!: usize;
 
+  /** Sixteen bytes, for `pickBins`. */
+  get picks(): usize {
+    return changetype<usize>(this) + 48;
+  }
+
   get rows(): usize {
     return changetype<usize>(this) + 64;
   }
@@ -56,6 +61,8 @@ export class Batch {
         at += 16;
       } while (bits);
     }
+    // Rows are gathered in fours, so the last four is filled up with row 0.
+    v128.store(out, i32x4.splat(0));
     this.next = word;
     this.count = (out - rows) >> 2;
     return out > rows;
@@ -67,32 +74,62 @@ export class Batch {
     const end = this.rows + 4 * this.count;
     const ones = f32x4.splat(1);
     let out = this.pairs;
+    let at = this.rows;
     if (rules.unitHessians) {
-      for (let at = this.rows; at < end; at += 4, out += 16)
-        v128.store(
-          out,
-          f64x2.promote_low_f32x4(v128.load32_lane(gradients + (load<usize>(at) << 2), ones, 0)),
-        );
+      do {
+        v128.store(out, pairOf(gradients + (load<usize>(at) << 2), ones));
+        v128.store(out, pairOf(gradients + (load<usize>(at, 4) << 2), ones), 16);
+        v128.store(out, pairOf(gradients + (load<usize>(at, 8) << 2), ones), 32);
+        v128.store(out, pairOf(gradients + (load<usize>(at, 12) << 2), ones), 48);
+        out += 64;
+        at += 16;
+      } while (at < end);
     } else {
-      for (let at = this.rows; at < end; at += 4, out += 16)
+      do {
         v128.store(out, f64x2.promote_low_f32x4(v128.load64_zero(gradients + (load<usize>(at) << 3))));
+        out += 16;
+        at += 4;
+      } while (at < end);
     }
   }
 
-  /** Of the 16 bytes at `source + row * stride`, copies those that `picks` numbers to `bins`, for each listed row. */
-  gatherBins(source: usize, stride: usize, picks: v128): void {
+  /** Copies the 16 bytes at `source + row * stride` to `bins`, for each listed row. */
+  gatherBins(source: usize, stride: usize): void {
     const end = this.rows + 4 * this.count;
-    for (let at = this.rows, out = this.bins; at < end; at += 4, out += 16)
-      v128.store(out, i8x16.swizzle(v128.load(source + load<usize>(at) * stride), picks));
+    let at = this.rows;
+    let out = this.bins;
+    do {
+      v128.store(out, v128.load(source + load<usize>(at) * stride));
+      v128.store(out, v128.load(source + load<usize>(at, 4) * stride), 16);
+      v128.store(out, v128.load(source + load<usize>(at, 8) * stride), 32);
+      v128.store(out, v128.load(source + load<usize>(at, 12) * stride), 48);
+      out += 64;
+      at += 16;
+    } while (at < end);
   }
+
+  /** Keeps the bins of each row that `picks` numbers, in that order. */
+  pickBins(): void {
+    const picks = v128.load(this.picks);
+    for (let at = this.bins, end = at + 16 * this.count; at < end; at += 16)
+      v128.store(at, i8x16.swizzle(v128.load(at), picks));
+  }
+}
+
+function pairOf(gradient: usize, ones: v128): v128 {
+  return f64x2.promote_low_f32x4(v128.load32_lane(gradient, ones, 0));
 }
 
 /** BATCH_BYTES in ../search.ts leaves this much room. */
 const BATCH_BYTES: usize = 64 + 36 * CAPACITY;
 
+export function batchOf(thread: i32): Batch {
+  return changetype<Batch>(data.batches + <usize>thread * BATCH_BYTES);
+}
+
 /** The thread's batch, about to list the words from `start` to `end`. */
 export function openBatch(thread: i32, start: usize, end: usize): Batch {
-  const batch = changetype<Batch>(data.batches + <usize>thread * BATCH_BYTES);
+  const batch = batchOf(thread);
   batch.next = start;
   batch.end = end;
   return batch;

@@ -1,7 +1,7 @@
 // Bins numeric columns. One pass of a radix sort deals the values into buckets, which is all the order that most of them
 // need. The buckets then serve again, to find each value's bin without a search.
 import { findBounds } from './bounds';
-import { Column, keyOf, valueOf, ZERO } from './column';
+import { Column, fromKey, toKey, ZERO } from './column';
 import { columnOf, data, job } from './layout';
 import { keyAt, settle, UNSORTED } from './order';
 import { Kind, runJob } from './threads';
@@ -21,8 +21,8 @@ export function binColumn(task: i32): void {
   deal(column);
   const side = column.sideBuckets;
   const present = bucketEnd(column, 2 * side - 1);
-  column.min = present > 0 ? valueOf(keyAt(column, settle(column, 0))) : 0;
-  column.max = present > 0 ? valueOf(keyAt(column, settle(column, present - 1))) : 0;
+  column.min = present > 0 ? fromKey(keyAt(column, settle(column, 0))) : 0;
+  column.max = present > 0 ? fromKey(keyAt(column, settle(column, present - 1))) : 0;
   findBounds(column, bucketEnd(column, side - 1), bucketEnd(column, side), present, present < data.rowCount);
   indexBounds(column);
   if (data.wide) assign<u16>(column);
@@ -107,7 +107,7 @@ function indexBounds(column: Column): void {
   const side = column.sideBuckets;
   let bucket: usize = 0;
   for (let bin = 0; bin < column.boundCount; bin++) {
-    const last = bucketOf(keyOf(load<f64>(column.bounds + 8 * bin)), column.least, column.shift, side);
+    const last = bucketOf(toKey(load<f64>(column.bounds + 8 * bin)), column.least, column.shift, side);
     for (; bucket <= last; bucket++) store<i32>(column.table + 4 * bucket, bin);
   }
   for (; bucket <= <usize>(2 * side + 1); bucket++) store<i32>(column.table + 4 * bucket, column.boundCount);
@@ -126,7 +126,7 @@ function assign<Bin>(column: Column): void {
     let bin = load<usize>(entry);
     for (let high = load<usize>(entry, 4); bin < high; ) {
       const middle = (bin + high) >> 1;
-      if (load<i64>(column.values + 8 * row) > keyOf(load<f64>(column.bounds + 8 * middle))) bin = middle + 1;
+      if (load<i64>(column.values + 8 * row) > toKey(load<f64>(column.bounds + 8 * middle))) bin = middle + 1;
       else high = middle;
     }
     store<Bin>(cells + row * sizeof<Bin>(), bin);

@@ -1,5 +1,5 @@
 // Where a numeric feature's bins end. docs/boosting.md gives the rules, which are LightGBM's.
-import { Column, keyOf, valueOf, ZERO } from './column';
+import { Column, fromKey, toKey, ZERO } from './column';
 import { keyAt, runEnd, runStart } from './order';
 
 /**
@@ -84,12 +84,12 @@ function nextHeavy(column: Column, from: i32, to: i32, rows: i32): i32 {
 
 /** Puts a bound between the runs that meet at `rank`, unless it would touch the one before. A run counts as its highest value. */
 function closeAt(column: Column, rank: i32, to: i32, firstBound: i32): bool {
-  const below = valueOf(keyAt(column, rank - 1));
-  const above = valueOf(keyAt(column, runEnd(column, rank, to) - 1));
-  const key = keyOf(below / 2 + above / 2) + 1;
+  const below = fromKey(keyAt(column, rank - 1));
+  const above = fromKey(keyAt(column, runEnd(column, rank, to) - 1));
+  const key = toKey(below / 2 + above / 2) + 1;
   const count = column.boundCount;
-  if (count > firstBound && key <= keyOf(load<f64>(column.bounds + 8 * (count - 1))) + 1) return false;
-  push(column, valueOf(key));
+  if (count > firstBound && key <= toKey(load<f64>(column.bounds + 8 * (count - 1))) + 1) return false;
+  push(column, fromKey(key));
   return true;
 }
 

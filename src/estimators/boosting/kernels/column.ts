@@ -34,11 +34,11 @@ export class Column {
 /** Values this close to 0 count as 0. */
 export const ZERO: f64 = <f64>(<f32>1e-35);
 
-export function keyOf(value: f64): i64 {
+export function toKey(value: f64): i64 {
   const bits = reinterpret<i64>(value);
   return select<i64>(-(bits & i64.MAX_VALUE), bits, bits < 0);
 }
 
-export function valueOf(key: i64): f64 {
+export function fromKey(key: i64): f64 {
   return copysign(reinterpret<f64>(abs(key)), <f64>key);
 }

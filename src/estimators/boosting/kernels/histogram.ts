@@ -43,14 +43,14 @@ function addBatch(batch: Batch, first: i32, live: usize, scratch: usize): void {
   const count = featuresInStripe(first);
   const width = passWidth(count);
   for (let from = 0; from < count; from += width) {
-    // The batch's bins are free until they are gathered, and serve to put the picks together.
-    const picks = batch.bins;
-    v128.store(picks, i8x16.splat(-1));
+    const given = min(width, count - from);
     let picked = 0;
-    for (let k = 0; k < min(width, count - from); k++)
-      if (load<u8>(live + first + from + k)) store<u8>(picks + picked++, k);
+    v128.store(batch.picks, i8x16.splat(-1));
+    for (let k = 0; k < given; k++)
+      if (load<u8>(live + first + from + k)) store<u8>(batch.picks + picked++, k);
     if (picked === 0) continue;
-    batch.gatherBins(stripeAt(first) + from, roundUpToFour(count), v128.load(picks));
+    batch.gatherBins(stripeAt(first) + from, roundUpToFour(count));
+    if (picked < given) batch.pickBins();
     addRows<v128>(batch.bins, 16, batch.pairs, batch.count, picked, scratch);
     scratch += <usize>picked * STRIDE;
   }

@@ -56,26 +56,47 @@ export function partition(
 
 /** One task of `partition`: deals a chunk's words to two spare sets. */
 export function partitionChunk(chunk: i32): void {
+  const start = chunkStart(chunk);
+  const words = job.items + start;
+  const end = job.items + chunkStart(chunk + 1);
+  const left = data.spare + start;
+  const right = rightSpare() + start;
+  if (job.source) markByTable(words, end, right);
+  else markByRange(words, end, right);
+  deal(words, end, left, right, dealtBy(chunk));
+}
+
+/** For each word, writes to `out` one with the bits of the rows that go right, and maybe of rows not in the set. */
+function markByRange(word: usize, end: usize, out: usize): void {
   const bins = columnOf(job.feature);
-  const goesLeft = job.source;
   // Bytes compare with a sign, so the first bin that goes left is moved to -128.
   const shift = i8x16.splat(<i8>(job.firstLeft + 128));
   const last = i8x16.splat(<i8>(job.lastLeft - job.firstLeft - 128));
-  const start = chunkStart(chunk);
-  const end = job.items + chunkStart(chunk + 1);
-  let left = data.spare + start;
-  let right = rightSpare() + start;
+  do {
+    const cells = bins + load<usize>(word);
+    store<u16>(out, i8x16.bitmask(i8x16.gt_s(i8x16.sub(v128.load(cells), shift), last)), 4);
+    store<u16>(out, i8x16.bitmask(i8x16.gt_s(i8x16.sub(v128.load(cells, 16), shift), last)), 6);
+    word += WORD_BYTES;
+    out += WORD_BYTES;
+  } while (word < end);
+}
+
+function markByTable(word: usize, end: usize, out: usize): void {
+  const bins = columnOf(job.feature);
+  for (; word < end; word += WORD_BYTES, out += WORD_BYTES)
+    store<u32>(out, ~lookUp(bins, load<u32>(word), load<u32>(word, 4), job.source), 4);
+}
+
+/** The marks are at `rightStart`, and the right set grows over those that have been read. */
+function deal(word: usize, end: usize, leftStart: usize, rightStart: usize, dealt: Dealt): void {
+  const toMarks = rightStart - word;
+  let left = leftStart;
+  let right = rightStart;
   let leftRows = 0;
-  for (let word = job.items + start; word < end; word += WORD_BYTES) {
+  do {
     const first = load<u32>(word);
     const bits = load<u32>(word, 4);
-    let rightBits: u32;
-    if (goesLeft) rightBits = bits ^ lookUp(bins, first, bits, goesLeft);
-    else {
-      const low = i8x16.bitmask(i8x16.gt_s(i8x16.sub(v128.load(bins + first), shift), last));
-      const high = i8x16.bitmask(i8x16.gt_s(i8x16.sub(v128.load(bins + first, 16), shift), last));
-      rightBits = bits & (low | (high << 16));
-    }
+    const rightBits = bits & load<u32>(word + toMarks, 4);
     // Writing to both sets and advancing those that gained avoids branches that cannot be predicted.
     store<u32>(left, first);
     store<u32>(left, bits ^ rightBits, 4);
@@ -84,11 +105,11 @@ export function partitionChunk(chunk: i32): void {
     left += <usize>(bits !== rightBits) * WORD_BYTES;
     right += <usize>(rightBits !== 0) * WORD_BYTES;
     leftRows += popcnt(bits ^ rightBits);
-  }
-  const dealt = dealtBy(chunk);
+    word += WORD_BYTES;
+  } while (word < end);
   dealt.leftRows = leftRows;
-  dealt.leftBytes = left - data.spare - start;
-  dealt.rightBytes = right - rightSpare() - start;
+  dealt.leftBytes = left - leftStart;
+  dealt.rightBytes = right - rightStart;
 }
 
 /** The bits of a word's rows that go left. */

@@ -3,6 +3,7 @@ import { BIN_BYTES, Feature, Node, rules, Split } from './layout';
 
 /** How far the cheap test stays on the safe side of rounding. */
 const SLACK: f64 = 1 - 1e-9;
+const GROUP: usize = 4 * BIN_BYTES;
 
 /**
  * Finds a numeric feature's best threshold, and returns whether it has any with a positive gain. The split is
@@ -59,17 +60,45 @@ function scan(node: Node, feature: Feature, split: Split, downward: bool, steps:
   let bestAt: usize = 0;
   let bestNear = near;
   let at = start;
+  if (downward) {
+    // Deep in a tree, dozens of bins come before the near side has enough rows. An estimated count is at most twice its
+    // share of the hessian, so they can be passed by that alone.
+    const limit = (<f64>rules.minRows - 0.5) / (rules.unitHessians ? 1 : 2 * rowsPerHessian);
+    for (let passed: f64 = 0; at - end >= GROUP; at -= GROUP) {
+      const first = v128.load(at);
+      const second = v128.load(at - BIN_BYTES);
+      const third = v128.load(at - 2 * BIN_BYTES);
+      const fourth = v128.load(at - 3 * BIN_BYTES);
+      const sizes = f64x2.add(
+        f64x2.add(f64x2.abs(first), f64x2.abs(second)),
+        f64x2.add(f64x2.abs(third), f64x2.abs(fourth)),
+      );
+      passed += f64x2.extract_lane(sizes, 1);
+      if (!(passed < limit)) break;
+      near = f64x2.add(f64x2.add(f64x2.add(f64x2.add(near, first), second), third), fourth);
+    }
+  }
+  let isOpen = false;
   while (at !== end) {
-    // Skip two thresholds at a time while neither can reach the bar. No call and no store, so all stays in registers.
+    // Skip four thresholds at a time while none can reach the bar. No call and no store, so all stays in registers.
     const factors = f64x2.splat(factor);
-    for (; at !== end && at + stride !== end; at += 2 * stride) {
-      const first = f64x2.add(near, v128.load(at));
-      const second = f64x2.add(first, v128.load(at + stride));
-      const a = f64x2.add(v128.shuffle<f64>(first, second, 1, 3), penalties);
-      const excess = f64x2.sub(v128.shuffle<f64>(first, second, 0, 2), f64x2.mul(a, means));
-      const needed = f64x2.mul(f64x2.mul(factors, a), f64x2.sub(totals, a));
-      if (v128.any_true(f64x2.gt(f64x2.mul(excess, excess), needed))) break;
-      near = second;
+    let groups = isOpen ? (downward ? at - end : end - at) / GROUP : 0;
+    if (groups > 0) {
+      do {
+        const first = f64x2.add(near, v128.load(at));
+        const second = f64x2.add(first, v128.load(at + stride));
+        const third = f64x2.add(second, v128.load(at + 2 * stride));
+        const fourth = f64x2.add(third, v128.load(at + 3 * stride));
+        const a = f64x2.add(v128.shuffle<f64>(first, second, 1, 3), penalties);
+        const b = f64x2.add(v128.shuffle<f64>(third, fourth, 1, 3), penalties);
+        const x = f64x2.sub(v128.shuffle<f64>(first, second, 0, 2), f64x2.mul(a, means));
+        const y = f64x2.sub(v128.shuffle<f64>(third, fourth, 0, 2), f64x2.mul(b, means));
+        const early = f64x2.gt(f64x2.mul(x, x), f64x2.mul(f64x2.mul(factors, a), f64x2.sub(totals, a)));
+        const late = f64x2.gt(f64x2.mul(y, y), f64x2.mul(f64x2.mul(factors, b), f64x2.sub(totals, b)));
+        if (i64x2.bitmask(v128.or(early, late))) break;
+        near = fourth;
+        at += 4 * stride;
+      } while (--groups);
     }
     if (at === end) break;
     near = f64x2.add(near, v128.load(at));
@@ -82,6 +111,7 @@ function scan(node: Node, feature: Feature, split: Split, downward: bool, steps:
       for (; counted !== at; counted += stride)
         nearRows += <i32>(load<f64>(counted, 8) * rowsPerHessian + 0.5);
     if (nearRows < rules.minRows || nearH < rules.minHessian) continue;
+    isOpen = true;
     const farG = gradient - nearG;
     const farH = hessian - nearH;
     if (node.rowCount - nearRows < rules.minRows || farH < rules.minHessian) break;

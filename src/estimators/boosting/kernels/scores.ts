@@ -1,9 +1,9 @@
-import { openBatch, WORD_BYTES } from './batch';
-import { data, job } from './layout';
+import { batchOf, openBatch, WORD_BYTES } from './batch';
+import { data, job, rules } from './layout';
 import { Kind, runJob } from './threads';
 
-/** The scores of this many rows stay in cache while every leaf adds to them. */
-const BLOCK_ROWS: i32 = 8192;
+/** A byte for each of this many rows fits in the bins of a batch. */
+const BLOCK_ROWS: i32 = 16_384;
 
 /** What a leaf adds to the scores of a row set. Three f64, so that the caller writes it through one view. */
 @unmanaged
@@ -25,32 +25,57 @@ export function addSteps(scores: usize, steps: usize, stepCount: i32, targets: u
   runJob(Kind.Scores, (data.rowCount + BLOCK_ROWS - 1) / BLOCK_ROWS);
 }
 
-/** One task of `addSteps`. */
+/**
+ * One task of `addSteps`. Each row is labelled with its step, 32 rows at a time, and then the scores are gone through in
+ * order. A label is a byte, so a tree of many leaves takes several turns.
+ */
 export function addStepsToBlock(block: i32, thread: i32): void {
   const from = <usize>(block * BLOCK_ROWS);
   const to = min(from + BLOCK_ROWS, <usize>data.rowCount);
-  const scores = job.source;
-  for (let i = 0; i < job.itemCount; i++) {
-    const step = changetype<Step>(job.items + <usize>i * offsetof<Step>());
-    const value = step.value;
-    const batch = openBatch(thread, wordFrom(step, from), wordFrom(step, to));
-    while (batch.advance()) {
-      for (let at = batch.rows, end = at + 4 * batch.count; at < end; at += 4) {
-        const score = scores + (load<usize>(at) << 3);
-        store<f64>(score, load<f64>(score) + value);
-      }
+  const values = batchOf(thread).pairs;
+  const labels = batchOf(thread).bins;
+  // Label 0 is for the rows of other turns. Adding -0 changes no number.
+  store<f64>(values, -0);
+  for (let first = 0; first < job.itemCount; first += 255) {
+    memory.fill(labels, 0, to - from + 1);
+    for (let label = 1; label <= min(255, job.itemCount - first); label++) {
+      const step = changetype<Step>(job.items + <usize>(first + label - 1) * offsetof<Step>());
+      store<f64>(values + 8 * label, step.value);
+      paint(labels - from, wordFrom(step, from), wordFrom(step, to), label);
     }
+    addByLabel(job.source + 8 * from, labels, values, to - from);
   }
-  const targets = job.target;
-  const gradients = data.gradients;
-  if (!targets) return;
-  // Arrays are padded, so an odd last row has a neighbour.
-  for (let row = from; row < to; row += 2) {
-    const errors = f64x2.sub(
-      v128.load(scores + 8 * row),
-      f64x2.promote_low_f32x4(v128.load64_zero(targets + 4 * row)),
-    );
-    v128.store64_lane(gradients + 4 * row, f32x4.demote_f64x2_zero(errors), 0);
+  if (job.target)
+    subtract(job.source + 8 * from, job.target + 4 * from, data.gradients + 4 * from, to - from);
+}
+
+/** Gives a label to the rows of some words, which had none. */
+function paint(labels: usize, start: usize, end: usize, label: i32): void {
+  const colour = i8x16.splat(<i8>label);
+  const places = i64x2.splat(0x8040201008040201);
+  for (let word = start; word < end; word += WORD_BYTES) {
+    const at = labels + load<usize>(word);
+    const bits = v128.load32_splat(word, 4);
+    const low = v128.and(i8x16.shuffle(bits, bits, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1), places);
+    const high = v128.and(i8x16.shuffle(bits, bits, 2, 2, 2, 2, 2, 2, 2, 2, 3, 3, 3, 3, 3, 3, 3, 3), places);
+    v128.store(at, v128.or(v128.load(at), v128.and(i8x16.eq(low, places), colour)));
+    v128.store(at, v128.or(v128.load(at, 16), v128.and(i8x16.eq(high, places), colour)), 16);
+  }
+}
+
+// These two take rows in pairs. Arrays are padded, so an odd last row has a neighbour.
+function addByLabel(scores: usize, labels: usize, values: usize, rowCount: usize): void {
+  for (const end = labels + rowCount; labels < end; labels += 2, scores += 16) {
+    const first = v128.load64_zero(values + 8 * <usize>load<u8>(labels));
+    const both = v128.load64_lane(values + 8 * <usize>load<u8>(labels, 1), first, 1);
+    v128.store(scores, f64x2.add(v128.load(scores), both));
+  }
+}
+
+function subtract(scores: usize, targets: usize, out: usize, rowCount: usize): void {
+  for (const end = out + 4 * rowCount; out < end; out += 8, targets += 8, scores += 16) {
+    const errors = f64x2.sub(v128.load(scores), f64x2.promote_low_f32x4(v128.load64_zero(targets)));
+    v128.store64_lane(out, f32x4.demote_f64x2_zero(errors), 0);
   }
 }
 
@@ -65,7 +90,13 @@ function wordFrom(step: Step, row: usize): usize {
 }
 
 /** Writes the sums of the gradients and of the hessians of a row set to the two f64 at `out`. */
-export function sumGradients(words: usize, wordCount: i32, out: usize): void {
+export function sumGradients(words: usize, wordCount: i32, rowCount: i32, out: usize): void {
+  if (rowCount === data.rowCount && rules.unitHessians) {
+    let sum: f64 = 0;
+    for (let at = data.gradients, end = at + 4 * <usize>rowCount; at < end; at += 4) sum += load<f32>(at);
+    v128.store(out, f64x2(sum, rowCount));
+    return;
+  }
   const batch = openBatch(0, words, words + <usize>wordCount * WORD_BYTES);
   let sums = f64x2.splat(0);
   while (batch.advance()) {
