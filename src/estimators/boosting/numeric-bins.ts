@@ -21,15 +21,24 @@ export function binNumbers(
     );
     const addresses = workspace.allocate(Uint32Array, lanes.length);
     addresses.set(lanes.map((lane) => lane.address));
+    const stretches = longStretches(X.rows);
     const cuts: Cut[] = [];
     while (cuts.length < features.length) {
       const busy = lanes.slice(0, features.length - cuts.length);
-      for (const [k, lane] of busy.entries()) lane.load(X, features[cuts.length + k]);
+      for (const [k, lane] of busy.entries()) lane.load(X, features[cuts.length + k], stretches);
       workspace.kernels.binColumns(addresses.byteOffset, busy.length);
       cuts.push(...busy.map((lane) => lane.cut()));
     }
     return cuts;
   });
+}
+
+/** Where each stretch of consecutive rows starts, and the last one ends, if they are long enough to copy whole. */
+function longStretches(rows: Int32Array): number[] | undefined {
+  const starts = [0];
+  for (let i = 1; i < rows.length; i++)
+    if (rows[i] !== rows[i - 1] + 1 && starts.push(i) > rows.length / 128) return undefined;
+  return [...starts, rows.length];
 }
 
 /** The Column record of ./kernels/column.ts, and its buffers. */
@@ -72,10 +81,13 @@ class Lane {
     );
   }
 
-  load({ sources, rows }: FeatureMatrix, feature: number): void {
+  load({ sources, rows }: FeatureMatrix, feature: number, stretches: readonly number[] | undefined): void {
     const source = sources[feature];
     const values = this.#values;
-    for (let i = 0; i < rows.length; i++) values[i] = source[rows[i]];
+    if (stretches) {
+      for (let k = 1; k < stretches.length; k++)
+        values.set(source.subarray(rows[stretches[k - 1]], rows[stretches[k] - 1] + 1), stretches[k - 1]);
+    } else for (let i = 0; i < rows.length; i++) values[i] = source[rows[i]];
     this.#fields[1] = feature;
   }
 

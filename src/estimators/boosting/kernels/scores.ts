@@ -52,7 +52,7 @@ export function addStepsToBlock(block: i32, thread: i32): void {
 /** Gives a label to the rows of some words, which had none. */
 function paint(labels: usize, start: usize, end: usize, label: i32): void {
   const colour = i8x16.splat(<i8>label);
-  const places = i64x2.splat(0x8040201008040201);
+  const places = i8x16(1, 2, 4, 8, 16, 32, 64, -128, 1, 2, 4, 8, 16, 32, 64, -128);
   for (let word = start; word < end; word += WORD_BYTES) {
     const at = labels + load<usize>(word);
     const bits = v128.load32_splat(word, 4);
