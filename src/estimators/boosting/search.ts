@@ -31,7 +31,9 @@ const WIDEST_STRIPE = 64;
 const BATCH_BYTES = 64 + 36 * (2048 + 64);
 /** The bins between scratch histograms that the one-byte kernel is compiled for. */
 const NARROW_STRIDE = 260;
-const SPLIT_FIELDS = 5;
+/** The f64 that a Split of ./kernels/layout.ts takes up, and the three that each stripe has. */
+const SPLIT_FIELDS = 8;
+const STRIPE_FIELDS = 3 * SPLIT_FIELDS;
 
 /** How many leaves can be waiting for a split at once, each holding a histogram. */
 export function slotCount(
@@ -91,7 +93,7 @@ export class SplitSearch {
     this.#categorical = features.flatMap(({ categories }, j) => (categories ? [j] : []));
     this.#offsets = offsets;
     this.#live = workspace.allocate(Uint8Array, this.slotCount * features.length);
-    this.#splits = workspace.allocate(Float64Array, 2 * SPLIT_FIELDS * features.length);
+    this.#splits = workspace.allocate(Float64Array, STRIPE_FIELDS * Math.ceil(features.length / width));
     this.#histograms = workspace.allocate(Float64Array, 2 * this.slotCount * offsets[features.length]);
     this.bind = (): void => {
       const { kernels } = workspace;
@@ -143,7 +145,7 @@ export class SplitSearch {
     this.#describe(smaller, false);
     this.#describe(larger, true);
     this.#workspace.kernels.evaluate(rows.address, rows.words);
-    return [this.#best(smaller, 0), this.#best(larger, this.#features.length)];
+    return [this.#best(smaller, 0), this.#best(larger, SPLIT_FIELDS)];
   }
 
   #describe({ gradient, hessian, limits, rowCount, slot }: SearchedLeaf, isLarger: boolean): void {
@@ -159,26 +161,20 @@ export class SplitSearch {
     );
   }
 
-  #best(leaf: SearchedLeaf, firstResult: number): Split | undefined {
+  #best(leaf: SearchedLeaf, firstField: number): Split | undefined {
     const featureCount = this.#features.length;
     const splits = this.#splits;
-    let [winner, gain] = [-1, 0];
-    for (let j = 0; j < featureCount; j++) {
-      const candidate = splits[(firstResult + j) * SPLIT_FIELDS];
-      if (!(candidate > gain)) continue;
-      winner = j;
-      gain = candidate;
-    }
-    const at = (firstResult + winner) * SPLIT_FIELDS;
+    let at = firstField;
+    for (let next = at; next < splits.length; next += STRIPE_FIELDS) if (splits[next] > splits[at]) at = next;
     let best: Split | undefined;
-    if (winner >= 0) {
+    if (splits[at] > 0) {
       best = {
-        feature: winner,
-        gain,
-        left: splits[at + 1],
-        missingLeft: splits[at + 2] === 1,
-        leftGradient: splits[at + 3],
-        leftHessian: splits[at + 4],
+        feature: splits[at + 1],
+        gain: splits[at],
+        left: splits[at + 2],
+        missingLeft: splits[at + 3] === 1,
+        leftGradient: splits[at + 4],
+        leftHessian: splits[at + 5],
         penalties: this.#settings,
       };
     }

@@ -8,14 +8,11 @@ const STRIDE: usize = 260 * BIN_BYTES;
 const PASS: i32 = 16;
 
 /**
- * Sums the job's rows for the features of the stripe at `first` that are `live`. The histograms are left in `scratch`,
+ * Sums the job's rows for the features of the stripe at `first` that have a bit in `live`. The histograms are left in `scratch`,
  * one after the other, with none for a feature that is not.
  */
-export function accumulate(first: i32, live: usize, scratch: usize, thread: i32): void {
-  const count = featuresInStripe(first);
-  const liveCount = countLive(live + first, count);
-  if (liveCount === 0) return;
-  const whole = smaller.rowCount === data.rowCount && liveCount === count;
+export function accumulate(first: i32, live: u64, scratch: usize, thread: i32): void {
+  const whole = smaller.rowCount === data.rowCount && <i32>popcnt(live) === featuresInStripe(first);
   if (whole && rules.unitHessians && !data.wide) sumWholeStripe(first, scratch);
   else {
     const batch = openBatch(thread, job.items, job.items + <usize>job.itemCount * WORD_BYTES);
@@ -27,27 +24,20 @@ export function accumulate(first: i32, live: usize, scratch: usize, thread: i32)
   }
 }
 
-function countLive(live: usize, count: i32): i32 {
-  let total = 0;
-  for (let k = 0; k < count; k++) total += load<u8>(live + k);
-  return total;
-}
-
 /** The features in each pass over a stripe: as few passes as can be, and those even. */
 function passWidth(count: i32): i32 {
   const passes = (count + PASS - 1) / PASS;
   return roundUpToFour((count + passes - 1) / passes);
 }
 
-function addBatch(batch: Batch, first: i32, live: usize, scratch: usize): void {
+function addBatch(batch: Batch, first: i32, live: u64, scratch: usize): void {
   const count = featuresInStripe(first);
   const width = passWidth(count);
   for (let from = 0; from < count; from += width) {
     const given = min(width, count - from);
     let picked = 0;
     v128.store(batch.picks, i8x16.splat(-1));
-    for (let k = 0; k < given; k++)
-      if (load<u8>(live + first + from + k)) store<u8>(batch.picks + picked++, k);
+    for (let k = 0; k < given; k++) if ((live >> (from + k)) & 1) store<u8>(batch.picks + picked++, k);
     if (picked === 0) continue;
     batch.gatherBins(stripeAt(first) + from, roundUpToFour(count));
     if (picked < given) batch.pickBins();
@@ -132,11 +122,10 @@ function add<Sum>(cell: usize, value: Sum): void {
   else store<f64>(cell, load<f64>(cell) + <f64>value);
 }
 
-function addWideBatch(batch: Batch, first: i32, live: usize, scratch: usize): void {
+function addWideBatch(batch: Batch, first: i32, live: u64, scratch: usize): void {
   const end = batch.rows + 4 * batch.count;
-  for (let feature = first; feature < first + featuresInStripe(first); feature++) {
-    if (!load<u8>(live + feature)) continue;
-    const bins = columnOf(feature);
+  for (; live; live &= live - 1) {
+    const bins = columnOf(first + <i32>ctz(live));
     for (let at = batch.rows, pair = batch.pairs; at < end; at += 4, pair += 16)
       add<v128>(scratch + <usize>load<u16>(bins + 2 * load<usize>(at)) * BIN_BYTES, v128.load(pair));
     scratch += data.scratchStride;
@@ -153,7 +142,30 @@ export function settle(scratch: usize, child: usize, parent: usize, feature: Fea
   const zero = f64x2.splat(0);
   if (implied) v128.store(scratch + implied, zero);
   let rest = f64x2(smaller.gradient, smaller.hessian);
-  for (let at: usize = 0; at < bytes; at += BIN_BYTES) {
+  let at: usize = 0;
+  for (; parent && at + 4 * BIN_BYTES <= bytes; at += 4 * BIN_BYTES) {
+    const from = scratch + at;
+    const first = v128.load(from);
+    const second = v128.load(from, 16);
+    const third = v128.load(from, 32);
+    const fourth = v128.load(from, 48);
+    rest = f64x2.sub(f64x2.sub(f64x2.sub(f64x2.sub(rest, first), second), third), fourth);
+    v128.store(from, zero);
+    v128.store(from, zero, 16);
+    v128.store(from, zero, 32);
+    v128.store(from, zero, 48);
+    const to = child + at;
+    v128.store(to, first);
+    v128.store(to, second, 16);
+    v128.store(to, third, 32);
+    v128.store(to, fourth, 48);
+    const sibling = parent + at;
+    v128.store(sibling, f64x2.sub(v128.load(sibling), first));
+    v128.store(sibling, f64x2.sub(v128.load(sibling, 16), second), 16);
+    v128.store(sibling, f64x2.sub(v128.load(sibling, 32), third), 32);
+    v128.store(sibling, f64x2.sub(v128.load(sibling, 48), fourth), 48);
+  }
+  for (; at < bytes; at += BIN_BYTES) {
     const sums = v128.load(scratch + at);
     rest = f64x2.sub(rest, sums);
     v128.store(scratch + at, zero);

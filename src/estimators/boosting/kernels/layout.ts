@@ -26,7 +26,7 @@ export class Data {
   scratchStride!: usize;
   /** BATCH_BYTES for each thread. See ./batch. */
   batches!: usize;
-  /** One Split for each feature of the smaller node, and then of the larger. */
+  /** For each stripe, its best Split of the smaller node, that of the larger, and one to work in. */
   splits!: usize;
   /** Room for two sets of all the rows, for partitioning. */
   spare!: usize;
@@ -54,8 +54,8 @@ export class Node {
   hessian!: f64;
   lower!: f64;
   upper!: f64;
-  /** The best score that any feature has reached so far. It only prunes, so a stale value is harmless. */
-  bar!: f64;
+  /** The score that a split must beat. */
+  floor!: f64;
   rowCount!: i32;
   histogram!: usize;
   /** A byte for each feature: whether it is still worth trying. */
@@ -75,16 +75,21 @@ export class Feature {
   impliedBin!: i32;
 }
 
-/** Five f64, so that the caller reads it through one view. */
+/** All f64, so that the caller reads it through one view. Each has a cache line to itself. */
 @unmanaged
 export class Split {
   gain!: f64;
+  feature!: f64;
   /** The last bin that goes left. */
   threshold!: f64;
   missingLeft!: f64;
   leftGradient!: f64;
   leftHessian!: f64;
+  /** The best score so far, which lets the scan pass over thresholds that cannot reach it. */
+  bar!: f64;
 }
+
+export const SPLIT_BYTES: usize = 64;
 
 /** Work that is cut into numbered tasks. */
 @unmanaged
@@ -176,25 +181,4 @@ export function setRules(
   rules.minRows = minRows;
   rules.unitHessians = unitHessians;
   rules.clamped = clamped;
-}
-
-export function setNode(
-  isLarger: bool,
-  gradient: f64,
-  hessian: f64,
-  lower: f64,
-  upper: f64,
-  rowCount: i32,
-  histogram: usize,
-  live: usize,
-): void {
-  const node = isLarger ? larger : smaller;
-  node.gradient = gradient;
-  node.hessian = hessian;
-  node.lower = lower;
-  node.upper = upper;
-  node.bar = 0;
-  node.rowCount = rowCount;
-  node.histogram = histogram;
-  node.live = live;
 }

@@ -1,4 +1,4 @@
-import { EPSILON, score, splitScore } from './gain';
+import { EPSILON, splitScore } from './gain';
 import { BIN_BYTES, Feature, Node, rules, Split } from './layout';
 
 /** How far the cheap test stays on the safe side of rounding. */
@@ -6,16 +6,15 @@ const SLACK: f64 = 1 - 1e-9;
 const GROUP: usize = 4 * BIN_BYTES;
 
 /**
- * Finds a numeric feature's best threshold, and returns whether it has any with a positive gain. The split is
- * exact if it is the best of the node; otherwise it may be any split that is not.
+ * Finds a numeric feature's best threshold, if it has any with a positive gain. The split is exact if it reaches its
+ * bar; otherwise it may be any split that does not.
  */
-export function scanFeature(node: Node, feature: Feature, split: Split): bool {
+export function scanFeature(node: Node, feature: Feature, split: Split): void {
   const hasMissing = feature.kind === 1;
   const bothWays = hasMissing && feature.binCount > 2;
   scan(node, feature, split, true, feature.binCount - (bothWays ? 2 : 1));
   if (bothWays) scan(node, feature, split, false, feature.binCount - 1);
   else if (hasMissing) split.missingLeft = 0;
-  return split.gain > 0;
 }
 
 /**
@@ -36,14 +35,14 @@ function scan(node: Node, feature: Feature, split: Split, downward: bool, steps:
   const l2 = rules.l2;
   const total = hessian + 2 * l2;
   const mean = gradient / total;
-  const floor = score(gradient, hessian) + rules.minGain;
+  const floor = node.floor;
   const rowsPerHessian = <f64>node.rowCount / hessian;
   const penalties = f64x2.splat(l2);
   const means = f64x2.splat(mean);
   const totals = f64x2.splat(total);
 
   let best = floor;
-  let factor = ((split.gain > 0 ? node.bar : floor) * SLACK - gradient * mean) / total;
+  let factor = ((split.gain > 0 ? split.bar : floor) * SLACK - gradient * mean) / total;
   let near = f64x2(0, EPSILON);
   let nearRows = 0;
   let counted = start;
@@ -127,11 +126,11 @@ function scan(node: Node, feature: Feature, split: Split, downward: bool, steps:
     best = reached;
     bestAt = at;
     bestNear = near;
-    factor = (max(best, node.bar) * SLACK - gradient * mean) / total;
+    factor = (max(best, split.bar) * SLACK - gradient * mean) / total;
   }
 
   if (!(best > split.gain + floor)) return;
-  if (best > node.bar) node.bar = best;
+  if (best > split.bar) split.bar = best;
   const nearG = f64x2.extract_lane(bestNear, 0);
   const nearH = f64x2.extract_lane(bestNear, 1);
   split.gain = best - floor;
