@@ -159,8 +159,11 @@ export class ColumnReader {
 
 /** The only decimal mark under which a cell is a number, or `both` if it is two different ones. */
 function judge(cell: Cell): Mark | 'both' | undefined {
-  if (typeof cell !== 'string' || !/[.,]/.test(cell)) return undefined;
-  // A column of three decimals is judged to its end, so this has to be quick.
+  if (typeof cell !== 'string') return undefined;
+  // A column of whole numbers or of three decimals is judged to its end, so those have to be quick.
+  let marks = 0;
+  for (let i = 0; i < cell.length; i++) if (cell.charCodeAt(i) === 44 || cell.charCodeAt(i) === 46) marks++;
+  if (marks === 0) return undefined;
   if (/^-?[1-9]\d{0,2}[.,]\d{3}$/.test(cell)) return 'both';
   const [dot, comma] = [parseNumber(cell, '.'), parseNumber(cell, ',')].map((value) => !Number.isNaN(value));
   return dot && comma ? 'both' : dot ? '.' : comma ? ',' : undefined;

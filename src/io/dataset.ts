@@ -178,6 +178,7 @@ export class Dataset {
   #frame(columns: [string, Column][], rows: readonly number[] | undefined, grid: GridOptions): Frame {
     const placed = this.#place(rows, grid);
     const fillOf = fillValuesOf(grid.fillValue, this.names);
+    if (!rows && isInOrder(placed.rows)) return new Frame(placed.index, columns);
     return new Frame(
       placed.index,
       columns.map(([name, column]) => [name, takeFilled(column, placed.rows, fillOf(name))]),
@@ -218,6 +219,11 @@ export class Dataset {
       Math.abs(Number(this.#table.cell(row, column)) - 1970 - wall / (365.2425 * DAY)) < 0.1;
     return offsets !== undefined && walls.length > 2 && walls.every(isNear);
   }
+}
+
+function isInOrder(rows: Int32Array): boolean {
+  for (let i = 0; i < rows.length; i++) if (rows[i] !== i) return false;
+  return true;
 }
 
 /** A series without the missing values at its ends. */

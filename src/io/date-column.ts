@@ -15,6 +15,12 @@ export interface TimeCells {
   where(row: number): string;
 }
 
+/** A time of day as it is written, and the one that came after it last time. */
+interface Clock extends Stamp {
+  readonly text: string;
+  next?: Clock | undefined;
+}
+
 type Attempt = { order: DateOrder; times: WrittenTimes } | { order: DateOrder; failedAt: number };
 
 /** Reads dates. Where the order of day and month is open, the whole column decides it or it is an error. */
@@ -76,11 +82,18 @@ function attempt(cells: TimeCells, order: DateOrder): Attempt & { open: boolean;
     return year + (year < pivot ? 2000 : 1900);
   };
   // Within a day only the clock changes, and each day has the same clocks. So neither is parsed twice.
-  const clocks = new Map<string, Stamp>();
+  const clocks = new Map<string, Clock>();
+  let last: Clock | undefined;
   let day = { prefix: '\0', midnight: 0 };
   for (let row = 0; row < walls.length; row++) {
     const text = cells.text(row);
-    const clock = text.startsWith(day.prefix) ? clocks.get(text.slice(day.prefix.length)) : undefined;
+    let clock: Clock | undefined;
+    if (text.slice(0, day.prefix.length) === day.prefix) {
+      const rest = text.slice(day.prefix.length);
+      clock = last?.next?.text === rest ? last.next : clocks.get(rest);
+    }
+    if (last) last.next = clock;
+    last = clock;
     if (clock) {
       walls[row] = day.midnight + clock.wall;
       offsets[row] = clock.offset ?? NaN;
@@ -97,7 +110,12 @@ function attempt(cells: TimeCells, order: DateOrder): Attempt & { open: boolean;
     if (!parts?.clock || !text.endsWith(parts.clock) || clocks.size > 100_000) continue;
     const { wall: midnight } = stampOf({ ...parts, clock: undefined }, order, century) as Stamp;
     day = { prefix: text.slice(0, -parts.clock.length), midnight };
-    clocks.set(parts.clock, { wall: stamp.wall - midnight, offset: stamp.offset });
+    clocks.set(parts.clock, {
+      wall: stamp.wall - midnight,
+      offset: stamp.offset,
+      text: parts.clock,
+      next: undefined,
+    });
   }
   return { order, times: { walls, offsets }, open, shortYear };
 }

@@ -12,6 +12,9 @@ const CR = 13;
 const LF = 10;
 const SPACE = 32;
 
+/** The records from which the size of a whole text's offsets is estimated. */
+const SAMPLE = 2000;
+
 /** In order of preference: a comma is the likeliest to be part of a cell. */
 const DELIMITERS = ['\t', ';', '|', ','];
 
@@ -60,42 +63,46 @@ function scan(text: string, start: number, delimiter: string, maxRecords: number
   const bounds = new Offsets();
   const records = new Offsets();
   const lineAt = (offset: number): number => 1 + (text.slice(0, offset).match(/\r*\n|\r/g)?.length ?? 0);
+  const { length } = text;
   let at = start;
   let hasComments = false;
-  while (at < text.length && records.length < maxRecords) {
+  while (at < length && records.length < maxRecords) {
     const first = bounds.length;
     let blank = true;
     hasComments ||= text.charCodeAt(text.charCodeAt(at) === QUOTE ? at + 1 : at) === HASH;
     for (let code = separator; code === separator; at++) {
       bounds.push(at);
-      while (text.charCodeAt(at) === SPACE && separator !== SPACE) at++;
-      if (text.charCodeAt(at) === QUOTE) {
+      code = text.charCodeAt(at);
+      while (code === SPACE && separator !== SPACE) code = text.charCodeAt(++at);
+      if (code === QUOTE) {
         const opened = at;
         at = closingQuote(text, at) + 1;
         blank &&= at === opened + 2;
         while (text.charCodeAt(at) === SPACE && separator !== SPACE) at++;
         code = text.charCodeAt(at);
-        if (at <= opened || (at < text.length && code !== separator && code !== CR && code !== LF)) {
+        if (at <= opened || (at < length && code !== separator && code !== CR && code !== LF)) {
           throw new LagcastError(
             'INVALID_FILE',
             `The quoted cell that starts on line ${lineAt(opened)} does not end at a delimiter. Close it, and double any quote inside.`,
           );
         }
       }
-      for (
+      for (; at < length; at++) {
         code = text.charCodeAt(at);
-        at < text.length && code !== separator && code !== CR && code !== LF;
-        code = text.charCodeAt(++at)
-      ) {
+        if (code === separator || code === CR || code === LF) break;
         // Control characters, such as the end-of-file mark of DOS, do not make a record.
-        if (code > SPACE && code !== 0xa0) blank = false;
+        if (blank && code > SPACE && code !== 0xa0) blank = false;
       }
+      if (at >= length) code = LF;
     }
     bounds.push(at);
     // The rest of a CR LF, or of the CR CR LF that some writers make.
-    while (text.charCodeAt(at - 1) === CR && /^\r?\n/.test(text.slice(at, at + 2))) at++;
+    while (text.charCodeAt(at - 1) === CR && text.charCodeAt(text.charCodeAt(at) === CR ? at + 1 : at) === LF)
+      at++;
     if (blank && !(keepBlank && records.length > 0)) bounds.length = first;
     else records.push(first);
+    // Growing by doubling would touch three times the memory.
+    if (records.length === SAMPLE) for (const list of [bounds, records]) list.reserve((1.1 * length) / at);
     if (records.length % 65_536 === 1)
       checkSize(records.length, Math.floor(bounds.length / records.length) - 1);
   }
@@ -111,11 +118,19 @@ function scan(text: string, start: number, delimiter: string, maxRecords: number
     cell(record, column) {
       const cell = firsts[record] + column;
       if (cell + 1 >= firsts[record + 1]) return '';
-      const raw = text.slice(cells[cell], cells[cell + 1] - 1).trim();
+      const from = cells[cell];
+      const to = cells[cell + 1] - 1;
+      if (isBare(text.charCodeAt(from)) && isBare(text.charCodeAt(to - 1))) return text.slice(from, to);
+      const raw = text.slice(from, to).trim();
       const value = raw.charCodeAt(0) === QUOTE ? raw.slice(1, -1).replaceAll('""', '"').trim() : raw;
       return value.charCodeAt(0) === 39 ? value.replace(FORMULA_GUARD, '') : value;
     },
   };
+}
+
+/** Whether a character is ASCII, and neither a space nor a quote of either kind. */
+function isBare(code: number): boolean {
+  return code > 39 && code < 128;
 }
 
 /** The position of the quote that closes the one at `opened`, or -1. */
@@ -130,11 +145,15 @@ class Offsets {
   length = 0;
 
   push(value: number): void {
-    if (this.length === this.values.length) {
-      const grown = new Uint32Array(2 * this.length);
-      grown.set(this.values);
-      this.values = grown;
-    }
+    if (this.length === this.values.length) this.reserve(2);
     this.values[this.length++] = value;
+  }
+
+  /** Makes room for so many times the offsets so far. */
+  reserve(factor: number): void {
+    if (factor * this.length <= this.values.length) return;
+    const grown = new Uint32Array(Math.ceil(factor * this.length));
+    grown.set(this.values);
+    this.values = grown;
   }
 }

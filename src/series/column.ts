@@ -60,10 +60,10 @@ function withDecimals(name: string, input: readonly unknown[]): readonly unknown
 
 /** The given rows of a column, in that order. Row -1 is missing. */
 export function takeRows({ values, categories }: Column, rows: Int32Array | undefined): Column {
-  return {
-    values: rows ? tabulate(rows.length, (i) => (rows[i] < 0 ? NaN : values[rows[i]])) : values,
-    categories,
-  };
+  if (!rows) return { values, categories };
+  const taken = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) taken[i] = rows[i] < 0 ? NaN : values[rows[i]];
+  return { values: taken, categories };
 }
 
 /** A row's number or text, and null where it is missing. */

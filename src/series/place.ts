@@ -60,12 +60,15 @@ export function placeOnGrid(
 ): Placement {
   const zone = written.offsets && Zone.of(options.timeZone ?? writtenZone(written.walls, written.offsets));
   const unsorted = zone ? toInstants(written, zone, options, where) : written.walls;
-  const order = ascendingOrder(unsorted);
-  const times = gather(unsorted, order);
-  if (options.irregular) return { index: TimeIndex.list(times, zone), rows: order };
+  const order = new Int32Array(unsorted.length);
+  for (let i = 0; i < order.length; i++) order[i] = i;
+  const isSorted = isAscending(unsorted);
+  if (!isSorted) order.sort((a, b) => unsorted[a] - unsorted[b] || a - b);
+  const times = isSorted ? unsorted : gather(unsorted, order);
+  if (options.irregular) return { index: TimeIndex.list(times.slice(), zone), rows: order };
   const subject: Subject = {
     ...context,
-    canNumberRows: context.canNumberRows && isAscending(unsorted),
+    canNumberRows: context.canNumberRows && isSorted,
     times,
     zone,
     lacksZone: zone !== undefined && options.timeZone === undefined,
@@ -75,14 +78,17 @@ export function placeOnGrid(
     named: (i) =>
       `${zone ? formatInstant(times[i], zone).replace('T00:00:00+00:00', '') : times[i]} (${where(order[i])})`,
   };
-  const repeat = times.findIndex((time, i) => time === times[i - 1]);
-  if (repeat >= 0) throw repeatError(subject, repeat);
+  for (let i = 1; i < times.length; i++) if (times[i] === times[i - 1]) throw repeatError(subject, i);
   if (times.length < (options.freq === undefined ? 2 : 1)) {
     throw new LagcastError('TOO_SHORT', `${times.length} row(s) show no frequency. Add rows, or set freq.`);
   }
 
   const freq = frequencyOf(times, zone, options);
   const grid = gridFrom(freq, times[0], 0, zone);
+  let inPlace = 0;
+  while (inPlace < times.length && grid.timeAt(inPlace) === times[inPlace]) inPlace++;
+  if (inPlace === times.length) return { index: grid.span(0, inPlace), rows: order };
+
   const positions = times.map((time) => grid.floorPosition(time));
   const stray = times.findIndex((time, i) => grid.timeAt(positions[i]) !== time);
   if (stray >= 0) throw strayError(subject, stray, freq);
@@ -206,8 +212,9 @@ function toInstants(
       instants[row] = wall - offsets[row];
       continue;
     }
-    const [first, second] = [zone.toInstant(wall), zone.toInstant(wall, true)];
-    instants[row] = seen.has(wall) ? second : first;
+    const first = zone.toInstant(wall);
+    const second = zone.toInstant(wall, true);
+    instants[row] = first !== second && seen.has(wall) ? second : first;
     if (first !== second) seen.add(wall);
     // Steps of several hours have room for a skipped time to move forward. Shorter ones would run into the next.
     if (!dates && zone.toWall(first) !== wall && !hasLongSteps()) {
@@ -219,12 +226,6 @@ function toInstants(
     }
   }
   return instants;
-}
-
-function ascendingOrder(times: Float64Array): Int32Array {
-  const order = new Int32Array(times.length).map((_, i) => i);
-  if (isAscending(times)) return order;
-  return order.sort((a, b) => times[a] - times[b] || a - b);
 }
 
 function isAscending(times: Float64Array): boolean {
