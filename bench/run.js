@@ -30,7 +30,7 @@ for (const { name, peer: wanted } of CASES.filter((one) => pattern.test(one.name
   // Each ratio compares neighbouring runs, so that a slow spell of the machine cancels out.
   const ratios = theirs.map((seconds, round) => seconds / ours[round]);
   const [typical, least, most] = [median(ratios), Math.min(...ratios), Math.max(...ratios)].map((ratio) =>
-    ratio?.toFixed(ratio < 10 ? 2 : 0),
+    ratio?.toFixed(ratio < 10 ? 2 : Number(ratio < 20)),
   );
   const comparison =
     ratios.length > 0

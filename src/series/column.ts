@@ -1,5 +1,4 @@
 import { LagcastError } from '../core/errors.js';
-import { tabulate } from '../core/numeric.js';
 import { arrayLike, check } from '../core/options.js';
 import { show, sortNames } from '../core/text.js';
 import { warn } from '../core/warnings.js';

@@ -59,11 +59,12 @@ function scan(node: Node, feature: Feature, split: Split, downward: bool, steps:
   let bestAt: usize = 0;
   let bestNear = near;
   let at = start;
-  if (downward) {
+  if (downward && at - end >= GROUP) {
     // Deep in a tree, dozens of bins come before the near side has enough rows. An estimated count is at most twice its
     // share of the hessian, so they can be passed by that alone.
     const limit = (<f64>rules.minRows - 0.5) / (rules.unitHessians ? 1 : 2 * rowsPerHessian);
-    for (let passed: f64 = 0; at - end >= GROUP; at -= GROUP) {
+    let passed: f64 = 0;
+    do {
       const first = v128.load(at);
       const second = v128.load(at - BIN_BYTES);
       const third = v128.load(at - 2 * BIN_BYTES);
@@ -75,7 +76,8 @@ function scan(node: Node, feature: Feature, split: Split, downward: bool, steps:
       passed += f64x2.extract_lane(sizes, 1);
       if (!(passed < limit)) break;
       near = f64x2.add(f64x2.add(f64x2.add(f64x2.add(near, first), second), third), fourth);
-    }
+      at -= GROUP;
+    } while (at - end >= GROUP);
   }
   let isOpen = false;
   while (at !== end) {
