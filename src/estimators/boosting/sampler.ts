@@ -64,8 +64,8 @@ export class Sampler {
     if (this.#drawnCount === rowCount) return [packWords(all), new Int32Array(0)];
     const random = seededRandom(this.#settings.randomState, 'rows', draw);
     const drawn = new Int32Array(all.length);
-    for (const row of sampleInto(new Int32Array(this.#drawnCount), rowCount, random))
-      drawn[row >> 5] |= 1 << row;
+    const rows = sampleInto(new Int32Array(this.#drawnCount), rowCount, random);
+    for (let i = 0; i < rows.length; i++) drawn[rows[i] >> 5] |= 1 << rows[i];
     return [drawn, all.map((bits, k) => bits ^ drawn[k])].map(packWords);
   }
 }

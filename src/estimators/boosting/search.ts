@@ -25,7 +25,7 @@ export interface BinnedData {
 
 /** A thread needs about this many features to be worth its own pass over the rows. */
 export const FEATURES_A_THREAD = 8;
-/** A row of a stripe is at most a cache line long. */
+/** A row of a stripe is at most a cache line long. Two-byte bins have larger histograms, and so fewer at once. */
 const WIDEST_STRIPE = 64;
 /** See ./kernels/batch.ts. */
 const BATCH_BYTES = 64 + 36 * (2048 + 64);
@@ -46,9 +46,7 @@ export function slotCount(
 
 /** The features in a stripe (see ./kernels/stripes.ts): a multiple of four that gives every thread as many stripes. */
 function stripeWidth(featureCount: number, threads: number, wide: boolean): number {
-  // Two-byte bins are read from the columns, and their histograms are large.
-  if (wide) return 4;
-  const stripes = threads * Math.ceil(featureCount / (threads * WIDEST_STRIPE));
+  const stripes = threads * Math.ceil(featureCount / (threads * (wide ? WIDEST_STRIPE / 4 : WIDEST_STRIPE)));
   return 4 * Math.ceil(featureCount / stripes / 4);
 }
 

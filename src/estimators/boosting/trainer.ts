@@ -162,7 +162,7 @@ export class Trainer {
     const { leafQuantile } = this.#objective;
     if (leafQuantile === undefined) return leaf.value;
     const { targets, weights } = this.#labels;
-    const rows = listRows(this.#steps.buffer, leaf.rows);
+    const rows = listRows(this.#workspace.buffer, leaf.rows);
     const residuals = new Float64Array(rows.length);
     for (let i = 0; i < rows.length; i++) residuals[i] = targets[rows[i]] - scores[rows[i]];
     return quantileOf(residuals, weights && gather(weights, rows), leafQuantile);

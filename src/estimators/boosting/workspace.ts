@@ -36,6 +36,11 @@ export class Workspace {
     return this.#runtime.kernels;
   }
 
+  /** All the memory. The `buffer` of an array ends where the memory did when it was allocated. */
+  get buffer(): ArrayBufferLike {
+    return this.#runtime.buffer;
+  }
+
   /** Refuses a run that needs more memory than there can be. */
   static checkSize(bytes: number, what: string): void {
     if (bytes <= MEMORY_LIMIT) return;

@@ -126,8 +126,13 @@ function addWideBatch(batch: Batch, first: i32, live: u64, scratch: usize): void
   const end = batch.rows + 4 * batch.count;
   for (; live; live &= live - 1) {
     const bins = columnOf(first + <i32>ctz(live));
-    for (let at = batch.rows, pair = batch.pairs; at < end; at += 4, pair += 16)
+    let at = batch.rows;
+    let pair = batch.pairs;
+    do {
       add<v128>(scratch + <usize>load<u16>(bins + 2 * load<usize>(at)) * BIN_BYTES, v128.load(pair));
+      at += 4;
+      pair += 16;
+    } while (at < end);
     scratch += data.scratchStride;
   }
 }
