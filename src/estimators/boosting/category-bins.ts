@@ -3,7 +3,7 @@ import { LagcastError } from '../../core/errors.js';
 import { lowerBound, range, sum } from '../../core/numeric.js';
 import { show } from '../../core/text.js';
 import type { FeatureMatrix } from '../feature-matrix.js';
-import type { BinSettings, Cut } from './cut.js';
+import type { BinColumn, BinSettings, Cut } from './binning.js';
 import { ZERO } from './tree.js';
 
 /** The distinct codes of a feature, ascending, and the rows that have each. */
@@ -39,7 +39,7 @@ export function binCategories(
   feature: number,
   tally: Tally,
   settings: BinSettings,
-  cells: Uint8Array | Uint16Array,
+  cells: BinColumn,
 ): Cut {
   const categories = commonCategories(tally, settings);
   const bins = new Map(categories.map((category, position) => [category, position + 1]));

@@ -1,9 +1,9 @@
 import { range } from '../../core/numeric.js';
-import type { BinnedFeature } from './binning.js';
+import type { BinnedData, BinnedFeature } from './binning.js';
 import { EPSILON, leafOutput } from './leaf-math.js';
 import type { BoostingSettings } from './options.js';
 import { type RowSet, WORD_BYTES } from './row-set.js';
-import { type BinnedData, SplitSearch } from './search.js';
+import { SplitSearch } from './search.js';
 import { beats, type LeafSums, type Split } from './split.js';
 import type { Tree, TreeSplit } from './tree.js';
 import type { Workspace } from './workspace.js';
@@ -149,25 +149,25 @@ export class Grower {
   #partition(set: RowSet, { feature, left, missingLeft }: Split): RowSet[] {
     if (set.count === 0) return [set, set];
     const { binCount, hasMissing } = this.#data.features[feature];
-    const { kernels } = this.#workspace;
-    const out = this.#dealt.byteOffset;
-    if (typeof left === 'number' && this.#data.bins.BYTES_PER_ELEMENT === 1) {
-      kernels.partition(
-        set.address,
-        set.words,
-        feature,
-        hasMissing && missingLeft ? binCount - 1 : 0,
-        left,
-        0,
-        out,
-      );
-    } else {
+    const column = this.#data.columns[feature];
+    const wide = column.BYTES_PER_ELEMENT === 2;
+    const isRange = typeof left === 'number' && !wide;
+    if (!isRange) {
       const goesLeft = this.#goesLeft.fill(0, 0, binCount);
       if (typeof left === 'number') goesLeft.fill(1, 0, left + 1);
       else for (const bin of left) goesLeft[bin] = 1;
       if (hasMissing) goesLeft[binCount - 1] = Number(missingLeft);
-      kernels.partition(set.address, set.words, feature, 0, 0, goesLeft.byteOffset, out);
     }
+    this.#workspace.kernels.partition(
+      set.address,
+      set.words,
+      column.byteOffset,
+      wide,
+      hasMissing && missingLeft ? binCount - 1 : 0,
+      isRange ? left : 0,
+      isRange ? 0 : this.#goesLeft.byteOffset,
+      this.#dealt.byteOffset,
+    );
     const count = this.#dealt[0];
     return [
       { address: set.address, words: this.#dealt[1], count },

@@ -1,17 +1,18 @@
 // Hands numeric columns to ./kernels/binning.ts, as many at a time as there are threads.
 import { clamp, range } from '../../core/numeric.js';
 import type { FeatureMatrix } from '../feature-matrix.js';
-import type { BinSettings, Cut } from './cut.js';
+import type { BinColumn, BinSettings, Cut } from './binning.js';
 import type { Workspace } from './workspace.js';
 
 /** What a column needs for each row while it is being binned. */
 export const BINNING_ROW_BYTES = 19;
 
-/** Bins some features, `width` at a time, into the matrix that the kernels were last told about. */
+/** Bins some features into their columns, `width` at a time. The kernels must know the size of the matrix. */
 export function binNumbers(
   workspace: Workspace,
   X: FeatureMatrix,
   features: readonly number[],
+  columns: readonly BinColumn[],
   settings: BinSettings,
   width: number,
 ): Cut[] {
@@ -25,7 +26,10 @@ export function binNumbers(
     const cuts: Cut[] = [];
     while (cuts.length < features.length) {
       const busy = lanes.slice(0, features.length - cuts.length);
-      for (const [k, lane] of busy.entries()) lane.load(X, features[cuts.length + k], stretches);
+      busy.forEach((lane, k) => {
+        const feature = features[cuts.length + k];
+        lane.load(X.sources[feature], X.rows, stretches, columns[feature]);
+      });
       workspace.kernels.binColumns(addresses.byteOffset, busy.length);
       cuts.push(...busy.map((lane) => lane.cut()));
     }
@@ -81,14 +85,18 @@ class Lane {
     );
   }
 
-  load({ sources, rows }: FeatureMatrix, feature: number, stretches: readonly number[] | undefined): void {
-    const source = sources[feature];
+  load(
+    source: Float64Array,
+    rows: Int32Array,
+    stretches: readonly number[] | undefined,
+    out: BinColumn,
+  ): void {
     const values = this.#values;
     if (stretches) {
       for (let k = 1; k < stretches.length; k++)
         values.set(source.subarray(rows[stretches[k - 1]], rows[stretches[k] - 1] + 1), stretches[k - 1]);
     } else for (let i = 0; i < rows.length; i++) values[i] = source[rows[i]];
-    this.#fields[1] = feature;
+    this.#fields[1] = out.byteOffset;
   }
 
   cut(): Cut {

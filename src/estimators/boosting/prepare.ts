@@ -3,16 +3,17 @@ import { range } from '../../core/numeric.js';
 import { spareThreads } from '../../core/platform.js';
 import { show } from '../../core/text.js';
 import type { TrainingSet } from '../inputs.js';
-import { describeCut } from './binning.js';
+import { type BinColumn, type BinnedData, type Cut, describeCut } from './binning.js';
 import { binCategories, tallyCodes } from './category-bins.js';
-import type { Cut } from './cut.js';
 import { BINNING_ROW_BYTES, binNumbers } from './numeric-bins.js';
 import type { BoostingSettings } from './options.js';
-import { type BinnedData, FEATURES_A_THREAD, slotCount } from './search.js';
+import { slotCount } from './search.js';
 import { Workspace } from './workspace.js';
 
 /** Below this many cells, a second thread saves less than starting it costs. */
 const MIN_CELLS_FOR_THREADS = 200_000;
+/** A thread needs about this many features to be worth its own pass over the rows. */
+const FEATURES_A_THREAD = 8;
 /** Binning borrows the memory that training will use next, or this much if that is less. */
 const BINNING_ALLOWANCE = 2 ** 28;
 
@@ -26,7 +27,6 @@ export function prepareData(
   const { rowCount, columnCount } = X;
   const monotone = monotoneDirections(X, categorical, settings);
   const tallies = new Map(categorical.map((feature) => [feature, tallyCodes(X, feature)]));
-  const wide = settings.maxBin > 256 || [...tallies.values()].some(({ values }) => values.length > 255);
   // Besides two bytes a cell, a row has a gradient pair (8), a target (4), its place in a leaf (8) and its scores.
   const rowBytes = 20 + 8 * outputs;
   const histogramBytes =
@@ -42,25 +42,29 @@ export function prepareData(
     (worthThreads ? Math.min(spareThreads(), Math.ceil(columnCount / FEATURES_A_THREAD)) : 1);
   const workspace = new Workspace();
   workspace.useThreads(threads);
-  const bins = workspace.allocate<Uint8Array | Uint16Array>(
-    wide ? Uint16Array : Uint8Array,
-    columnCount * rowCount,
-  );
-  workspace.kernels.setMatrix(rowCount, columnCount, bins.byteOffset, wide, threads);
+  workspace.kernels.setSize(rowCount, threads);
+  const columns = range(columnCount).map((feature) => {
+    const codes = tallies.get(feature)?.values.length;
+    const mostBins = codes === undefined ? settings.maxBin : codes + 1;
+    return workspace.allocate<BinColumn>(mostBins > 256 ? Uint16Array : Uint8Array, rowCount);
+  });
 
   const numeric = range(columnCount).filter((feature) => !tallies.has(feature));
-  const room = Math.max(rowCount * (rowBytes + (wide ? 0 : columnCount)), BINNING_ALLOWANCE);
+  const room = Math.max(
+    rowCount * (rowBytes + (settings.maxBin > 256 ? 0 : numeric.length)),
+    BINNING_ALLOWANCE,
+  );
   const atOnce = Math.min(threads, Math.floor(room / (rowCount * BINNING_ROW_BYTES)));
-  const numericCuts = binNumbers(workspace, X, numeric, settings, atOnce).values();
+  const numericCuts = binNumbers(workspace, X, numeric, columns, settings, atOnce).values();
   const features = range(columnCount).map((feature) => {
     const tally = tallies.get(feature);
     const cut = tally
-      ? binCategories(X, feature, tally, settings, bins.subarray(feature * rowCount))
+      ? binCategories(X, feature, tally, settings, columns[feature])
       : numericCuts.next().value;
     return describeCut(cut as Cut, rowCount, settings.minChildSamples);
   });
   const gradients = workspace.allocate(Float32Array, (unitHessians ? 1 : 2) * rowCount);
-  return { workspace, data: { rowCount, features, bins, gradients, monotone, unitHessians, threads } };
+  return { workspace, data: { rowCount, features, columns, gradients, monotone, unitHessians, threads } };
 }
 
 function monotoneDirections(

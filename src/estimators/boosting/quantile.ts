@@ -19,12 +19,40 @@ export function quantileOf(values: Float64Array, weights: ArrayLike<number> | un
 function select(values: Float64Array, rank: number): number {
   let [from, to] = [0, values.length];
   while (to - from > 1) {
-    const [equalFrom, equalTo] = partition(values, undefined, from, to);
-    if (rank < equalFrom) to = equalFrom;
-    else if (rank >= equalTo) from = equalTo;
-    else break;
+    const pivot = pivotOf(values, from, to);
+    const below = moveForward(values, from, to, pivot, false);
+    if (rank < below) to = below;
+    else if (below > from) from = below;
+    else {
+      // The pivot is the least, so those equal to it have to be set apart.
+      from = moveForward(values, from, to, pivot, true);
+      if (rank < from) break;
+    }
   }
   return values[rank];
+}
+
+/** Moves the values below the pivot, or up to it, to the front of a range, with no branch to mispredict. */
+function moveForward(
+  values: Float64Array,
+  from: number,
+  to: number,
+  pivot: number,
+  inclusive: boolean,
+): number {
+  let front = from;
+  for (let i = from; i < to; i++) {
+    const value = values[i];
+    values[i] = values[front];
+    values[front] = value;
+    front += inclusive ? +!(value > pivot) : +(value < pivot);
+  }
+  return front;
+}
+
+/** The golden section is out of step with any season in the data. */
+function pivotOf(values: Float64Array, from: number, to: number): number {
+  return values[from + Math.floor((to - from) * 0.618)];
 }
 
 function weightedSelect(values: Float64Array, weights: Float64Array, threshold: number): number {
@@ -40,14 +68,8 @@ function weightedSelect(values: Float64Array, weights: Float64Array, threshold: 
 }
 
 /** Orders a range into values below, equal to and above a pivot, and returns where the equal ones lie. */
-function partition(
-  values: Float64Array,
-  weights: Float64Array | undefined,
-  from: number,
-  to: number,
-): number[] {
-  // The golden section is out of step with any season in the data.
-  const pivot = values[from + Math.floor((to - from) * 0.618)];
+function partition(values: Float64Array, weights: Float64Array, from: number, to: number): number[] {
+  const pivot = pivotOf(values, from, to);
   let [low, high] = [from, to];
   for (let i = from; i < high; ) {
     const value = values[i];
@@ -58,11 +80,10 @@ function partition(
   return [low, high];
 }
 
-function swap(values: Float64Array, weights: Float64Array | undefined, i: number, j: number): void {
+function swap(values: Float64Array, weights: Float64Array, i: number, j: number): void {
   const value = values[i];
   values[i] = values[j];
   values[j] = value;
-  if (!weights) return;
   const weight = weights[i];
   weights[i] = weights[j];
   weights[j] = weight;

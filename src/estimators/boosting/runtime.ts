@@ -4,15 +4,17 @@ import { growTo, loadKernels } from '../wasm.js';
 /** The exports of ./kernels, which documents them. Arrays are passed as addresses. */
 export interface Kernels {
   clear(address: number, bytes: number): void;
-  setMatrix(rowCount: number, featureCount: number, columns: number, wide: boolean, threads: number): void;
+  setSize(rowCount: number, threads: number): void;
   setBuffers(
+    featureCount: number,
+    narrowCount: number,
     stripes: number,
     stripeWidth: number,
     features: number,
     binSizes: number,
     gradients: number,
     scratch: number,
-    scratchStride: number,
+    scratchBytes: number,
     batches: number,
     splits: number,
     spare: number,
@@ -43,7 +45,8 @@ export interface Kernels {
   partition(
     words: number,
     wordCount: number,
-    feature: number,
+    column: number,
+    wide: boolean,
     firstLeft: number,
     lastLeft: number,
     goesLeft: number,

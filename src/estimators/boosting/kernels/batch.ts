@@ -120,17 +120,17 @@ function pairOf(gradient: usize, ones: v128): v128 {
   return f64x2.promote_low_f32x4(v128.load32_lane(gradient, ones, 0));
 }
 
-/** BATCH_BYTES in ../search.ts leaves this much room. */
+/** BATCH_BYTES in ../buffers.ts leaves this much room. */
 const BATCH_BYTES: usize = 64 + 36 * CAPACITY;
 
 export function batchOf(thread: i32): Batch {
   return changetype<Batch>(data.batches + <usize>thread * BATCH_BYTES);
 }
 
-/** The thread's batch, about to list the words from `start` to `end`. */
-export function openBatch(thread: i32, start: usize, end: usize): Batch {
+/** The thread's batch, about to list the rows of a set. */
+export function openBatch(thread: i32, words: usize, wordCount: i32): Batch {
   const batch = batchOf(thread);
-  batch.next = start;
-  batch.end = end;
+  batch.next = words;
+  batch.end = words + <usize>wordCount * WORD_BYTES;
   return batch;
 }

@@ -2,7 +2,7 @@
 // need. The buckets then serve again, to find each value's bin without a search.
 import { findBounds } from './bounds';
 import { Column, fromKey, toKey, ZERO } from './column';
-import { columnOf, data, job } from './layout';
+import { data, job } from './layout';
 import { keyAt, settle, UNSORTED } from './order';
 import { Kind, runJob } from './threads';
 
@@ -25,7 +25,7 @@ export function binColumn(task: i32): void {
   column.max = present > 0 ? fromKey(keyAt(column, settle(column, present - 1))) : 0;
   findBounds(column, bucketEnd(column, side - 1), bucketEnd(column, side), present, present < data.rowCount);
   indexBounds(column);
-  if (data.wide) assign<u16>(column);
+  if (column.maxBin > 256) assign<u16>(column);
   else assign<u8>(column);
 }
 
@@ -116,7 +116,7 @@ function indexBounds(column: Column): void {
 /** Writes each row's bin, and counts the rows of each. */
 function assign<Bin>(column: Column): void {
   const rowCount = <usize>data.rowCount;
-  const cells = columnOf(column.feature);
+  const cells = column.cells;
   const buckets = column.buckets;
   const table = column.table;
   const sizes = column.sizes;

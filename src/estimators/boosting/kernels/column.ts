@@ -12,7 +12,8 @@ export class Column {
   least!: i64;
   shift!: i64;
   boundCount!: i32;
-  feature!: i32;
+  /** Where each row's bin goes: one byte, or two if `maxBin` is above 256. */
+  cells!: usize;
   maxBin!: i32;
   minRowsInBin!: i32;
   /** The buckets on each side of zero's. The last one is for NaN. */

@@ -1,25 +1,42 @@
-import { BATCH_ROWS, Batch, openBatch, WORD_BYTES } from './batch';
-import { BIN_BYTES, columnOf, data, Feature, featureAt, job, rules, smaller } from './layout';
+import { BATCH_ROWS, Batch, openBatch } from './batch';
+import { BIN_BYTES, data, Feature, featureAt, job, rules, smaller } from './layout';
 import { featuresInStripe, roundUpToFour, stripeAt } from './stripes';
 
 /** The scratch stride for one-byte bins. As a constant it folds into the addresses of the inner loop. */
-const STRIDE: usize = 260 * BIN_BYTES;
+export const STRIDE: usize = 260 * BIN_BYTES;
 /** The most features that one pass over a batch sums. */
 const PASS: i32 = 16;
 
 /**
- * Sums the job's rows for the features of the stripe at `first` that have a bit in `live`. The histograms are left in `scratch`,
- * one after the other, with none for a feature that is not.
+ * Sums the job's rows for the features of the stripe at `first` that have a bit in `live`. The histograms are left in
+ * `scratch`, STRIDE apart, with none for a feature that has no bit.
  */
-export function accumulate(first: i32, live: u64, scratch: usize, thread: i32): void {
-  const whole = smaller.rowCount === data.rowCount && <i32>popcnt(live) === featuresInStripe(first);
-  if (whole && rules.unitHessians && !data.wide) sumWholeStripe(first, scratch);
-  else {
-    const batch = openBatch(thread, job.items, job.items + <usize>job.itemCount * WORD_BYTES);
-    while (batch.advance()) {
-      batch.gatherPairs();
-      if (data.wide) addWideBatch(batch, first, live, scratch);
-      else addBatch(batch, first, live, scratch);
+export function sumStripe(first: i32, live: u64, scratch: usize, thread: i32): void {
+  if (
+    rules.unitHessians &&
+    smaller.rowCount === data.rowCount &&
+    <i32>popcnt(live) === featuresInStripe(first)
+  ) {
+    sumWholeStripe(first, scratch);
+    return;
+  }
+  const batch = openBatch(thread, job.items, job.itemCount);
+  while (batch.advance()) {
+    batch.gatherPairs();
+    addBatch(batch, first, live, scratch);
+  }
+}
+
+/** The same for features with two-byte bins, whose histograms are left with no room between them. */
+export function sumWide(first: i32, live: u64, scratch: usize, thread: i32): void {
+  const batch = openBatch(thread, job.items, job.itemCount);
+  while (batch.advance()) {
+    batch.gatherPairs();
+    let histogram = scratch;
+    for (let left = live; left; left &= left - 1) {
+      const feature = featureAt(first + <i32>ctz(left));
+      addColumn(batch, feature.column, histogram);
+      histogram += <usize>feature.binCount * BIN_BYTES;
     }
   }
 }
@@ -82,7 +99,6 @@ function addRows<Sum>(
   scratch: usize,
 ): void {
   const size: usize = sizeof<Sum>();
-  const apart = STRIDE;
   const beyond = scratch + <usize>width * STRIDE;
   const kept0 = v128.load(beyond);
   const kept1 = v128.load(beyond + STRIDE);
@@ -92,25 +108,25 @@ function addRows<Sum>(
     if (isVector<Sum>()) value = <Sum>v128.load(values);
     else value = <Sum>load<f32>(values);
     values += isVector<Sum>() ? 16 : 4;
-    add<Sum>(scratch + <usize>load<u8>(bins, 0) * size + 0 * apart, value);
-    add<Sum>(scratch + <usize>load<u8>(bins, 1) * size + 1 * apart, value);
-    add<Sum>(scratch + <usize>load<u8>(bins, 2) * size + 2 * apart, value);
-    add<Sum>(scratch + <usize>load<u8>(bins, 3) * size + 3 * apart, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 0) * size, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 1) * size + STRIDE, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 2) * size + 2 * STRIDE, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 3) * size + 3 * STRIDE, value);
     if (width <= 4) continue;
-    add<Sum>(scratch + <usize>load<u8>(bins, 4) * size + 4 * apart, value);
-    add<Sum>(scratch + <usize>load<u8>(bins, 5) * size + 5 * apart, value);
-    add<Sum>(scratch + <usize>load<u8>(bins, 6) * size + 6 * apart, value);
-    add<Sum>(scratch + <usize>load<u8>(bins, 7) * size + 7 * apart, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 4) * size + 4 * STRIDE, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 5) * size + 5 * STRIDE, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 6) * size + 6 * STRIDE, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 7) * size + 7 * STRIDE, value);
     if (width <= 8) continue;
-    add<Sum>(scratch + <usize>load<u8>(bins, 8) * size + 8 * apart, value);
-    add<Sum>(scratch + <usize>load<u8>(bins, 9) * size + 9 * apart, value);
-    add<Sum>(scratch + <usize>load<u8>(bins, 10) * size + 10 * apart, value);
-    add<Sum>(scratch + <usize>load<u8>(bins, 11) * size + 11 * apart, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 8) * size + 8 * STRIDE, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 9) * size + 9 * STRIDE, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 10) * size + 10 * STRIDE, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 11) * size + 11 * STRIDE, value);
     if (width <= 12) continue;
-    add<Sum>(scratch + <usize>load<u8>(bins, 12) * size + 12 * apart, value);
-    add<Sum>(scratch + <usize>load<u8>(bins, 13) * size + 13 * apart, value);
-    add<Sum>(scratch + <usize>load<u8>(bins, 14) * size + 14 * apart, value);
-    add<Sum>(scratch + <usize>load<u8>(bins, 15) * size + 15 * apart, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 12) * size + 12 * STRIDE, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 13) * size + 13 * STRIDE, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 14) * size + 14 * STRIDE, value);
+    add<Sum>(scratch + <usize>load<u8>(bins, 15) * size + 15 * STRIDE, value);
   }
   v128.store(beyond, kept0);
   v128.store(beyond + STRIDE, kept1);
@@ -122,62 +138,13 @@ function add<Sum>(cell: usize, value: Sum): void {
   else store<f64>(cell, load<f64>(cell) + <f64>value);
 }
 
-function addWideBatch(batch: Batch, first: i32, live: u64, scratch: usize): void {
+function addColumn(batch: Batch, bins: usize, histogram: usize): void {
   const end = batch.rows + 4 * batch.count;
-  for (; live; live &= live - 1) {
-    const bins = columnOf(first + <i32>ctz(live));
-    let at = batch.rows;
-    let pair = batch.pairs;
-    do {
-      add<v128>(scratch + <usize>load<u16>(bins + 2 * load<usize>(at)) * BIN_BYTES, v128.load(pair));
-      at += 4;
-      pair += 16;
-    } while (at < end);
-    scratch += data.scratchStride;
-  }
-}
-
-/**
- * Moves one feature's scratch histogram to `child`, leaving zeros, and subtracts it from `parent`, which thereby
- * becomes the sibling's. The root has no parent: pass 0.
- */
-export function settle(scratch: usize, child: usize, parent: usize, feature: Feature): void {
-  const bytes = <usize>feature.binCount * BIN_BYTES;
-  const implied = <usize>feature.impliedBin * BIN_BYTES;
-  const zero = f64x2.splat(0);
-  if (implied) v128.store(scratch + implied, zero);
-  let rest = f64x2(smaller.gradient, smaller.hessian);
-  let at: usize = 0;
-  for (; parent && at + 4 * BIN_BYTES <= bytes; at += 4 * BIN_BYTES) {
-    const from = scratch + at;
-    const first = v128.load(from);
-    const second = v128.load(from, 16);
-    const third = v128.load(from, 32);
-    const fourth = v128.load(from, 48);
-    rest = f64x2.sub(f64x2.sub(f64x2.sub(f64x2.sub(rest, first), second), third), fourth);
-    v128.store(from, zero);
-    v128.store(from, zero, 16);
-    v128.store(from, zero, 32);
-    v128.store(from, zero, 48);
-    const to = child + at;
-    v128.store(to, first);
-    v128.store(to, second, 16);
-    v128.store(to, third, 32);
-    v128.store(to, fourth, 48);
-    const sibling = parent + at;
-    v128.store(sibling, f64x2.sub(v128.load(sibling), first));
-    v128.store(sibling, f64x2.sub(v128.load(sibling, 16), second), 16);
-    v128.store(sibling, f64x2.sub(v128.load(sibling, 32), third), 32);
-    v128.store(sibling, f64x2.sub(v128.load(sibling, 48), fourth), 48);
-  }
-  for (; at < bytes; at += BIN_BYTES) {
-    const sums = v128.load(scratch + at);
-    rest = f64x2.sub(rest, sums);
-    v128.store(scratch + at, zero);
-    v128.store(child + at, sums);
-    if (parent) v128.store(parent + at, f64x2.sub(v128.load(parent + at), sums));
-  }
-  if (!implied) return;
-  v128.store(child + implied, rest);
-  if (parent) v128.store(parent + implied, f64x2.sub(v128.load(parent + implied), rest));
+  let at = batch.rows;
+  let pair = batch.pairs;
+  do {
+    add<v128>(histogram + <usize>load<u16>(bins + 2 * load<usize>(at)) * BIN_BYTES, v128.load(pair));
+    at += 4;
+    pair += 16;
+  } while (at < end);
 }

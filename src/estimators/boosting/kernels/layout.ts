@@ -8,25 +8,24 @@ export const BIN_BYTES: usize = 16;
 export class Data {
   rowCount!: i32;
   featureCount!: i32;
-  /** Each cell's bin, feature by feature: one byte, or two when `wide`. */
-  columns!: usize;
-  wide!: bool;
+  /** The features whose bins take one byte. The others take two. */
+  narrowCount!: i32;
   threads!: i32;
-  /** One-byte bins again, row by row, in stripes of `stripeWidth` features. See ./stripes. */
+  /** The one-byte bins again, row by row, in stripes of `stripeWidth` features. See ./stripes. */
   stripes!: usize;
   stripeWidth!: i32;
-  /** One Feature for each. */
+  /** One Feature for each, the narrow ones first. */
   features!: usize;
   /** An i32 for each bin of a histogram: the rows of the whole matrix that are in it. */
   binSizes!: usize;
   /** For each row an f32 gradient, followed by an f32 hessian unless all of those are 1. */
   gradients!: usize;
-  /** For each thread, a histogram for each feature of a stripe, `scratchStride` bytes apart and all zero between tasks. */
+  /** For each thread, `scratchBytes` for the histograms of a task. They are all zero between tasks. */
   scratch!: usize;
-  scratchStride!: usize;
+  scratchBytes!: usize;
   /** BATCH_BYTES for each thread. See ./batch. */
   batches!: usize;
-  /** For each stripe, its best Split of the smaller node, that of the larger, and one to work in. */
+  /** For each task of a search, its best Split of the smaller node, that of the larger, and one to work in. */
   splits!: usize;
   /** Room for two sets of all the rows, for partitioning. */
   spare!: usize;
@@ -64,6 +63,10 @@ export class Node {
 
 @unmanaged
 export class Feature {
+  /** Its place in the matrix. */
+  index!: i32;
+  /** Each row's bin. */
+  column!: usize;
   /** Its first bin within a node's histogram. */
   offset!: i32;
   binCount!: i32;
@@ -102,7 +105,7 @@ export class Job {
   /** The arguments that only some kinds have. */
   source!: usize;
   target!: usize;
-  feature!: i32;
+  wide!: bool;
   firstLeft!: i32;
   lastLeft!: i32;
 }
@@ -118,41 +121,38 @@ export const SIGNALS: usize = 384;
 export const CHUNK_COUNTS: usize = 1024;
 export const MAX_CHUNKS: i32 = 64;
 
-export function columnOf(feature: i32): usize {
-  return data.columns + ((<usize>feature * <usize>data.rowCount) << (<usize>data.wide));
+export function featureAt(position: i32): Feature {
+  return changetype<Feature>(data.features + <usize>position * offsetof<Feature>());
 }
 
-export function featureAt(index: i32): Feature {
-  return changetype<Feature>(data.features + <usize>index * offsetof<Feature>());
-}
-
-export function setMatrix(rowCount: i32, featureCount: i32, columns: usize, wide: bool, threads: i32): void {
+export function setSize(rowCount: i32, threads: i32): void {
   data.rowCount = rowCount;
-  data.featureCount = featureCount;
-  data.columns = columns;
-  data.wide = wide;
   data.threads = threads;
 }
 
 export function setBuffers(
+  featureCount: i32,
+  narrowCount: i32,
   stripes: usize,
   stripeWidth: i32,
   features: usize,
   binSizes: usize,
   gradients: usize,
   scratch: usize,
-  scratchStride: usize,
+  scratchBytes: usize,
   batches: usize,
   splits: usize,
   spare: usize,
 ): void {
+  data.featureCount = featureCount;
+  data.narrowCount = narrowCount;
   data.stripes = stripes;
   data.stripeWidth = stripeWidth;
   data.features = features;
   data.binSizes = binSizes;
   data.gradients = gradients;
   data.scratch = scratch;
-  data.scratchStride = scratchStride;
+  data.scratchBytes = scratchBytes;
   data.batches = batches;
   data.splits = splits;
   data.spare = spare;

@@ -1,5 +1,5 @@
 import { WORD_BYTES } from './batch';
-import { CHUNK_COUNTS, columnOf, data, job, MAX_CHUNKS } from './layout';
+import { CHUNK_COUNTS, data, job, MAX_CHUNKS } from './layout';
 import { Kind, runJob } from './threads';
 
 const MIN_CHUNK_WORDS: i32 = 1024;
@@ -13,7 +13,7 @@ class Dealt {
 }
 
 /**
- * Divides a row set, and writes to `out` the i32 counts of the left rows, the left words and the right words. The left
+ * Divides a row set by a column, and writes to `out` the i32 counts of the left rows, the left words and the right words. The left
  * set takes the old one's place. The right one follows it, after room for a word for each left row.
  *
  * The bins from `firstLeft` to `lastLeft` go left, wrapping around the end. If `goesLeft` is not 0, it holds a byte
@@ -22,7 +22,8 @@ class Dealt {
 export function partition(
   words: usize,
   wordCount: i32,
-  feature: i32,
+  column: usize,
+  wide: bool,
   firstLeft: i32,
   lastLeft: i32,
   goesLeft: usize,
@@ -30,7 +31,8 @@ export function partition(
 ): void {
   job.items = words;
   job.itemCount = wordCount;
-  job.feature = feature;
+  job.target = column;
+  job.wide = wide;
   job.firstLeft = firstLeft;
   job.lastLeft = lastLeft;
   job.source = goesLeft;
@@ -68,7 +70,7 @@ export function partitionChunk(chunk: i32): void {
 
 /** For each word, writes to `out` one with the bits of the rows that go right, and maybe of rows not in the set. */
 function markByRange(word: usize, end: usize, out: usize): void {
-  const bins = columnOf(job.feature);
+  const bins = job.target;
   // Bytes compare with a sign, so the first bin that goes left is moved to -128.
   const shift = i8x16.splat(<i8>(job.firstLeft + 128));
   const last = i8x16.splat(<i8>(job.lastLeft - job.firstLeft - 128));
@@ -82,7 +84,7 @@ function markByRange(word: usize, end: usize, out: usize): void {
 }
 
 function markByTable(word: usize, end: usize, out: usize): void {
-  const bins = columnOf(job.feature);
+  const bins = job.target;
   for (; word < end; word += WORD_BYTES, out += WORD_BYTES)
     store<u32>(out, ~lookUp(bins, load<u32>(word), load<u32>(word, 4), job.source), 4);
 }
@@ -114,7 +116,7 @@ function deal(word: usize, end: usize, leftStart: usize, rightStart: usize, deal
 
 /** The bits of a word's rows that go left. */
 function lookUp(bins: usize, first: u32, bits: u32, goesLeft: usize): u32 {
-  const wide = data.wide;
+  const wide = job.wide;
   let left: u32 = 0;
   for (; bits; bits &= bits - 1) {
     const row = first + ctz(bits);

@@ -97,7 +97,7 @@ export function sumGradients(words: usize, wordCount: i32, rowCount: i32, out: u
     v128.store(out, f64x2(sum, rowCount));
     return;
   }
-  const batch = openBatch(0, words, words + <usize>wordCount * WORD_BYTES);
+  const batch = openBatch(0, words, wordCount);
   let sums = f64x2.splat(0);
   while (batch.advance()) {
     batch.gatherPairs();

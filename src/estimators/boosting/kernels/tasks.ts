@@ -2,7 +2,7 @@ import { binColumn } from './binning';
 import { job } from './layout';
 import { partitionChunk } from './partition';
 import { addStepsToBlock } from './scores';
-import { searchStripe } from './search';
+import { searchFeatures } from './search';
 import { fillStripesOfBlock } from './stripes';
 import { Kind } from './threads';
 
@@ -11,7 +11,7 @@ import { Kind } from './threads';
  * only for later calls, and a worker never returns from the loop that calls this.
  */
 export function runTask(task: i32, thread: i32): void {
-  if (job.kind === Kind.Search) searchStripe(task, thread);
+  if (job.kind === Kind.Search) searchFeatures(task, thread);
   else if (job.kind === Kind.Partition) partitionChunk(task);
   else if (job.kind === Kind.Scores) addStepsToBlock(task, thread);
   else if (job.kind === Kind.Binning) binColumn(task);

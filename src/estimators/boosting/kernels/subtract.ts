@@ -1,0 +1,46 @@
+import { BIN_BYTES, Feature, smaller } from './layout';
+
+/**
+ * Moves one feature's scratch histogram to `child`, leaving zeros, and subtracts it from `parent`, which thereby
+ * becomes the sibling's. The root has no parent: pass 0.
+ */
+export function moveAndSubtract(scratch: usize, child: usize, parent: usize, feature: Feature): void {
+  const bytes = <usize>feature.binCount * BIN_BYTES;
+  const implied = <usize>feature.impliedBin * BIN_BYTES;
+  const zero = f64x2.splat(0);
+  if (implied) v128.store(scratch + implied, zero);
+  let rest = f64x2(smaller.gradient, smaller.hessian);
+  let at: usize = 0;
+  for (; parent && at + 4 * BIN_BYTES <= bytes; at += 4 * BIN_BYTES) {
+    const from = scratch + at;
+    const first = v128.load(from);
+    const second = v128.load(from, 16);
+    const third = v128.load(from, 32);
+    const fourth = v128.load(from, 48);
+    rest = f64x2.sub(f64x2.sub(f64x2.sub(f64x2.sub(rest, first), second), third), fourth);
+    v128.store(from, zero);
+    v128.store(from, zero, 16);
+    v128.store(from, zero, 32);
+    v128.store(from, zero, 48);
+    const to = child + at;
+    v128.store(to, first);
+    v128.store(to, second, 16);
+    v128.store(to, third, 32);
+    v128.store(to, fourth, 48);
+    const sibling = parent + at;
+    v128.store(sibling, f64x2.sub(v128.load(sibling), first));
+    v128.store(sibling, f64x2.sub(v128.load(sibling, 16), second), 16);
+    v128.store(sibling, f64x2.sub(v128.load(sibling, 32), third), 32);
+    v128.store(sibling, f64x2.sub(v128.load(sibling, 48), fourth), 48);
+  }
+  for (; at < bytes; at += BIN_BYTES) {
+    const sums = v128.load(scratch + at);
+    rest = f64x2.sub(rest, sums);
+    v128.store(scratch + at, zero);
+    v128.store(child + at, sums);
+    if (parent) v128.store(parent + at, f64x2.sub(v128.load(parent + at), sums));
+  }
+  if (!implied) return;
+  v128.store(child + implied, rest);
+  if (parent) v128.store(parent + implied, f64x2.sub(v128.load(parent + implied), rest));
+}
