@@ -8,13 +8,13 @@ const { FeatureMatrix, ForecasterRecursive, ForecasterRecursiveMultiSeries, Grad
   lagcast;
 
 // A case has a name, the Python package that it is compared with, and `prepare`, which returns our work and the
-// command that sets the peer up for the same.
+// command that sets the peer up for the same. In place of a command, `beside` is other work of ours to compare with.
 
 const oneThread = () => new GradientBoostingRegressor({ threads: 1 });
 const bikeForecaster = () => new ForecasterRecursive({ estimator: oneThread(), lags: 24 });
 const bikeArgs = () => ({ path: sharedFile('bike-sharing.csv'), train: BIKE_TRAIN });
 
-export const MATRICES = {
+const MATRICES = {
   bike: async () => bikeForecaster().trainingMatrix((await bike()).slice(0, BIKE_TRAIN)),
   'M4 x 30': async () => new ForecasterRecursiveMultiSeries(m4Options(30)).trainingMatrix(await m4()),
   'M4 x 168': async () => new ForecasterRecursiveMultiSeries(m4Options(168)).trainingMatrix(await m4()),
@@ -36,10 +36,14 @@ function twoMillionRows(target) {
   return { X, y: y.map((_, i) => target(X.row(i, row), normal())) };
 }
 
-/** With `dense`, every column is an array of its own, so that binning cannot share one sort between the lags. */
-function fitCase(matrix, threads, dense) {
+/** Options that both sides take by these names. One tree of one split is little more than the binning. */
+const VARIANTS = { l1: { objective: 'l1' }, 'one split': { num_iterations: 1, num_leaves: 2 } };
+
+/** With `dense`, every column is an array of its own, where a forecaster's lags are views of one. */
+function fitCase(matrix, threads, dense, variant) {
+  const options = VARIANTS[variant] ?? {};
   return {
-    name: `fit ${matrix}${dense ? ' dense' : ''}, ${threads} thread${threads > 1 ? 's' : ''}`,
+    name: `fit ${matrix}${dense ? ' dense' : ''}${variant ? `, ${variant}` : ''}, ${threads} thread${threads > 1 ? 's' : ''}`,
     peer: 'lightgbm',
     async prepare(scratch) {
       const { X, y } = await MATRICES[matrix]();
@@ -54,8 +58,8 @@ function fitCase(matrix, threads, dense) {
       closeSync(file);
       const ours = dense ? FeatureMatrix.fromColumns(X.names.map((name) => X.column(name))) : X;
       return {
-        work: () => new GradientBoostingRegressor({ threads }).fit(ours, y),
-        command: ['fit', { path, rows: X.rowCount, threads }],
+        work: () => new GradientBoostingRegressor({ threads, ...options }).fit(ours, y),
+        command: ['fit', { path, rows: X.rowCount, threads, options }],
       };
     },
   };
@@ -75,6 +79,11 @@ function predictCase(name, steps, paths) {
   };
 }
 
+const fitAndPredict = (panel, lagCount) =>
+  new ForecasterRecursiveMultiSeries({ ...m4Options(lagCount), estimator: oneThread() })
+    .fit(panel)
+    .predict(48);
+
 function m4Case(lagCount) {
   return {
     name: `M4 fit and predict, ${lagCount} lags`,
@@ -83,10 +92,7 @@ function m4Case(lagCount) {
     async prepare() {
       const panel = await m4();
       return {
-        work: () =>
-          new ForecasterRecursiveMultiSeries({ ...m4Options(lagCount), estimator: oneThread() })
-            .fit(panel)
-            .predict(48),
+        work: () => fitAndPredict(panel, lagCount),
         command: ['m4', { path: sharedFile('m4-hourly-train.csv'), lags: M4_LAGS[lagCount] }],
       };
     },
@@ -133,21 +139,23 @@ export const CASES = [
   ...Object.keys(MATRICES)
     .slice(3)
     .flatMap((matrix) => [1, 2].map((threads) => fitCase(matrix, threads))),
+  fitCase('M4 x 30', 1, false, 'l1'),
+  ...['bike', 'M4 x 30'].map((matrix) => fitCase(matrix, 1, false, 'one split')),
   m4Case(30),
   m4Case(168),
   {
     name: 'M4 ten times over, 30 lags',
+    peer: 'M4 ten times in a row',
     memory: true,
     async prepare() {
-      const large = await m4TenTimes();
+      const [small, large] = [await m4(), await m4TenTimes()];
       return {
-        work: () =>
-          new ForecasterRecursiveMultiSeries({ ...m4Options(30), estimator: oneThread() })
-            .fit(large)
-            .predict(48),
+        work: () => fitAndPredict(large, 30),
+        beside() {
+          for (let i = 0; i < 10; i++) fitAndPredict(small, 30);
+        },
       };
     },
-    cold: true,
   },
   readCase(1),
   readCase(10),

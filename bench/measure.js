@@ -9,11 +9,17 @@ import { startPeer } from './peer.js';
 const SECONDS = 15;
 const [FEWEST_ROUNDS, MOST_ROUNDS] = [3, 15];
 
+async function seconds(work) {
+  const start = performance.now();
+  await work();
+  return (performance.now() - start) / 1000;
+}
+
 const { prepare, peer: wanted, memory, cold } = CASES.find(({ name }) => name === process.argv[2]);
 const scratch = mkdtempSync(join(tmpdir(), 'lagcast-bench-'));
 const peer = await startPeer();
 try {
-  const { work, command } = await prepare(scratch);
+  const { work, command, beside } = await prepare(scratch);
   const hasPeer = wanted in peer.versions;
   if (hasPeer) await peer.call(...command);
   const result = { ours: [], theirs: [] };
@@ -22,13 +28,12 @@ try {
     round < (cold ? 1 : MOST_ROUNDS) && (round < FEWEST_ROUNDS || spent < SECONDS);
     round++
   ) {
-    const start = performance.now();
-    await work();
-    result.ours.push((performance.now() - start) / 1000);
+    result.ours.push(await seconds(work));
     if (hasPeer) result.theirs.push(await peer.call('time'));
-    spent += result.ours[round] + (result.theirs[round] ?? 0);
     if (memory && round === 0)
       result.peaks = [process.resourceUsage().maxRSS / 1000, hasPeer ? await peer.call('peak') : undefined];
+    if (beside) result.theirs.push(await seconds(beside));
+    spent += result.ours[round] + (result.theirs[round] ?? 0);
   }
   console.log(JSON.stringify(result));
 } finally {

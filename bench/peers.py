@@ -31,13 +31,13 @@ def booster(threads):
 # Each of these prepares its data and returns the work to time.
 
 
-def fit(path, rows, threads):
+def fit(path, rows, threads, options):
     import lightgbm
     import numpy
 
     table = numpy.fromfile(path).reshape(rows, -1)
     X, y = numpy.ascontiguousarray(table[:, 1:]), table[:, 0].copy()
-    return lambda: lightgbm.train({"num_threads": threads, "verbose": -1}, lightgbm.Dataset(X, y), 100)
+    return lambda: lightgbm.train({"num_threads": threads, "verbose": -1, **options}, lightgbm.Dataset(X, y), 100)
 
 
 def bike_forecaster(path):

@@ -356,6 +356,14 @@ describe('in a process of its own', () => {
     expect(idleMs).toBeLessThan(250);
   });
 
+  test('a first fit, for which the memory has to grow, is like any other', () => {
+    const [first, second] = run(`
+      const [X, y] = problem(50000, 2);
+      const fit = () => new GradientBoostingRegressor({ nEstimators: 2, objective: 'l1' }).fit(X, y).toLightGbmText();
+      console.log(JSON.stringify([fit(), fit()]));`);
+    expect(first).toBe(second);
+  });
+
   test('1,000 fits do not grow the memory', () => {
     const [before, after] = run(`
       const [X, y] = problem(2000, 8);

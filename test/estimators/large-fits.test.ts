@@ -2,13 +2,12 @@ import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { goesLeft } from '../../src/estimators/boosting/tree.js';
 import * as lagcast from '../../src/index.js';
-import { fixtureText } from '../support/helpers.js';
+import { fixture } from '../support/helpers.js';
 import { LARGE_FITS, largeProblem } from './large-fits.js';
 
 const { X, fit } = largeProblem(lagcast);
-const released = JSON.parse(fixtureText('trees-v1.json'));
+const released = fixture('trees-v1.json');
 
-// It comes first, because the memory has to grow while this fit is being laid out.
 test('every leaf holds the rows that its splits send to it', () => {
   const [{ splits, leaves }] = fit({ objective: 'l1', nEstimators: 1, numLeaves: 300, threads: 2 }).model
     .trees;

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { afterEach, beforeEach, expect } from 'vitest';
+import { afterAll, afterEach, beforeEach, expect } from 'vitest';
 import { onWarning } from '../../src/core/warnings.js';
 import { Frame } from '../../src/series/frame.js';
 import { Panel } from '../../src/series/panel.js';
@@ -27,7 +27,7 @@ expect.addEqualityTesters(
   ),
 );
 
-onWarning((warning) => pendingWarnings.push(warning));
+afterAll(onWarning((warning) => pendingWarnings.push(warning)));
 beforeEach(() => void takeWarnings());
 // A test that expects a warning takes it. Any other warning fails the test.
 afterEach(() => expect(takeWarnings(), 'unexpected warnings').toEqual([]));
