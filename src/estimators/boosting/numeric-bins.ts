@@ -7,7 +7,10 @@ import type { Workspace } from './workspace.js';
 /** What a column needs for each row while it is being binned. */
 export const BINNING_ROW_BYTES = 19;
 
-/** Bins some features into their columns, `width` at a time. The kernels must know the size of the matrix. */
+/**
+ * Bins some features into their columns, `width` at a time, and returns their cuts by feature. The kernels must know the
+ * size of the matrix.
+ */
 export function binNumbers(
   workspace: Workspace,
   X: FeatureMatrix,
@@ -23,15 +26,13 @@ export function binNumbers(
     const addresses = workspace.allocate(Uint32Array, lanes.length);
     addresses.set(lanes.map((lane) => lane.address));
     const stretches = longStretches(X.rows);
-    const cuts: Cut[] = [];
-    while (cuts.length < features.length) {
-      const busy = lanes.slice(0, features.length - cuts.length);
-      busy.forEach((lane, k) => {
-        const feature = features[cuts.length + k];
-        lane.load(X.sources[feature], X.rows, stretches, columns[feature]);
-      });
-      workspace.kernels.binColumns(addresses.byteOffset, busy.length);
-      cuts.push(...busy.map((lane) => lane.cut()));
+    const cuts = new Array<Cut>(X.columnCount);
+    for (let done = 0; done < features.length; done += width) {
+      const turn = features.slice(done, done + width);
+      for (const [k, feature] of turn.entries())
+        lanes[k].load(X.sources[feature], X.rows, stretches, columns[feature]);
+      workspace.kernels.binColumns(addresses.byteOffset, turn.length);
+      for (const [k, feature] of turn.entries()) cuts[feature] = lanes[k].cut();
     }
     return cuts;
   });

@@ -3,7 +3,7 @@ import { range } from '../../core/numeric.js';
 import { spareThreads } from '../../core/platform.js';
 import { show } from '../../core/text.js';
 import type { TrainingSet } from '../inputs.js';
-import { type BinColumn, type BinnedData, type Cut, describeCut } from './binning.js';
+import { type BinColumn, type BinnedData, describeCut } from './binning.js';
 import { binCategories, tallyCodes } from './category-bins.js';
 import { BINNING_ROW_BYTES, binNumbers } from './numeric-bins.js';
 import type { BoostingSettings } from './options.js';
@@ -55,14 +55,10 @@ export function prepareData(
     BINNING_ALLOWANCE,
   );
   const atOnce = Math.min(threads, Math.floor(room / (rowCount * BINNING_ROW_BYTES)));
-  const numericCuts = binNumbers(workspace, X, numeric, columns, settings, atOnce).values();
-  const features = range(columnCount).map((feature) => {
-    const tally = tallies.get(feature);
-    const cut = tally
-      ? binCategories(X, feature, tally, settings, columns[feature])
-      : numericCuts.next().value;
-    return describeCut(cut as Cut, rowCount, settings.minChildSamples);
-  });
+  const cuts = binNumbers(workspace, X, numeric, columns, settings, atOnce);
+  for (const [feature, tally] of tallies)
+    cuts[feature] = binCategories(X, feature, tally, settings, columns[feature]);
+  const features = cuts.map((cut) => describeCut(cut, rowCount, settings.minChildSamples));
   const gradients = workspace.allocate(Float32Array, (unitHessians ? 1 : 2) * rowCount);
   return { workspace, data: { rowCount, features, columns, gradients, monotone, unitHessians, threads } };
 }

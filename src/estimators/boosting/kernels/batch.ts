@@ -2,8 +2,8 @@
 // rows from there that is in the set. No word is empty. So a large leaf is divided 32 rows at a step, and a small one
 // costs no more than a list of its rows would.
 //
-// Whatever else is done to a set is done a batch at a time: the rows are listed, and then tight loops copy what they
-// need into a buffer. A tight loop has dozens of cache misses under way at once, where one that also summed would have two.
+// A set is summed a batch at a time: the rows are listed, and then tight loops copy what they need into a buffer. Their
+// cache misses overlap, where a loop that also summed would wait for each.
 import { data, rules } from './layout';
 
 export const WORD_BYTES: usize = 8;
