@@ -236,6 +236,13 @@ describe('in a forecaster', () => {
     expectError(() => hourly.compute(grid('2024-01-01', 'D', 3)), 'MISSING_EXOG', /"temp" for 2024-01-03/);
   });
 
+  test('the last step of opening hours has its own weather, and not that of the night', () => {
+    const hourly = weather(Frame.from({ temp: times(48) }, { start: '2024-01-01', freq: 'h' }));
+    const from = (start, freq) => column(hourly, grid(start, freq, 3), 'temp');
+    expect(from('2024-01-01T16:00', 'h MON-FRI 09:00-17:00')).toEqual([16, 33, 34]);
+    expect(from('2024-01-01T13:00', '2h MON-FRI 09:00-17:00')).toEqual([13.5, 15.5, 33.5]);
+  });
+
   test('newer weather replaces the stored table without a refit', () => {
     const forecaster = new ForecasterRecursive({
       estimator: new Ridge(),

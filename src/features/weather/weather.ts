@@ -61,12 +61,11 @@ register('Weather', Weather);
  * is interpolated if it holds instants, and repeated through its period if it holds days or longer.
  */
 function align({ index: source, values }: Series, index: TimeIndex, kind: Kind): (number | undefined)[] {
-  const stepOf = (of: TimeIndex): number => of.timeAt(1) - of.timeAt(0);
   if (source.freq?.isCalendar && index.freq?.equals(source.freq))
     return Array.from(joinRows(source, index), (row) => values[row]);
   return Array.from({ length: index.length }, (_, i) => {
     if (stepOf(source) < stepOf(index)) {
-      const [from, to] = [i, i + 1].map((period) => source.floorPosition(index.periodStart(period) - 1) + 1);
+      const [from, to] = periodOf(index, i).map((time) => source.floorPosition(time - 1) + 1);
       return from < 0 || to > values.length
         ? undefined
         : summarise(observed(values.subarray(from, to)), kind);
@@ -84,6 +83,18 @@ function align({ index: source, values }: Series, index: TimeIndex, kind: Kind):
     if (share === 0 || row < 0 || row + 1 >= values.length) return values[row];
     return interpolate(values[row], values[row + 1], share, kind);
   });
+}
+
+/** The step before closing time is no longer than the others, though the next row is. */
+function stepOf(index: TimeIndex): number {
+  return index.freq?.unit === 'clock' ? index.freq.count : index.timeAt(1) - index.timeAt(0);
+}
+
+function periodOf(index: TimeIndex, row: number): number[] {
+  const start = index.periodStart(row);
+  if (index.freq?.unit !== 'clock') return [start, index.periodStart(row + 1)];
+  const zone = zoneOf('weather()', index);
+  return [start, zone.toInstant(zone.toWall(start) + index.freq.count)];
 }
 
 function summarise(values: Float64Array, kind: Kind): number {
