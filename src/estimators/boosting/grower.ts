@@ -1,10 +1,11 @@
 import { range } from '../../core/numeric.js';
 import type { BinnedData, BinnedFeature } from './binning.js';
 import { EPSILON, leafOutput } from './leaf-math.js';
+import { LeafQueue } from './leaf-queue.js';
 import type { BoostingSettings } from './options.js';
 import { type RowSet, WORD_BYTES } from './row-set.js';
 import { SplitSearch } from './search.js';
-import { beats, type LeafSums, type Split } from './split.js';
+import type { LeafSums, Split } from './split.js';
 import type { Tree, TreeSplit } from './tree.js';
 import type { Workspace } from './workspace.js';
 
@@ -52,27 +53,19 @@ export class Grower {
     const leaves = [this.#root(rows, idleRows)];
     const splits: TreeSplit[] = [];
     leaves[0].best = this.#search.searchRoot(leaves[0], rows, features);
+    const waiting = new LeafQueue();
+    if (leaves[0].best) waiting.add(0, leaves[0].best);
+    // Where rows are counted exactly, no split fails, so it is known which leaves will never get their turn.
+    const isSure = this.#data.unitHessians && this.#settings.minChildSamples > 0;
 
-    while (leaves.length < numLeaves) {
-      let position = 0;
-      leaves.forEach(({ best }, i) => {
-        if (best && beats(best, leaves[position].best)) position = i;
-      });
+    for (let next = waiting.takeBest(); next; next = waiting.takeBest()) {
+      const { position, split } = next;
       const leaf = leaves[position];
-      if (!leaf.best) break;
-
-      const node = describeSplit(
-        leaf,
-        leaf.best,
-        this.#data.features[leaf.best.feature],
-        position,
-        leaves.length,
-      );
+      const node = describeSplit(leaf, split, this.#data.features[split.feature], position, leaves.length);
       node.gain += this.#settings.minSplitGain;
-      const children = this.#divide(leaf, leaf.best, node);
+      const children = this.#divide(leaf, split, node);
       if (!children) {
         // Counts are estimated from hessians, and rounding can promise rows to a side that has none.
-        leaf.best = undefined;
         freeSlots.push(leaf.slot);
         continue;
       }
@@ -89,7 +82,13 @@ export class Grower {
       if (left.depth !== maxDepth && larger.rowCount >= 2 * this.#settings.minChildSamples) {
         [smaller.best, larger.best] = this.#search.searchPair(smaller, larger, smaller.rows);
       }
-      for (const child of children) if (!child.best) freeSlots.push(child.slot);
+      children.forEach(({ best, slot }, side) => {
+        if (best) waiting.add(side === 0 ? position : leaves.length - 1, best);
+        else freeSlots.push(slot);
+      });
+      // A histogram that is written over soon is still in the cache.
+      while (isSure && waiting.size > numLeaves - leaves.length)
+        freeSlots.push(leaves[waiting.dropWorst()].slot);
     }
     const treeLeaves = leaves.map(({ value, rowCount, hessian }) => ({
       value,
