@@ -75,24 +75,44 @@ export class Forest {
     const step = this.#outputs;
     let total = start;
     let t = firstTree;
-    // Each step down a tree waits for the last, so four trees are walked at once. They are still added in order.
-    for (; t + 3 * step < endTree; t += 4 * step) {
+    // Each step down a tree waits for the last, so eight trees are walked at once. They are still added in order.
+    for (; t + 7 * step < endTree; t += 8 * step) {
       let a = roots[t];
       let b = roots[t + step];
       let c = roots[t + 2 * step];
       let d = roots[t + 3 * step];
-      while (((a - firstLeaf) | (b - firstLeaf) | (c - firstLeaf) | (d - firstLeaf)) < 0) {
+      let e = roots[t + 4 * step];
+      let f = roots[t + 5 * step];
+      let g = roots[t + 6 * step];
+      let h = roots[t + 7 * step];
+      do {
         a = children[2 * a + +(row[features[a]] > thresholds[a])];
         b = children[2 * b + +(row[features[b]] > thresholds[b])];
         c = children[2 * c + +(row[features[c]] > thresholds[c])];
         d = children[2 * d + +(row[features[d]] > thresholds[d])];
-      }
-      total =
-        total +
-        leafValues[a - firstLeaf] +
-        leafValues[b - firstLeaf] +
-        leafValues[c - firstLeaf] +
-        leafValues[d - firstLeaf];
+        e = children[2 * e + +(row[features[e]] > thresholds[e])];
+        f = children[2 * f + +(row[features[f]] > thresholds[f])];
+        g = children[2 * g + +(row[features[g]] > thresholds[g])];
+        h = children[2 * h + +(row[features[h]] > thresholds[h])];
+      } while (
+        ((a - firstLeaf) |
+          (b - firstLeaf) |
+          (c - firstLeaf) |
+          (d - firstLeaf) |
+          (e - firstLeaf) |
+          (f - firstLeaf) |
+          (g - firstLeaf) |
+          (h - firstLeaf)) <
+        0
+      );
+      total += leafValues[a - firstLeaf];
+      total += leafValues[b - firstLeaf];
+      total += leafValues[c - firstLeaf];
+      total += leafValues[d - firstLeaf];
+      total += leafValues[e - firstLeaf];
+      total += leafValues[f - firstLeaf];
+      total += leafValues[g - firstLeaf];
+      total += leafValues[h - firstLeaf];
     }
     return this.#sumGeneral(row, t, endTree, total);
   }

@@ -6,10 +6,8 @@ import { BIN_BYTES, Feature, smaller } from './layout';
  */
 export function moveAndSubtract(scratch: usize, child: usize, parent: usize, feature: Feature): void {
   const bytes = <usize>feature.binCount * BIN_BYTES;
-  const implied = <usize>feature.impliedBin * BIN_BYTES;
   const zero = f64x2.splat(0);
-  if (implied) v128.store(scratch + implied, zero);
-  let rest = f64x2(smaller.gradient, smaller.hessian);
+  if (feature.impliedBin > 0) imply(scratch, bytes, <usize>feature.impliedBin * BIN_BYTES);
   let at: usize = 0;
   for (; parent && at + 4 * BIN_BYTES <= bytes; at += 4 * BIN_BYTES) {
     const from = scratch + at;
@@ -17,7 +15,6 @@ export function moveAndSubtract(scratch: usize, child: usize, parent: usize, fea
     const second = v128.load(from, 16);
     const third = v128.load(from, 32);
     const fourth = v128.load(from, 48);
-    rest = f64x2.sub(f64x2.sub(f64x2.sub(f64x2.sub(rest, first), second), third), fourth);
     v128.store(from, zero);
     v128.store(from, zero, 16);
     v128.store(from, zero, 32);
@@ -35,12 +32,16 @@ export function moveAndSubtract(scratch: usize, child: usize, parent: usize, fea
   }
   for (; at < bytes; at += BIN_BYTES) {
     const sums = v128.load(scratch + at);
-    rest = f64x2.sub(rest, sums);
     v128.store(scratch + at, zero);
     v128.store(child + at, sums);
     if (parent) v128.store(parent + at, f64x2.sub(v128.load(parent + at), sums));
   }
-  if (!implied) return;
-  v128.store(child + implied, rest);
-  if (parent) v128.store(parent + implied, f64x2.sub(v128.load(parent + implied), rest));
+}
+
+/** Replaces one bin by the node's sums less all the others. The scan does so for bin 0, which it seldom needs. */
+function imply(histogram: usize, bytes: usize, bin: usize): void {
+  v128.store(histogram + bin, f64x2.splat(0));
+  let rest = f64x2(smaller.gradient, smaller.hessian);
+  for (let at: usize = 0; at < bytes; at += BIN_BYTES) rest = f64x2.sub(rest, v128.load(histogram + at));
+  v128.store(histogram + bin, rest);
 }
