@@ -6,9 +6,13 @@ import { expect, onTestFinished } from 'vitest';
 import { LagcastError } from '../../src/core/errors.js';
 import { seededRandom } from '../../src/core/random.js';
 import { fromState, toState } from '../../src/core/state.js';
+import { onWarning } from '../../src/core/warnings.js';
 import { Series } from '../../src/series/series.js';
 
-export const pendingWarnings = [];
+// One listener for as long as the modules live. One for each test file would outlive a file that is skipped whole, since
+// its hooks never run, and later files would hear each warning twice.
+const pendingWarnings = [];
+onWarning((warning) => pendingWarnings.push(warning));
 export const takeWarnings = () => pendingWarnings.splice(0).map(({ code, message }) => `${code}: ${message}`);
 
 export const repoPath = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));

@@ -1,11 +1,10 @@
 import fc from 'fast-check';
-import { afterAll, afterEach, beforeEach, expect } from 'vitest';
-import { onWarning } from '../../src/core/warnings.js';
+import { afterEach, beforeEach, expect } from 'vitest';
 import { Frame } from '../../src/series/frame.js';
 import { Panel } from '../../src/series/panel.js';
 import { Series } from '../../src/series/series.js';
 import { TimeIndex } from '../../src/series/time-index.js';
-import { pendingWarnings, takeWarnings } from './helpers.js';
+import { takeWarnings } from './helpers.js';
 
 fc.configureGlobal({ seed: 20240331, numRuns: 60 });
 
@@ -27,7 +26,6 @@ expect.addEqualityTesters(
   ),
 );
 
-afterAll(onWarning((warning) => pendingWarnings.push(warning)));
 beforeEach(() => void takeWarnings());
 // A test that expects a warning takes it. Any other warning fails the test.
 afterEach(() => expect(takeWarnings(), 'unexpected warnings').toEqual([]));
