@@ -64,9 +64,9 @@ export { ForecasterTheta, type ThetaOptions } from './forecaster/statistical/the
 export type { Limits } from './forecaster/wrappers/limits.js';
 export type { ModelOptions } from './forecaster/wrappers/wrap.js';
 export { toDanfo, toFrame, toPanel } from './io/convert.js';
+export { readFrame, readFrames, readPanel } from './io/files/read.js';
+export { toCsv, writeFrame } from './io/files/write.js';
 export type { PanelOptions, ReadOptions, TableOptions } from './io/options.js';
-export { readFrame, readFrames, readPanel } from './io/read.js';
-export { toCsv, writeFrame } from './io/write.js';
 export type { LinearConstraint } from './optimizer/constraints/linear.js';
 export { Kriging, type KrigingOptions } from './optimizer/kriging.js';
 export { type OptimizeResult, type OptimizerOptions, SurrogateOptimizer } from './optimizer/optimizer.js';

@@ -14,6 +14,7 @@ const LAYERS = [
   'optimizer',
   'statistical',
   'evaluation',
+  'inputs',
   'forecaster',
   'tuning',
   'auto',

@@ -4,7 +4,7 @@ import { showNumber } from '../core/text.js';
 import { warn } from '../core/warnings.js';
 import { describeTrack, describeTracks, firstKnown, historyLength, type Track } from '../evaluation/track.js';
 import { HolidayCovariate } from '../features/holidays.js';
-import { closedAt, findClosures } from '../forecaster/lags/closures.js';
+import { closedAt, findClosures } from '../inputs/closures.js';
 import { meanStep } from '../series/align.js';
 import { DAY } from '../series/civil.js';
 import { MIN_LENGTH, unseenSeason } from './profile.js';

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
-import { fileError } from '../io/source.js';
+import { fileError } from '../io/files/source.js';
 import { main } from './main.js';
-import { note } from './messages.js';
+import { note } from './terminal/messages.js';
 
 // A reader such as `head` may close the pipe early. That is not a failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -1,7 +1,7 @@
 import { LagcastError } from '../core/errors.js';
 import { show } from '../core/text.js';
 import { warn } from '../core/warnings.js';
-import type { Target } from './input.js';
+import type { Target } from './data/input.js';
 import type { Batch } from './model.js';
 
 /** Results by series. One that is too short is left out with a warning, unless all of them are. */

@@ -7,8 +7,8 @@ import type { Exog } from '../forecaster/tracks.js';
 import { Frame } from '../series/frame.js';
 import { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
-import type { CommonFlags } from './flags.js';
-import type { Target } from './input.js';
+import type { Target } from './data/input.js';
+import type { CommonFlags } from './flags/common.js';
 
 export function levelsFor({ name, categories }: Series, { level }: CommonFlags): number[] | undefined {
   if (level && categories) warn('INPUT_ADJUSTED', `${show(name)} is text, so --level gives it no interval.`);

@@ -6,8 +6,8 @@ import { firstRepeat } from '../core/text.js';
 import type { Forecaster } from '../forecaster/forecaster.js';
 import { ForecasterHierarchy } from '../forecaster/hierarchy/hierarchy.js';
 import { RECONCILIATIONS, type Reconciliation } from '../forecaster/hierarchy/hierarchy-model.js';
+import type { Target } from './data/input.js';
 import { asPanel } from './frames.js';
-import type { Target } from './input.js';
 import type { Batch } from './model.js';
 
 export const reconcileOption = (): Option =>

@@ -14,8 +14,7 @@ import { ForecasterTheta } from '../forecaster/statistical/theta.js';
 import type { Exog } from '../forecaster/tracks.js';
 import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
-import { asPanel } from './frames.js';
-import type { Target } from './input.js';
+import type { Target } from './data/input.js';
 import {
   limitsOf,
   type ModelFlags,
@@ -23,7 +22,8 @@ import {
   placeCovariates,
   seasonsFor,
   selectionOptions,
-} from './model-flags.js';
+} from './flags/model.js';
+import { asPanel } from './frames.js';
 import { treesFor } from './trees.js';
 
 /** Series that one forecaster takes together. */

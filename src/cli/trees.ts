@@ -13,8 +13,8 @@ import { ForecasterDirect } from '../forecaster/lags/direct.js';
 import { ForecasterRecursive } from '../forecaster/lags/recursive.js';
 import { Differences } from '../preprocessing/differences.js';
 import type { Series } from '../series/series.js';
-import { horizonOf } from './flags.js';
-import { limitsOf, type ModelFlags, placeCovariates, seasonsFor } from './model-flags.js';
+import { horizonOf } from './flags/common.js';
+import { limitsOf, type ModelFlags, placeCovariates, seasonsFor } from './flags/model.js';
 
 export interface Trees {
   readonly forecaster: Forecaster<Series>;

@@ -8,11 +8,11 @@ import type { Frame } from '../series/frame.js';
 import { takesLocalDays, withLocalDays } from '../series/local-days.js';
 import type { Panel } from '../series/panel.js';
 import { Dataset } from './dataset.js';
-import { findTimeColumns } from './find-time.js';
-import { recordKeys, tableOfRecords } from './json.js';
+import { toOutput, type Writable } from './files/output.js';
+import { recordKeys, tableOfRecords } from './formats/json.js';
 import { type TableOptions, tableRules } from './options.js';
-import { toOutput, type Writable } from './output.js';
 import { type Table, tableOfColumns, toCell, wallCell } from './table.js';
+import { findTimeColumns } from './times/find-time.js';
 
 interface DanfoParts extends DanfoObject {
   // A column called `values` or `index` hides the getter of that name, so only these are safe.

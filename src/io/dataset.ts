@@ -15,7 +15,7 @@ import { ColumnReader } from './cell-types.js';
 import { adviseOnRepeats, findIdColumns, type Group, groupRows } from './ids.js';
 import type { TableOptions, TimeFormat } from './options.js';
 import { checkSize, columnOf, type Table } from './table.js';
-import { readTimeColumn, type TimeColumn } from './time-column.js';
+import { readTimeColumn, type TimeColumn } from './times/time-column.js';
 
 /** A table whose times are known, in wide form (a column for each series) or long (a row for each series and time). */
 export class Dataset {

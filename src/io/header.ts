@@ -1,10 +1,10 @@
 import { range, sum } from '../core/numeric.js';
 import { firstRepeat } from '../core/text.js';
-import { looksLikeDate } from './date-text.js';
-import { isTimeName } from './find-time.js';
+import { isValue } from './formats/sheet.js';
 import { looksLikeNumber } from './number-text.js';
-import { isValue } from './sheet.js';
 import type { Cell } from './table.js';
+import { looksLikeDate } from './times/date-text.js';
+import { isTimeName } from './times/find-time.js';
 
 export interface Header {
   /** Undefined if there is no header. */

@@ -2,8 +2,8 @@ import { LagcastError } from '../core/errors.js';
 import { range } from '../core/numeric.js';
 import { show } from '../core/text.js';
 import { warn } from '../core/warnings.js';
+import { cellsOf, isComment, isValue, type Sheet, selectRecords } from './formats/sheet.js';
 import { findHeader } from './header.js';
-import { cellsOf, isComment, isValue, type Sheet, selectRecords } from './sheet.js';
 import { checkNames, checkSize, type Table } from './table.js';
 
 /** Records in which the header is looked for. */

@@ -12,8 +12,8 @@ import {
   text,
 } from '../core/options.js';
 import { fromState, toState } from '../core/state.js';
-import { readJsonObject } from '../io/json-object.js';
-import { replaceFile } from '../io/replace-file.js';
+import { replaceFile } from '../io/files/replace-file.js';
+import { readJsonObject } from '../io/formats/json-object.js';
 import { type OptimizerOptions, SurrogateOptimizer } from '../optimizer/optimizer.js';
 import { sameValue } from '../optimizer/same-value.js';
 import { decodePoint, encodeParams, type Space } from '../optimizer/space.js';

@@ -1,7 +1,7 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { cacheHome } from '../io/cache-home.js';
-import { fileError } from '../io/source.js';
+import { cacheHome } from '../io/files/cache-home.js';
+import { fileError } from '../io/files/source.js';
 
 /** `modelDir`, or else `models` in `LAGCAST_CACHE` or the platform's cache folder. */
 export function modelFolder(modelDir: string | undefined): string {

@@ -5,8 +5,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { LagcastError } from '../core/errors.js';
 import { show } from '../core/text.js';
-import { hasEnded, ownerTag } from '../io/owner.js';
-import { fileError } from '../io/source.js';
+import { hasEnded, ownerTag } from '../io/files/owner.js';
+import { fileError } from '../io/files/source.js';
 
 /** A lock that nobody has touched for this long has lost its holder. */
 const STALE_MS = 15_000;

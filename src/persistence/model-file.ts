@@ -7,8 +7,8 @@ import { gunzip, gzip, sha256 } from '../core/platform.js';
 import { deserialize, serialize } from '../core/serialize.js';
 import { fromState, toState } from '../core/state.js';
 import { Forecaster } from '../forecaster/forecaster.js';
-import { replaceFile } from '../io/replace-file.js';
-import { fileError } from '../io/source.js';
+import { replaceFile } from '../io/files/replace-file.js';
+import { fileError } from '../io/files/source.js';
 import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
 

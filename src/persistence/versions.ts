@@ -5,7 +5,7 @@ import { check, checkOptions, integer, required, rule, text } from '../core/opti
 import { show, showList } from '../core/text.js';
 import { warn } from '../core/warnings.js';
 import type { Forecaster } from '../forecaster/forecaster.js';
-import { removeLeftovers, replaceFile } from '../io/replace-file.js';
+import { removeLeftovers, replaceFile } from '../io/files/replace-file.js';
 import { HOUR } from '../series/civil.js';
 import { makeFolder, modelFolder, unlessAbsent } from './folder.js';
 import { withLock } from './lock.js';

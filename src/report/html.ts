@@ -1,6 +1,6 @@
 import { latin1Text, utf8Bytes } from '../core/bytes.js';
 import { gzip, sha256 } from '../core/platform.js';
-import { replaceFile } from '../io/replace-file.js';
+import { replaceFile } from '../io/files/replace-file.js';
 import { embedText } from '../package-files.js';
 import type { Page } from './charts/blocks.js';
 import { DARK, LIGHT } from './charts/palette.js';

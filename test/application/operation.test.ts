@@ -14,8 +14,8 @@ import {
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ForecasterSeasonalNaive, Frame, ModelCache, nToNWithCovariates } from '../../src/index.js';
-import { ownerTag } from '../../src/io/owner.js';
-import { replaceFile } from '../../src/io/replace-file.js';
+import { ownerTag } from '../../src/io/files/owner.js';
+import { replaceFile } from '../../src/io/files/replace-file.js';
 import { BIN, csv } from '../support/command.js';
 import { scratchDir, seasonal, takeWarnings } from '../support/helpers.js';
 import { startProgram } from '../support/processes.js';

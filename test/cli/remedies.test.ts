@@ -2,8 +2,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { loadTargets } from '../../src/cli/input.js';
-import { inFlagTerms } from '../../src/cli/messages.js';
+import { loadTargets } from '../../src/cli/data/input.js';
+import { inFlagTerms } from '../../src/cli/terminal/messages.js';
 import { day, lagcast } from '../support/command.js';
 import { average, repoPath, scratchDir, takeWarnings, times } from '../support/helpers.js';
 

@@ -7,7 +7,7 @@ import {
   ProblemDefinition,
   Series,
 } from '../../src/index.js';
-import { tableOfRecords } from '../../src/io/json.js';
+import { tableOfRecords } from '../../src/io/formats/json.js';
 import { bind } from '../../src/planning/decisions/bind.js';
 import { fitOutcome } from '../../src/planning/decisions/outcome-model.js';
 import { average, expectError, expectRejection, takeWarnings, times } from '../support/helpers.js';

@@ -3,7 +3,7 @@ import { syncBuiltinESMExports } from 'node:module';
 import { join } from 'node:path';
 import timers from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { replaceFile } from '../../src/io/replace-file.js';
+import { replaceFile } from '../../src/io/files/replace-file.js';
 import { expectRejection, scratchDir } from '../support/helpers.js';
 
 /** Makes the next `count` renames fail, as they do on Windows while another program has the file open. */

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { LagcastError } from '../../core/errors.js';
 import { hashOf } from '../../core/hash.js';
 import { warn } from '../../core/warnings.js';
-import { replaceFile } from '../../io/replace-file.js';
+import { replaceFile } from '../../io/files/replace-file.js';
 import { type Hourly, isHourly, type RequestSettings, requestHourly } from './request.js';
 
 export interface CacheSettings extends RequestSettings {

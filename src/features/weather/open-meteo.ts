@@ -15,7 +15,7 @@ import {
 } from '../../core/options.js';
 import { show } from '../../core/text.js';
 import { warn } from '../../core/warnings.js';
-import { cacheHome } from '../../io/cache-home.js';
+import { cacheHome } from '../../io/files/cache-home.js';
 import { DAY, HOUR, wallTime } from '../../series/civil.js';
 import type { Frame } from '../../series/frame.js';
 import { Frequency } from '../../series/frequency.js';

@@ -1,7 +1,7 @@
 import { gather, range, sum } from '../../core/numeric.js';
 import type { Forecast } from '../../evaluation/model.js';
 import { firstKnown, type Origin } from '../../evaluation/track.js';
-import { closedAt, findClosures } from '../lags/closures.js';
+import { closedAt, findClosures } from '../../inputs/closures.js';
 import { futureOf } from '../origins.js';
 import { empirical, intervalColumns } from './distribution.js';
 

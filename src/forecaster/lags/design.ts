@@ -3,10 +3,7 @@ import { firstRepeat, show } from '../../core/text.js';
 import type { Estimator } from '../../estimators/estimator.js';
 import { describeTrack, firstKnown, type Track } from '../../evaluation/track.js';
 import type { WindowFeature } from '../../features/window-feature.js';
-import { applyCleaners, type Cleaner } from '../../preprocessing/cleaning/cleaner.js';
-import { type TargetTransform, TransformChain } from '../../preprocessing/transform.js';
-import type { WeightingLike } from '../../preprocessing/weights.js';
-import { bridged } from './closures.js';
+import { bridged } from '../../inputs/closures.js';
 import {
   type FittedInputs,
   fitInputs,
@@ -14,9 +11,12 @@ import {
   inputFeatures,
   type Levels,
   trainingSpan,
-} from './inputs.js';
-import { type PastSettings, pastWarmUp } from './past-inputs.js';
-import { fitSeries, type SeriesParams } from './series-params.js';
+} from '../../inputs/inputs.js';
+import { type PastSettings, pastWarmUp } from '../../inputs/past-inputs.js';
+import { fitSeries, type SeriesParams } from '../../inputs/series-params.js';
+import { applyCleaners, type Cleaner } from '../../preprocessing/cleaning/cleaner.js';
+import { type TargetTransform, TransformChain } from '../../preprocessing/transform.js';
+import type { WeightingLike } from '../../preprocessing/weights.js';
 
 /** The settings of a forecaster over lags. */
 export interface LagSettings extends InputSettings {

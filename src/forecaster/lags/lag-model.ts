@@ -7,21 +7,21 @@ import type { Forecast, Model, Recursion, Terms } from '../../evaluation/model.j
 import { unless } from '../../evaluation/scoring.js';
 import { checkFinite, checkLength, type Origin, type Track } from '../../evaluation/track.js';
 import { describeLags } from '../../features/lags.js';
+import { bridged } from '../../inputs/closures.js';
+import { refuseStrayExog } from '../../inputs/inputs.js';
+import { checkPastSteps, pastSteps } from '../../inputs/past-inputs.js';
+import { paramsOf } from '../../inputs/series-params.js';
 import { applyCleaners, untouched, weightsAround } from '../../preprocessing/cleaning/cleaner.js';
 import { Differences } from '../../preprocessing/differences.js';
 import { TransformChain } from '../../preprocessing/transform.js';
 import { combineWeights } from '../../preprocessing/weights.js';
-import { bridged } from './closures.js';
 import { type Design, featureNames, fitDesign, type LagSettings, warmUpOf } from './design.js';
 import { checkOwner, checkPredictions, fitEstimator, fitSteps, learnsSteps } from './estimator-use.js';
 import { explainOrigins } from './explain.js';
-import { refuseStrayExog } from './inputs.js';
 import { estimatorAt, type Hooks, type LagFit } from './lag-fit.js';
-import { checkPastSteps, pastSteps } from './past-inputs.js';
 import { PathBatch } from './path-batch.js';
 import { PreparedOrigin } from './prepared-origin.js';
 import { lagRecursion } from './recursion.js';
-import { paramsOf } from './series-params.js';
 import { TrainingGrid } from './training-grid.js';
 
 /** Paths advanced together. More would gain nothing, and memory stays flat however many there are. */

@@ -16,11 +16,11 @@ import { GradientBoostingRegressor } from '../../estimators/boosting/regressor.j
 import { type Estimator, estimatorRule } from '../../estimators/estimator.js';
 import { type Lags, lagsRule, resolveLags } from '../../features/lags.js';
 import { WindowFeature } from '../../features/window-feature.js';
+import { EXOG_TRANSFORMS, type ExogTransform } from '../../inputs/inputs.js';
+import type { PastSettings } from '../../inputs/past-inputs.js';
 import { type WeightingLike, weightingRule } from '../../preprocessing/weights.js';
 import { type ModelOptions, modelRules } from '../wrappers/wrap.js';
 import type { LagSettings } from './design.js';
-import { EXOG_TRANSFORMS, type ExogTransform } from './inputs.js';
-import type { PastSettings } from './past-inputs.js';
 
 /** The options that every forecaster over lags has. It needs `lags`, `windowFeatures` or both. */
 export interface LagOptions extends ModelOptions {

@@ -1,9 +1,9 @@
 import { clamp, concat } from '../../core/numeric.js';
 import { unless } from '../../evaluation/scoring.js';
 import type { Origin } from '../../evaluation/track.js';
+import { bridgeValue } from '../../inputs/closures.js';
+import type { SeriesParams } from '../../inputs/series-params.js';
 import type { TransformChain } from '../../preprocessing/transform.js';
-import { bridgeValue } from './closures.js';
-import type { SeriesParams } from './series-params.js';
 
 /**
  * Follows one path step by step on the original scale, where limits and closures are known, and tells the recursion what

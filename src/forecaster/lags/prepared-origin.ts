@@ -2,13 +2,13 @@ import { withContext } from '../../core/errors.js';
 import { range } from '../../core/numeric.js';
 import { warn } from '../../core/warnings.js';
 import { checkFinite, checkLength, describeTrack, firstKnown, type Origin } from '../../evaluation/track.js';
+import { bridged, closedAt } from '../../inputs/closures.js';
+import { encodeInputs } from '../../inputs/inputs.js';
+import { paramsOf, type SeriesParams, withStandIns } from '../../inputs/series-params.js';
 import { applyCleaners } from '../../preprocessing/cleaning/cleaner.js';
 import { TransformChain } from '../../preprocessing/transform.js';
-import { bridged, closedAt } from './closures.js';
 import { type Design, reachOf, warmUpOf } from './design.js';
-import { encodeInputs } from './inputs.js';
 import { PathGuard } from './path-guard.js';
-import { paramsOf, type SeriesParams, withStandIns } from './series-params.js';
 
 /** An origin, made ready for the estimator: the history on the model's scale, and the inputs of the steps ahead. */
 export class PreparedOrigin {

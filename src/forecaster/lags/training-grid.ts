@@ -4,10 +4,12 @@ import { warn, warningLimit } from '../../core/warnings.js';
 import type { EstimatorFitOptions, StepsFitOptions } from '../../estimators/estimator.js';
 import { FeatureMatrix } from '../../estimators/feature-matrix.js';
 import { firstKnown, type Track } from '../../evaluation/track.js';
+import { bridged } from '../../inputs/closures.js';
+import { encodeInputs, inputFeatures, trainingSpan } from '../../inputs/inputs.js';
+import { paramsOf } from '../../inputs/series-params.js';
 import { applyCleaners, weightsAround } from '../../preprocessing/cleaning/cleaner.js';
 import { TransformChain } from '../../preprocessing/transform.js';
 import { combineWeights } from '../../preprocessing/weights.js';
-import { bridged } from './closures.js';
 import {
   type Design,
   featureLevels,
@@ -16,8 +18,6 @@ import {
   type LagSettings,
   warmUpOf,
 } from './design.js';
-import { encodeInputs, inputFeatures, trainingSpan } from './inputs.js';
-import { paramsOf } from './series-params.js';
 
 /** Where one track lies on the grid. */
 export interface Segment {

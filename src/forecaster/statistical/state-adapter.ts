@@ -12,10 +12,10 @@ import {
   type Origin,
   type Track,
 } from '../../evaluation/track.js';
+import { type FittedInputs, inputFeatures } from '../../inputs/inputs.js';
 import { mstl } from '../../statistical/mstl.js';
 import type { Regressors, StateModel } from '../../statistical/state-model.js';
 import { toTerms } from '../explanation.js';
-import { type FittedInputs, inputFeatures } from '../lags/inputs.js';
 import { fitRegressors, regressorsAt, regressorsOf } from '../wrappers/regressors.js';
 
 export interface StatisticalMethod<Fit, State> {

@@ -1,12 +1,12 @@
 import { type Model, reading } from '../../evaluation/model.js';
 import { mapGroups, type Origin, type Track } from '../../evaluation/track.js';
 import type { Covariate } from '../../features/covariate.js';
+import { computeCovariates } from '../../inputs/covariates.js';
+import { strayExog } from '../../inputs/inputs.js';
 import { joinRows, overlay } from '../../series/align.js';
 import { type Column, takeRows } from '../../series/column.js';
 import { Frame } from '../../series/frame.js';
 import type { TimeIndex } from '../../series/time-index.js';
-import { computeCovariates } from '../lags/covariates.js';
-import { strayExog } from '../lags/inputs.js';
 
 interface ColumnsFit {
   readonly hadExog: boolean;

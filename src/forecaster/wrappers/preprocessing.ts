@@ -11,11 +11,11 @@ import {
   type Track,
   withValues,
 } from '../../evaluation/track.js';
+import { bridged } from '../../inputs/closures.js';
+import { paramsOf, type SeriesParams, type SeriesSteps, withStandIns } from '../../inputs/series-params.js';
 import { applyCleaners, untouched } from '../../preprocessing/cleaning/cleaner.js';
 import { TransformChain } from '../../preprocessing/transform.js';
 import { sumOfTerms, termsOf, toTerms } from '../explanation.js';
-import { bridged } from '../lags/closures.js';
-import { paramsOf, type SeriesParams, type SeriesSteps, withStandIns } from '../lags/series-params.js';
 
 interface PreprocessedFit {
   readonly params: ReadonlyMap<string, SeriesParams>;

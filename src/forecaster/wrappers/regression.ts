@@ -11,8 +11,8 @@ import {
   withValues,
 } from '../../evaluation/track.js';
 import type { Covariate } from '../../features/covariate.js';
+import { type FittedInputs, inputFeatures } from '../../inputs/inputs.js';
 import { termsOf } from '../explanation.js';
-import { type FittedInputs, inputFeatures } from '../lags/inputs.js';
 import { partialEffects } from './partial-effects.js';
 import { fitRegressors, fromTypical, regressorsAt, regressorsOf } from './regressors.js';
 

@@ -2,8 +2,14 @@
 import { concat } from '../../core/numeric.js';
 import { mapGroups, type Origin, type Track } from '../../evaluation/track.js';
 import type { Covariate } from '../../features/covariate.js';
+import {
+  encodeInputs,
+  type FittedInputs,
+  fitInputs,
+  refuseStrayExog,
+  trainingSpan,
+} from '../../inputs/inputs.js';
 import { Frame } from '../../series/frame.js';
-import { encodeInputs, type FittedInputs, fitInputs, refuseStrayExog, trainingSpan } from '../lags/inputs.js';
 import { exogOver } from './covariate-columns.js';
 
 export function fitRegressors(track: Track, covariates: readonly Covariate[] = []): FittedInputs {

@@ -1,9 +1,9 @@
 // What particular systems write.
 import { range } from '../../core/numeric.js';
 import { isRecord } from '../../core/options.js';
-import { cellsOf, type Sheet, selectRecords } from '../sheet.js';
+import { cellsOf, type Sheet, selectRecords } from '../formats/sheet.js';
 import { type Cell, checkSize, type Table, tableOfColumns } from '../table.js';
-import { isTimeText } from '../time-header.js';
+import { isTimeText } from '../times/time-header.js';
 import { tableBelow } from '../to-table.js';
 
 const INFLUX_BOOKKEEPING = ['', 'result', 'table', '_start', '_stop'];

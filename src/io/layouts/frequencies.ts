@@ -4,7 +4,7 @@ import { showList } from '../../core/text.js';
 import { Frequency } from '../../series/frequency.js';
 import type { ReadOptions } from '../options.js';
 import { sampleOf, selectRows, type Table } from '../table.js';
-import { periodKindOf } from '../time-header.js';
+import { periodKindOf } from '../times/time-header.js';
 
 /** Of a first column that lists years, then quarters, then months, the rows of the frequency that was asked for. */
 export function oneFrequency(table: Table, { freq, timeColumn }: ReadOptions): Table | undefined {

@@ -1,6 +1,7 @@
 // Layouts other than a header with a row for each time below it. Each is one recogniser in one of two lists.
+
+import type { Sheet } from '../formats/sheet.js';
 import type { ReadOptions } from '../options.js';
-import type { Sheet } from '../sheet.js';
 import type { Table } from '../table.js';
 import { toTable } from '../to-table.js';
 import { influx, statisticsOffice } from './exports.js';

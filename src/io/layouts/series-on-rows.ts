@@ -2,14 +2,14 @@ import { LagcastError } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
 import { range } from '../../core/numeric.js';
 import { firstRepeat, show, showList } from '../../core/text.js';
-import { looksLikeDate } from '../date-text.js';
-import { isTimeName } from '../find-time.js';
+import { cellsOf, isValue, type Sheet } from '../formats/sheet.js';
 import { keyOf } from '../ids.js';
 import { looksLikeNumber } from '../number-text.js';
 import type { ReadOptions } from '../options.js';
-import { cellsOf, isValue, type Sheet } from '../sheet.js';
 import { type Cell, checkNames, columnOf, mostly, sampleOf, type Table } from '../table.js';
-import { findTimeHeader, type TimeHeader } from '../time-header.js';
+import { looksLikeDate } from '../times/date-text.js';
+import { isTimeName } from '../times/find-time.js';
+import { findTimeHeader, type TimeHeader } from '../times/time-header.js';
 import { tableBelow, toTable } from '../to-table.js';
 
 /** A series on each row below a header of times, turned so that each has a column. The other columns describe it. */

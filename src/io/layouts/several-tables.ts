@@ -1,7 +1,7 @@
 import { LagcastError } from '../../core/errors.js';
 import { range } from '../../core/numeric.js';
 import { show } from '../../core/text.js';
-import { cellsOf, isComment, isValue, type Sheet, selectRecords } from '../sheet.js';
+import { cellsOf, isComment, isValue, type Sheet, selectRecords } from '../formats/sheet.js';
 
 /** The records of one of the tables that lie one below another, counted from 1. */
 export function pickTable(sheet: Sheet, number: number): Sheet {

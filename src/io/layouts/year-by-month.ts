@@ -2,10 +2,10 @@ import { LagcastError } from '../../core/errors.js';
 import { range } from '../../core/numeric.js';
 import { show } from '../../core/text.js';
 import { MISSING_NUMBER } from '../cell-types.js';
-import { monthOf } from '../date-text.js';
 import { looksLikeNumber, parseNumber } from '../number-text.js';
 import type { ReadOptions } from '../options.js';
 import { type Cell, columnOf, mostly, sampleOf, type Table } from '../table.js';
+import { monthOf } from '../times/date-text.js';
 
 /** A row for each year and a column for each month or quarter, as one series. Totals beside them are left out. */
 export function yearByMonth(table: Table, options: ReadOptions): Table | undefined {

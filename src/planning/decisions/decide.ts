@@ -4,10 +4,10 @@ import { boolean, checkOptions, integer, number, type Rules } from '../../core/o
 import { show, showList } from '../../core/text.js';
 import { warn } from '../../core/warnings.js';
 import { type TableLike, toFrame } from '../../io/convert.js';
-import { tableOfRecords } from '../../io/json.js';
+import { withTable } from '../../io/files/read.js';
+import { type Source, sourceRule } from '../../io/files/source.js';
+import { tableOfRecords } from '../../io/formats/json.js';
 import { type ReadOptions, readRules } from '../../io/options.js';
-import { withTable } from '../../io/read.js';
-import { type Source, sourceRule } from '../../io/source.js';
 import { type Table, tableOfColumns } from '../../io/table.js';
 import { listRule } from '../../optimizer/constraints/faults.js';
 import { feasiblePoint } from '../../optimizer/constraints/feasibility.js';

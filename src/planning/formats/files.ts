@@ -1,10 +1,10 @@
 import { LagcastError, withContext } from '../../core/errors.js';
 import { check, checkOptions, oneOf, text } from '../../core/options.js';
 import { show } from '../../core/text.js';
-import { decodeText } from '../../io/decode.js';
-import { parseObject } from '../../io/json-object.js';
-import { replaceFile } from '../../io/replace-file.js';
-import { describeSource, loadBytes, type Source, sourceRule } from '../../io/source.js';
+import { replaceFile } from '../../io/files/replace-file.js';
+import { describeSource, loadBytes, type Source, sourceRule } from '../../io/files/source.js';
+import { decodeText } from '../../io/formats/decode.js';
+import { parseObject } from '../../io/formats/json-object.js';
 import type { ModelData } from '../model/data.js';
 import { dataOf, type Model } from '../model/model.js';
 import { checkData } from '../model/validate.js';

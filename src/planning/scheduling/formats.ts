@@ -3,9 +3,9 @@ import { LagcastError, withContext } from '../../core/errors.js';
 import { range } from '../../core/numeric.js';
 import { check, checkOptions, oneOf } from '../../core/options.js';
 import { show } from '../../core/text.js';
-import { decodeText } from '../../io/decode.js';
-import { parseObject } from '../../io/json-object.js';
-import { describeSource, loadBytes, type Source, sourceRule } from '../../io/source.js';
+import { describeSource, loadBytes, type Source, sourceRule } from '../../io/files/source.js';
+import { decodeText } from '../../io/formats/decode.js';
+import { parseObject } from '../../io/formats/json-object.js';
 import { toInstance } from './compile.js';
 import type { Mode, ScheduleProblem, Task } from './problem.js';
 

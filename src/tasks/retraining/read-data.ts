@@ -1,8 +1,8 @@
 import { LagcastError } from '../../core/errors.js';
 import { findName, showList } from '../../core/text.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
+import { readPanel } from '../../io/files/read.js';
 import type { PanelOptions } from '../../io/options.js';
-import { readPanel } from '../../io/read.js';
 import type { DanfoObject } from '../../series/foreign.js';
 import { Panel } from '../../series/panel.js';
 import type { Series } from '../../series/series.js';

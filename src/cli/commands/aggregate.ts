@@ -1,0 +1,179 @@
+import { type Command, Option } from 'commander';
+import { LagcastError } from '../../core/errors.js';
+import { LIMITS } from '../../core/limits.js';
+import { showNumber } from '../../core/text.js';
+import { GradientBoostingRegressor } from '../../estimators/boosting/regressor.js';
+import { toCsv, writeFrame } from '../../io/files/write.js';
+import { formatNumber } from '../../report/charts/format.js';
+import { timelineOf } from '../../series/align.js';
+import { Frame } from '../../series/frame.js';
+import { type NToOneResult, nToOneWithCovariates } from '../../tasks/aggregation/n-to-one.js';
+import type { NToOneOptions } from '../../tasks/aggregation/pipeline-options.js';
+import { weightedHistory } from '../../tasks/aggregation/sum-intervals.js';
+import { loadModelTargets } from '../data/exclusions.js';
+import type { Target } from '../data/input.js';
+import { addCommonFlags, type CommonFlags, modelDirOption, outputOption } from '../flags/common.js';
+import { limitsOf } from '../flags/model.js';
+import { count, decimal, duration, weightList } from '../flags/parsers.js';
+import type { Background } from '../terminal/forecast.js';
+import { note } from '../terminal/messages.js';
+import { checkOutput, isForReading, printForecasts, toJson } from '../terminal/output.js';
+import { checkReport, reportOption, saveReport } from '../terminal/report.js';
+import { defaultWorkers, withProgress, withWorkers, workersOption } from '../terminal/running.js';
+
+/** Flags that are options of the task, by the same name. */
+const PASSED = [
+  'horizon',
+  'weights',
+  'lags',
+  'windowSize',
+  'outliers',
+  'contamination',
+  'trainRatio',
+  'country',
+  'state',
+  'latitude',
+  'longitude',
+  'modelDir',
+  'maxAge',
+  'includeWeatherWindows',
+  'includePolyFeatures',
+] as const;
+
+interface AggregateFlags
+  extends Omit<CommonFlags, 'horizon'>,
+    Pick<NToOneOptions, Exclude<(typeof PASSED)[number], keyof CommonFlags> | 'horizon'> {
+  readonly weather?: boolean;
+  readonly force?: boolean;
+  readonly trials?: number;
+  readonly workers?: number;
+  readonly json?: boolean;
+}
+
+export function addAggregateCommand(program: Command): void {
+  addCommonFlags(
+    program.command('aggregate').description('forecast each series with a cached model, and add them up'),
+    ['method', 'season', 'differences', 'point', 'pastExog', 'pastExogLags'],
+  )
+    .option('--weights <weights>', 'such as 1,1,-1 or north=1,south=-1 (default: all 1)', weightList)
+    .option('--window-size <steps>', 'of the rolling mean (default: three seasons)', count(1, LIMITS.lag))
+    .addOption(
+      new Option('--outliers <method>', 'default: spikes').choices([
+        'spikes',
+        'isolationForest',
+        'hampel',
+        'none',
+      ]),
+    )
+    .option('--contamination <share>', 'the share of values that may be outliers (default: 0.01)', decimal)
+    .option('--train-ratio <share>', 'errors are measured on the rest of the data (default: 0.8)', decimal)
+    .option('--weather', 'fetch weather from Open-Meteo for --latitude and --longitude')
+    .option('--include-weather-windows', "add the weather's daily and weekly mean, minimum and maximum")
+    .option('--include-poly-features', 'add products of pairs of covariates')
+    .option('--trials <count>', 'tune each model with so many trials (default: no tuning)', count(1))
+    .addOption(modelDirOption())
+    .option('--max-age <duration>', "how far the data may run past a cached model's (default: 7D)", duration)
+    .option('--force', 'train even if there are usable models')
+    .addOption(workersOption())
+    .addOption(outputOption())
+    .addOption(reportOption())
+    .option('--json', 'print the forecasts, errors and models as JSON')
+    .action(run);
+}
+
+async function run(file: string, flags: AggregateFlags): Promise<void> {
+  await checkOutput(file, flags);
+  await checkReport(flags, file);
+  // The task fills gaps itself, and gives the rows around them no weight.
+  const targets = await loadModelTargets(file, { ...flags, fillGaps: flags.fillGaps ?? true });
+  const data = sideBySide(targets);
+  const options: NToOneOptions = {
+    ...Object.fromEntries(PASSED.map((name) => [name, flags[name]])),
+    ...limitsOf(flags),
+    repair: flags.repair === false ? false : undefined,
+    data,
+    targets: data.columns,
+    exog: targets[0].exog,
+    levels: flags.level,
+    weather: flags.weather,
+    forceTrain: flags.force,
+    estimator: flags.params && new GradientBoostingRegressor(flags.params),
+    tune: flags.trials === undefined ? undefined : { maxEvaluations: flags.trials },
+  };
+  const workers = flags.workers ?? defaultWorkers(targets.length, data.length * (2 + (flags.trials ?? 0)));
+  const result = await withWorkers(workers, (executor) =>
+    withProgress('training', (advance) => {
+      advance(0, targets.length);
+      return nToOneWithCovariates({
+        ...options,
+        executor,
+        onProgress: ({ done, total }) => advance(done, total),
+      });
+    }),
+  );
+  summarise(result);
+  if (flags.output !== undefined) await writeFrame(result.intervals, flags.output);
+  if (flags.json) process.stdout.write(toJson(recordOf(result)));
+  else if (isForReading(flags))
+    await printForecasts(
+      new Map([['combined', result.intervals]]),
+      {},
+      new Map([['combined', backgroundOf(result, data)]]),
+    );
+  else if (flags.output === undefined) process.stdout.write(toCsv(result.intervals));
+  await saveReport(flags.report, ({ aggregatePage }) => aggregatePage(result, targets[0].notes));
+}
+
+/** The targets as columns on one grid. */
+function sideBySide(targets: readonly Target[]): Frame {
+  if (new Set(targets.map(({ exog }) => exog)).size > 1) {
+    throw new LagcastError(
+      'UNSUPPORTED',
+      'aggregate takes one --exog for all series, which a file in long form cannot give. Use a column for each series.',
+    );
+  }
+  const { index, offsets } = timelineOf(targets.map(({ series }) => series));
+  const columns = targets.map(({ series }, i) => {
+    const values = new Float64Array(index.length).fill(NaN);
+    values.set(series.values, offsets[i]);
+    return [series.name, { values, categories: series.categories }] as const;
+  });
+  return new Frame(index, columns);
+}
+
+function summarise({ models, metrics }: NToOneResult): void {
+  const errors = ({ mae, naive }: NToOneResult['metrics']['combined']): string =>
+    Number.isNaN(mae)
+      ? 'no recent values to test on'
+      : `MAE ${showNumber(mae, 4)}, seasonal naive ${showNumber(naive.mae, 4)}`;
+  for (const [name, { reason }] of Object.entries(models)) {
+    note(
+      `${JSON.stringify(name)}: ${reason === 'cached' ? reason : `trained (${reason})`}; ${errors(metrics.targets[name])}`,
+    );
+  }
+  note(`combined: ${errors(metrics.combined)}`);
+}
+
+function backgroundOf({ weights, intervals, metrics }: NToOneResult, data: Frame): Background {
+  const { mae, naive } = metrics.combined;
+  const parts = Object.keys(weights).map((name) => data.series(name));
+  return {
+    history: weightedHistory(parts, Object.values(weights), intervals.index),
+    facts: [
+      ['Mean absolute error', formatNumber(mae)],
+      ['Seasonal naive', formatNumber(naive.mae)],
+    ],
+  };
+}
+
+function recordOf({ intervals, predictions, weights, metrics, models, featureInfo }: NToOneResult): object {
+  const files = Object.entries(models).map(([name, { reason, path }]) => [name, { reason, path }]);
+  return {
+    combined: intervals.toRecords(),
+    predictions: predictions.toRecords(),
+    weights,
+    metrics,
+    models: Object.fromEntries(files),
+    featureInfo,
+  };
+}
