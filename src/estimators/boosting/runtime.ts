@@ -56,11 +56,11 @@ export interface Kernels {
   addSteps(scores: number, steps: number, stepCount: number, targets: number): void;
 }
 
-// Inline, so that there is no second file for a bundler to lose.
+// Inline, so that there is no second file for a bundler to lose. Deno has declared `module` and `exports` there already.
 const WORKER_SOURCE = `
-const { module, memory, thread } = require('node:worker_threads').workerData;
-const { exports } = new WebAssembly.Instance(module, { env: { memory } });
-try { exports.work(thread); } finally { exports.abandonTask(); }
+const { module: compiled, memory, thread } = require('node:worker_threads').workerData;
+const kernels = new WebAssembly.Instance(compiled, { env: { memory } }).exports;
+try { kernels.work(thread); } finally { kernels.abandonTask(); }
 `;
 
 /** An instance of the kernels, its memory, and the workers that share it. */
