@@ -2,7 +2,7 @@
 import './index.js';
 import './execution/queue/jobs.js';
 import { workerData } from 'node:worker_threads';
-import { withProgress } from './core/progress.js';
+import { reportingProgress } from './core/progress.js';
 import { RecentCache } from './core/recent-cache.js';
 import { fromState } from './core/state.js';
 import { type Outcome, perform } from './execution/job.js';
@@ -23,7 +23,7 @@ export default async function run({ job, session, shared, input, progress }: Thr
     return sessions.get(session, () => fromState(shared));
   };
   // A job that reports progress is synchronous, and so is over before `perform` first waits.
-  return withProgress(
+  return reportingProgress(
     (share) => progress?.fill(share),
     () => perform(job, restore, input),
   );

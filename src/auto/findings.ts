@@ -1,9 +1,11 @@
 // What a selection has to say: notes on what it chose, and warnings where a forecast should not be trusted.
+
 import { mean, observed, range, sum } from '../core/numeric.js';
 import { showNumber } from '../core/text.js';
 import { warn } from '../core/warnings.js';
 import { describeTrack, describeTracks, firstKnown, historyLength, type Track } from '../evaluation/track.js';
 import { HolidayCovariate } from '../features/holidays.js';
+import { warnOfEnded } from '../forecaster/ended.js';
 import { closedAt, findClosures } from '../inputs/closures.js';
 import { meanStep } from '../series/align.js';
 import { DAY } from '../series/civil.js';
@@ -61,25 +63,6 @@ export function warnOfWeaknesses(outcomes: readonly Outcome[], { covariates = []
     'WEAK_FORECAST',
     `${describeTracks(weak.holdout.setup.tracks)}: on its latest values, the model did no better than the ${weak.tested[0].name}. ` +
       `What drives the series may help${lacksHolidays ? ': holidays({ country }), or' : ', given as'} exog.`,
-  );
-}
-
-/** Warns of series whose last value is so far before the panel's that their whole forecast is in its past. */
-export function warnOfEnded(tracks: readonly Track[], horizon: number): void {
-  const lastOf = ({ series }: Track): number =>
-    series.index.timeAt(series.values.findLastIndex((value) => !Number.isNaN(value)));
-  const latest = tracks.reduce((most, track) => Math.max(most, lastOf(track)), -Infinity);
-  const ended = tracks.filter(
-    (track) =>
-      track.series.index.floorPosition(latest) - track.series.index.floorPosition(lastOf(track)) >=
-      Math.max(horizon, 2),
-  );
-  if (ended.length === 0) return;
-  const { index } = ended[0].series;
-  warn(
-    'SERIES_ENDED',
-    `${describeTracks(ended)} ended early${ended.length === 1 ? `, at ${index.label(index.floorPosition(lastOf(ended[0])))}` : ''}, while others run to ` +
-      `${index.label(index.floorPosition(latest))}. Its forecast goes on from its own values. If it has stopped, leave it out.`,
   );
 }
 

@@ -9,7 +9,7 @@ interface Span {
 let current: Span | undefined;
 
 /** Runs `action`, which is synchronous, and reports the share of it that is done, from 0 to 1. */
-export function withProgress<T>(report: (share: number) => void, action: () => T): T {
+export function reportingProgress<T>(report: (share: number) => void, action: () => T): T {
   let furthest = 0;
   // Work that is tried again covers the same span twice.
   const onward = (share: number): void => {

@@ -49,8 +49,8 @@ export function sortNames(names: Iterable<string>): string[] {
     name,
     key: name.replace(/\d+/g, (n) => n.padStart(24, '0')),
   }));
-  const compare = (a: string, b: string): number => Number(a > b) - Number(a < b);
-  return keyed.sort((a, b) => compare(a.key, b.key) || compare(a.name, b.name)).map(({ name }) => name);
+  const order = (a: string, b: string): number => Number(a > b) - Number(a < b);
+  return keyed.sort((a, b) => order(a.key, b.key) || order(a.name, b.name)).map(({ name }) => name);
 }
 
 /** Insertions, deletions, substitutions and swaps of neighbours that turn `a` into `b`. */

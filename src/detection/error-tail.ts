@@ -5,7 +5,7 @@ import { clamp, lowerBound, mean, quantileOfSorted } from '../core/numeric.js';
 /** The latest so many errors count. */
 const MOST_ERRORS = 1000;
 /** The errors that it takes to count as much as the interval's own width. */
-const HALF_EVIDENCE = 15;
+const TAIL_PRIOR_ERRORS = 15;
 /** The shares of errors at which the body and the tail are read. Faults are too rare to move them. */
 const [BODY, SHOULDER, TAIL] = [0.7, 0.88, 0.97];
 const HEAVIEST = 0.2;
@@ -39,13 +39,13 @@ export class ErrorTail {
     const measured = (2 * Math.log(ratios[2] / ratios[0])) / (tail ** 2 - body ** 2) || 0;
     const h =
       clamp(Math.min(measured, 1) - 0.35 / Math.sqrt(count), 0, HEAVIEST) *
-      (count / (count + 2 * HALF_EVIDENCE));
+      (count / (count + 2 * TAIL_PRIOR_ERRORS));
     const stretch = (g: number): number => Math.exp((h * g * g) / 2);
     const own = mean(ratios.map((ratio, k) => ratio / stretch(SCORES[k])));
-    const scale = (count * own + HALF_EVIDENCE) / (count + HALF_EVIDENCE);
+    const scale = (count * own + TAIL_PRIOR_ERRORS) / (count + TAIL_PRIOR_ERRORS);
     // A scale from few errors is itself uncertain. This is the first term of Student's quantile in 1 / degrees of freedom.
     const g = this.#score;
-    const widening = 1 + (g * g + 1) / (4 * (HALF_EVIDENCE + count / 2));
+    const widening = 1 + (g * g + 1) / (4 * (TAIL_PRIOR_ERRORS + count / 2));
     return { scale, deviation: scale * (1 - 2 * h) ** -0.75, limit: scale * g * stretch(g) * widening };
   }
 }

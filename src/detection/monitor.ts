@@ -2,7 +2,7 @@
 
 import { normalQuantile } from '../core/normal.js';
 import { median, observed, range } from '../core/numeric.js';
-import { DATA_FAULTS, scoreForecasts, type Trained, testOrigins } from '../evaluation/scoring.js';
+import { DATA_FAULTS, scoreOrigins, type Trained, testOrigins } from '../evaluation/scoring.js';
 import { seasonOf } from '../evaluation/seasons.js';
 import { firstKnown, sliceTrack, type Track, withValues } from '../evaluation/track.js';
 import type { Uncertainty } from '../forecaster/intervals/uncertainty.js';
@@ -88,7 +88,7 @@ export class Monitor {
       .map((k) => this.#next + k)
       .filter((end) => !Number.isNaN(values[end]));
     const origins = testOrigins(this.history, ends, 1);
-    const forecasts = scoreForecasts(trained, origins, DATA_FAULTS).map(({ forecast }) => forecast);
+    const forecasts = scoreOrigins(trained, origins, DATA_FAULTS).map(({ forecast }) => forecast);
     const spreads = uncertainty.mapDistributions(
       origins,
       forecasts,
@@ -216,5 +216,5 @@ export class Monitor {
 }
 
 function forecastAt(trained: Trained, track: Track, at: number): number {
-  return scoreForecasts(trained, testOrigins(track, [at], 1), DATA_FAULTS)[0].forecast.values[0];
+  return scoreOrigins(trained, testOrigins(track, [at], 1), DATA_FAULTS)[0].forecast.values[0];
 }

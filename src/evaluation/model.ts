@@ -119,7 +119,7 @@ export interface Coherence<Fit> {
   ): (future: readonly Float64Array[]) => Float64Array[];
 }
 
-/** @internal What a model needs and what it is like, for a wrapper that changes none of it. */
+/** @internal What a model needs and what it is like. */
 export function traitsOf(model: Model): Traits {
   const { minLength, minHistory, maxSteps, classifies, fitsInPlace, cleans, isLocal, usesExog } = model;
   const { pastExogSteps } = model;
@@ -136,7 +136,8 @@ export function traitsOf(model: Model): Traits {
   };
 }
 
-type Traits = Pick<
+/** @internal */
+export type Traits = Pick<
   Model,
   | 'minLength'
   | 'minHistory'
@@ -148,34 +149,3 @@ type Traits = Pick<
   | 'isLocal'
   | 'usesExog'
 >;
-
-/** @internal The traits of a model and what it says of a fit, for a wrapper whose own fit holds that of the model. */
-export function reading<Outer>(
-  model: Model,
-  innerOf: (fit: Outer) => unknown,
-): Traits & Pick<Model<Outer>, 'importances' | 'featureNames' | 'describe'> {
-  const { importances, featureNames, describe } = delegate(model);
-  return {
-    ...traitsOf(model),
-    importances: importances && ((fit) => importances(innerOf(fit))),
-    featureNames: featureNames && ((fit) => featureNames(innerOf(fit))),
-    describe: describe && ((fit, id) => describe(innerOf(fit), id)),
-  };
-}
-
-/** @internal A plain copy of a model, for a wrapper to spread and override. */
-export function delegate<Fit>(model: Model<Fit>): Model<Fit> {
-  return {
-    ...traitsOf(model),
-    recursion: model.recursion,
-    coherence: model.coherence,
-    learn: model.learn.bind(model),
-    forecast: model.forecast.bind(model),
-    fitted: model.fitted.bind(model),
-    trusted: model.trusted?.bind(model),
-    importances: model.importances?.bind(model),
-    featureNames: model.featureNames?.bind(model),
-    describe: model.describe?.bind(model),
-    explain: model.explain?.bind(model),
-  };
-}

@@ -74,7 +74,7 @@ export function trainedBaseline({ classifies }: Model, training: readonly Track[
 }
 
 /** One result for each origin. Where the model fails with one of `faults`, the naive stands in, with a warning. */
-export function scoreForecasts(
+export function scoreOrigins(
   { model, fit }: Omit<Trained, 'training'>,
   origins: readonly TestOrigin[],
   faults: readonly ErrorCode[] = ['TOO_SHORT'],
@@ -95,7 +95,7 @@ export function scoreForecasts(
 }
 
 /**
- * `scoreForecasts` for consecutive origins of one step, with one result for each series. It reads the model's one-step
+ * `scoreOrigins` for consecutive origins of one step, with one result for each series. It reads the model's one-step
  * fit, which needs no recursion, and forecasts only where that has no value.
  */
 export function scoreOneStep(trained: Trained, origins: readonly TestOrigin[]): ScoredForecast[] {
@@ -107,7 +107,7 @@ export function scoreOneStep(trained: Trained, origins: readonly TestOrigin[]): 
     const origin = { ...own[0], steps: own.length };
     const actual = track.series.values.subarray(origin.end, origin.end + origin.steps);
     const values = actual.map((_, step) => fitted.get(track)?.[origin.end + step] ?? NaN);
-    const rest = scoreForecasts(
+    const rest = scoreOrigins(
       trained,
       own.filter((_, step) => Number.isNaN(values[step]) && !Number.isNaN(actual[step])),
     );
@@ -118,7 +118,7 @@ export function scoreOneStep(trained: Trained, origins: readonly TestOrigin[]): 
 
 /** Trains on a split and scores it. */
 export function evaluate(model: Model, { training, origins }: Split): ScoredForecast[] {
-  return scoreForecasts(train(model, training), origins);
+  return scoreOrigins(train(model, training), origins);
 }
 
 /** Undefined for each origin at which the model fails with one of `faults`. The others are not affected. */

@@ -1,7 +1,7 @@
 import { LagcastError } from '../core/errors.js';
 import { type Rule, withMethods } from '../core/options.js';
 import { nextTurn } from '../core/platform.js';
-import { withProgress } from '../core/progress.js';
+import { reportingProgress } from '../core/progress.js';
 import { warn, warningLimit } from '../core/warnings.js';
 import type { Job } from './job.js';
 
@@ -37,7 +37,7 @@ export const inline: Executor = {
         await nextTurn();
         signal?.throwIfAborted();
         const run = (): ReturnType<typeof job.run> => warnOnce(() => job.run(shared, input, signal));
-        return onShare ? withProgress(onShare, run) : run();
+        return onShare ? reportingProgress(onShare, run) : run();
       },
     };
   },

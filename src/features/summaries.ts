@@ -14,7 +14,7 @@ export interface Summary {
 /** Once a running total has shrunk this far below its peak, what is left is mostly rounding error. */
 const COLLAPSE = 1e-4;
 
-export class Total implements Summary {
+export class RunningTotal implements Summary {
   private total = 0;
   private magnitude = 0;
   private peak = 0;
@@ -42,8 +42,8 @@ export class Total implements Summary {
     return this.average ? this.total / count : this.total;
   }
 
-  copy(): Total {
-    return Object.assign(new Total(this.average), this);
+  copy(): RunningTotal {
+    return Object.assign(new RunningTotal(this.average), this);
   }
 }
 

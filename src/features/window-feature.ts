@@ -11,7 +11,7 @@ import {
   Seasonal,
 } from './accumulators.js';
 import { RunningQuantile } from './running-quantile.js';
-import { Deviation, Extreme, type Summary, Total, Votes } from './summaries.js';
+import { Deviation, Extreme, RunningTotal, type Summary, Votes } from './summaries.js';
 
 export const STATISTICS = [
   'mean',
@@ -115,7 +115,7 @@ export class WindowFeature {
     switch (statistic) {
       case 'mean':
       case 'sum':
-        return new Total(statistic === 'mean');
+        return new RunningTotal(statistic === 'mean');
       case 'std':
         return new Deviation();
       case 'min':

@@ -4,7 +4,7 @@ import { mean, range, sum } from '../core/numeric.js';
 import { seededRandom } from '../core/random.js';
 import { show, suggest } from '../core/text.js';
 import { gridOf, randomPoint } from './designs.js';
-import { fitModel, type Model } from './model.js';
+import { fitModel, type SurrogateModel } from './model.js';
 import type { Study } from './study.js';
 
 /** The surrogate over two variables, with the others held at the best trial's values. */
@@ -68,7 +68,7 @@ export function sliceOf(
   };
 }
 
-export function modelOf({ axes, finished, settings }: Study): Model {
+export function modelOf({ axes, finished, settings }: Study): SurrogateModel {
   const model = fitModel(axes, finished, settings);
   if (model) return model;
   throw new LagcastError(

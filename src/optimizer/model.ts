@@ -6,7 +6,7 @@ import type { Surrogate } from './surrogate.js';
 import { type Attempt, bestOf } from './trial.js';
 
 /** A fitted surrogate, and the trials that it was fitted on, best first. */
-export interface Model {
+export interface SurrogateModel {
   readonly surrogate: Surrogate;
   readonly points: readonly Point[];
   /** On the surrogate's scale. */
@@ -29,7 +29,7 @@ export function fitModel(
   axes: readonly Axis[],
   trials: readonly Attempt[],
   settings: Settings,
-): Model | undefined {
+): SurrogateModel | undefined {
   const ceiling = ceilingOf(trials);
   const held = (value: number): number => Math.max(Math.min(value, ceiling), -LARGEST);
   const known = valuesOf(trials).map(held);
@@ -46,7 +46,13 @@ export function fitModel(
     surrogate.fit(points, values, { categorical: choicePositions(axes) });
     return surrogate.logLikelihood ?? NaN;
   };
-  const plain: Model = { surrogate, points, values: raw, logLikelihood: fit(raw), restore: (value) => value };
+  const plain: SurrogateModel = {
+    surrogate,
+    points,
+    values: raw,
+    logLikelihood: fit(raw),
+    restore: (value) => value,
+  };
 
   // Values that dwarf the rest can flatten everything else. Logarithms are taken if they make the data likelier.
   const [least] = known;
@@ -70,7 +76,7 @@ export function fitModel(
 
 /** The complete trial at which the surrogate's mean is lowest, with that mean as its value. */
 export function bestByMean(
-  { surrogate, restore }: Model,
+  { surrogate, restore }: SurrogateModel,
   trials: readonly Attempt[],
 ): (Attempt & { value: number }) | undefined {
   const complete = trials.filter(({ status }) => status === 'complete');
@@ -121,7 +127,7 @@ function select<T extends { point: Point }>(
  * The trials on the slopes of the best one's valley: those that lead to it by way of each one's nearest better trial,
  * with no ridge of the model in between. The worst trials lie on no slope, and are left out.
  */
-export function bestValley(axes: readonly Axis[], { surrogate, points, values }: Model): Point[] {
+export function bestValley(axes: readonly Axis[], { surrogate, points, values }: SurrogateModel): Point[] {
   const believed = surrogate.predict(points).mean;
   const plain = 0.15 * values[0] + 0.85 * values[values.length - 1];
   const valley = [points[0]];

@@ -5,7 +5,7 @@ import { worth } from './acquisition.js';
 import type { SpaceConstraints } from './constraints/space-constraints.js';
 import { gridOf, latinHypercube, randomPoint } from './designs.js';
 import { Kriging } from './kriging.js';
-import { bestValley, choicePositions, fitModel, type Model } from './model.js';
+import { bestValley, choicePositions, fitModel, type SurrogateModel } from './model.js';
 import type { Settings } from './settings.js';
 import { type Axis, encodeParams, type Point, squaredDistance } from './space.js';
 import type { Attempt } from './trial.js';
@@ -83,7 +83,7 @@ export class Proposer {
     const model = sampler === 'surrogate' ? fitModel(this.#axes, finished, this.#settings) : undefined;
     if (!model) return spread().find(isNew);
     const running = trials.filter((trial) => !finished.includes(trial));
-    const bestBy = (one: Model, allowed?: (point: Point) => boolean): Scored | undefined => {
+    const bestBy = (one: SurrogateModel, allowed?: (point: Point) => boolean): Scored | undefined => {
       const score = this.#scorer(one, running, trials.length, allowed);
       const ranked = this.#everyPoint
         ? score(spread())
@@ -95,7 +95,7 @@ export class Proposer {
     // Expected improvement keeps polishing one valley long after that has stopped paying, with length scales that
     // suit only that valley. From then on, five trials in six go to a model of the trials outside it, if the budget
     // allows for a second valley, and until it is time to finish the best one.
-    const pays = (candidate: Scored | undefined, { values }: Model): boolean =>
+    const pays = (candidate: Scored | undefined, { values }: SurrogateModel): boolean =>
       candidate !== undefined && candidate.worth > Math.log(NEGLIGIBLE * Math.sqrt(variance(values)));
     const affordable =
       maxEvaluations >= TRIALS_FOR_TWO_VALLEYS * this.#axes.length && trials.length < 0.85 * maxEvaluations;
@@ -119,7 +119,7 @@ export class Proposer {
    * A model that is a sum over the variables, if the trials are likelier under it than under `model`. It can tell that
    * the best values of several variables make a valley together, though no trial has been near it.
    */
-  #additiveModel(finished: readonly Attempt[], model: Model): Model | undefined {
+  #additiveModel(finished: readonly Attempt[], model: SurrogateModel): SurrogateModel | undefined {
     if (this.#settings.surrogate || this.#axes.length < 2) return undefined;
     const surrogate = new Kriging({ kernel: 'additive' });
     const additive = fitModel(this.#axes, finished, { ...this.#settings, surrogate });
@@ -127,7 +127,7 @@ export class Proposer {
   }
 
   /** Takes each running trial to turn out as predicted, but no better than the best, so that it is not proposed again. */
-  #assume({ surrogate, points, values }: Model, running: readonly Attempt[]): void {
+  #assume({ surrogate, points, values }: SurrogateModel, running: readonly Attempt[]): void {
     if (running.length === 0) return;
     const pending = running.map(({ point }) => point);
     const guesses = Array.from(surrogate.predict(pending).mean, (mean) => Math.max(mean, values[0]));
@@ -141,7 +141,7 @@ export class Proposer {
 
   /** A function that ranks points, best first, by what they promise. */
   #scorer(
-    model: Model,
+    model: SurrogateModel,
     running: readonly Attempt[],
     turn: number,
     allowed = (_point: Point): boolean => true,

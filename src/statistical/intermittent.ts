@@ -15,7 +15,7 @@ const STEADIER_ALPHAS = [0.05, 0.015, 0.004];
 
 export type IntermittentMethod = keyof typeof NAMES;
 
-export interface IntermittentOptions {
+export interface IntermittentFitOptions {
   /** Default `auto`. */
   readonly method?: IntermittentMethod | 'auto';
   /** The weight of the latest value, above 0 and at most 1. Default 0.1, but 0.15 for TSB and 0.2 for ADIDA. */
@@ -56,7 +56,7 @@ export interface IntermittentState {
  * one whose forecast falls while nothing sells (TSB; Teunter, Syntetos and Babai 2011) and smoothing of totals over the
  * mean interval (ADIDA; Nikolopoulos et al. 2011). Missing values are passed over.
  */
-export function fitIntermittent(values: Float64Array, options: IntermittentOptions = {}): IntermittentFit {
+export function fitIntermittent(values: Float64Array, options: IntermittentFitOptions = {}): IntermittentFit {
   const { method = 'auto', alpha } = options;
   const known = knownValues(values, 'Intermittent demand');
   const demands = known.filter((value) => value > 0);

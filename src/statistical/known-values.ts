@@ -20,7 +20,8 @@ export function knownValues(values: Float64Array, method: string): Float64Array 
 }
 
 /** The position of the first value other than NaN, or -1. */
-export const firstKnown = (values: Float64Array): number => values.findIndex((value) => !Number.isNaN(value));
+export const firstKnownValue = (values: Float64Array): number =>
+  values.findIndex((value) => !Number.isNaN(value));
 
 /** Why a forecast is constant, for `known` values that are all the same. */
 export const constantCause = (known: Float64Array): string =>

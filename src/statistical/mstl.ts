@@ -1,7 +1,7 @@
 import { observed, range, variance } from '../core/numeric.js';
 import { type StlOptions, stl } from './stl.js';
 
-export interface MstlOptions {
+export interface DecompositionOptions {
   readonly robust?: boolean;
   /** One for each period, in the same order. By default 11 for the shortest period, 15 for the next, and so on. */
   readonly seasonalWindows?: readonly NonNullable<StlOptions['seasonalWindow']>[];
@@ -19,7 +19,11 @@ export interface MstlParts {
  * STL for several seasons (Bandara, Hyndman and Bergmeir 2021): each in turn, the shortest first, is estimated from the
  * values less the others. Without a season it gives a smooth trend alone.
  */
-export function mstl(values: Float64Array, periods: readonly number[], options: MstlOptions = {}): MstlParts {
+export function mstl(
+  values: Float64Array,
+  periods: readonly number[],
+  options: DecompositionOptions = {},
+): MstlParts {
   const { robust, seasonalWindows } = options;
   const seasonals: Float64Array[] = periods.map(() => new Float64Array(values.length));
   const usable = range(periods.length)

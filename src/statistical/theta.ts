@@ -1,9 +1,9 @@
 import { modulo, observed } from '../core/numeric.js';
 import { hasSeason, seasonalIndices } from './classical.js';
-import { Estimator } from './ets/estimate.js';
+import { EtsEstimator } from './ets/estimate.js';
 import { rotate } from './ets/recursion.js';
 import { bestInitialLevel } from './initial-level.js';
-import { constantNote, firstKnown, knownValues, shortSeasonNote } from './known-values.js';
+import { constantNote, firstKnownValue, knownValues, shortSeasonNote } from './known-values.js';
 import { fitLine } from './line.js';
 import type { Moments, StateModel } from './state-model.js';
 import { stretch } from './stretch.js';
@@ -12,7 +12,7 @@ import { estimateDynamic } from './theta-dynamic.js';
 /** The dynamic variant has three parameters, and would fit fewer values almost exactly. */
 const FEWEST_TO_COMPARE = 6;
 
-export interface ThetaOptions {
+export interface ThetaFitOptions {
   readonly seasonLength: number;
   /** Default `auto`, which takes the one with the smaller variance of one-step errors. */
   readonly variant?: 'standard' | 'dynamic' | 'auto';
@@ -54,7 +54,10 @@ export interface ThetaState {
  * values, with a drift of half their long-run slope (Hyndman and Billah 2003). The dynamic variant estimates that share,
  * and revises the slope at each value.
  */
-export function fitTheta(values: Float64Array, { seasonLength, variant = 'auto' }: ThetaOptions): ThetaFit {
+export function fitTheta(
+  values: Float64Array,
+  { seasonLength, variant = 'auto' }: ThetaFitOptions,
+): ThetaFit {
   const known = knownValues(values, 'Theta');
   const notes: string[] = [];
   const needed = 2 * seasonLength + 1;
@@ -62,7 +65,7 @@ export function fitTheta(values: Float64Array, { seasonLength, variant = 'auto' 
   else if (seasonLength > 1 && known.length < needed)
     notes.push(shortSeasonNote(seasonLength, needed, known.length));
 
-  const first = firstKnown(values);
+  const first = firstKnownValue(values);
   const trimmed = values.subarray(first);
   const seasonalKind = known.every((value) => value > 0) ? 'multiplicative' : 'additive';
   const season =
@@ -72,7 +75,7 @@ export function fitTheta(values: Float64Array, { seasonLength, variant = 'auto' 
       ? new Float64Array(1)
       : seasonalIndices(trimmed, seasonLength, season === 'multiplicative');
   const seasonal = rotate(indices, -first);
-  const adjusted = trimmed.map((value, t) => adjust({ season, seasonal }, value, first + t));
+  const adjusted = trimmed.map((value, t) => deseason({ season, seasonal }, value, first + t));
 
   const fitVariant = (variant: ThetaFit['variant']): ThetaFit => {
     const { alpha, trendWeight, level, slope } = estimate(adjusted, variant);
@@ -108,7 +111,7 @@ function estimate(
   const repeatLast = { alpha: 1, trendWeight: 0.5, level: adjusted[0], slope: 0 };
   if (observed(adjusted).every((value) => value === adjusted[0])) return repeatLast;
   if (variant === 'dynamic') return { ...estimateDynamic(adjusted), slope: 0 };
-  const smoothing = new Estimator(adjusted).estimate({
+  const smoothing = new EtsEstimator(adjusted).estimate({
     error: 'A',
     trend: 'N',
     season: 'N',
@@ -121,7 +124,7 @@ function estimate(
 
 type Season = Pick<ThetaFit, 'season' | 'seasonal'>;
 
-function adjust({ season, seasonal }: Season, value: number, position: number): number {
+function deseason({ season, seasonal }: Season, value: number, position: number): number {
   const index = seasonal[position % seasonal.length];
   return season === 'multiplicative' ? value / index : value - index;
 }
@@ -172,16 +175,16 @@ function advance(
   const fitted = new Float64Array(values.length);
   const next = run(fit, state, values.length, (t, forecast) => {
     fitted[t] = reseason(fit, forecast, state.phase + t);
-    return adjust(fit, values[t], state.phase + t);
+    return deseason(fit, values[t], state.phase + t);
   });
   return { state: next, fitted };
 }
 
 function restart(fit: ThetaFit, values: Float64Array, offset: number): ThetaState {
   const phase = modulo(offset, fit.seasonal.length);
-  const first = firstKnown(values);
+  const first = firstKnownValue(values);
   if (first < 0) return { ...fit.initial, phase };
-  const state = { ...fit.initial, phase, origin: adjust(fit, values[first], phase + first) };
+  const state = { ...fit.initial, phase, origin: deseason(fit, values[first], phase + first) };
   const fittedFrom = (level: number): Float64Array => advance(fit, { ...state, level }, values).fitted;
   return { ...state, level: bestInitialLevel(values, state.origin, fittedFrom) };
 }

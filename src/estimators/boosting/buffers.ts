@@ -13,7 +13,7 @@ const NARROW_STRIDE = 260 * BIN_BYTES;
 const WIDE_GROUP = 8;
 const BATCH_BYTES = 64 + 36 * (2048 + 64);
 const FEATURE_FIELDS = 7;
-/** The f64 that a Split takes up, and the three that each task has. */
+/** The f64 that a LeafSplit takes up, and the three that each task has. */
 export const SPLIT_FIELDS = 8;
 export const TASK_FIELDS = 3 * SPLIT_FIELDS;
 

@@ -1,6 +1,6 @@
 import { EPSILON, leafScore } from './leaf-math.js';
 import type { BoostingSettings } from './options.js';
-import type { LeafSums, Split } from './split.js';
+import type { LeafSplit, LeafSums } from './split.js';
 
 /**
  * The best split of a categorical feature, if any has a positive gain. `histogram` holds a gradient and a hessian for
@@ -11,7 +11,7 @@ export function findCategoricalSplit(
   histogram: Float64Array,
   leaf: LeafSums,
   settings: BoostingSettings,
-): Split | undefined {
+): LeafSplit | undefined {
   const { minChildSamples, minChildWeight, minDataPerGroup, catSmooth, regAlpha, maxDeltaStep } = settings;
   const binCount = histogram.length / 2;
   const hessian = leaf.hessian + 2 * EPSILON;
@@ -21,7 +21,7 @@ export function findCategoricalSplit(
   const penalties = { regAlpha, maxDeltaStep, regLambda: settings.regLambda + (oneHot ? 0 : settings.catL2) };
   const floor = leafScore(leaf.gradient, hessian, settings) + settings.minSplitGain;
 
-  let best: Split | undefined;
+  let best: LeafSplit | undefined;
   let bestScore = floor;
   const allowed = (rows: number, weight: number): boolean =>
     rows >= minChildSamples && weight >= minChildWeight;

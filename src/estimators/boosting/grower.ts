@@ -5,7 +5,7 @@ import { LeafQueue } from './leaf-queue.js';
 import type { BoostingSettings } from './options.js';
 import { type RowSet, WORD_BYTES } from './row-set.js';
 import { SplitSearch } from './search.js';
-import type { LeafSums, Split } from './split.js';
+import type { LeafSplit, LeafSums } from './split.js';
 import type { Tree, TreeSplit } from './tree.js';
 import type { Workspace } from './workspace.js';
 
@@ -19,7 +19,7 @@ export interface GrownLeaf extends LeafSums {
   /** The split above it. */
   readonly parent: TreeSplit | undefined;
   slot: number;
-  best: Split | undefined;
+  best: LeafSplit | undefined;
 }
 
 /** Grows one tree at a time from the current gradients, always splitting the leaf that gains most. */
@@ -117,7 +117,7 @@ export class Grower {
   }
 
   /** Deals a leaf's rows to two children, or returns undefined if one would be empty. */
-  #divide(leaf: GrownLeaf, split: Split, parent: TreeSplit): GrownLeaf[] | undefined {
+  #divide(leaf: GrownLeaf, split: LeafSplit, parent: TreeSplit): GrownLeaf[] | undefined {
     const rows = this.#partition(leaf.rows, split);
     if (rows[0].count === 0 || rows[1].count === 0) return undefined;
     const idleRows = this.#partition(leaf.idleRows, split);
@@ -145,7 +145,7 @@ export class Grower {
     return children;
   }
 
-  #partition(set: RowSet, { feature, left, missingLeft }: Split): RowSet[] {
+  #partition(set: RowSet, { feature, left, missingLeft }: LeafSplit): RowSet[] {
     if (set.count === 0) return [set, set];
     const { binCount, hasMissing } = this.#data.features[feature];
     const column = this.#data.columns[feature];
@@ -178,7 +178,7 @@ export class Grower {
 /** A split in terms of the feature's values and not its bins. */
 function describeSplit(
   leaf: GrownLeaf,
-  split: Split,
+  split: LeafSplit,
   feature: BinnedFeature,
   left: number,
   right: number,

@@ -7,20 +7,30 @@ export const EPSILON = Math.fround(1e-15);
 export type Penalties = Pick<BoostingSettings, 'regAlpha' | 'regLambda' | 'maxDeltaStep'>;
 
 /** The range that monotone constraints leave for a leaf's value. */
-export interface Limits {
+export interface LeafBounds {
   lower: number;
   upper: number;
 }
 
 /** The best value for a leaf with these sums, before the learning rate. */
-export function leafOutput(gradient: number, hessian: number, penalties: Penalties, limits?: Limits): number {
+export function leafOutput(
+  gradient: number,
+  hessian: number,
+  penalties: Penalties,
+  limits?: LeafBounds,
+): number {
   const step = penalties.maxDeltaStep > 0 ? penalties.maxDeltaStep : Infinity;
   const value = clamp(-shrink(gradient, penalties) / (hessian + penalties.regLambda), -step, step);
   return limits ? clamp(value, limits.lower, limits.upper) : value;
 }
 
 /** Twice the loss that a leaf with these sums removes. */
-export function leafScore(gradient: number, hessian: number, penalties: Penalties, limits?: Limits): number {
+export function leafScore(
+  gradient: number,
+  hessian: number,
+  penalties: Penalties,
+  limits?: LeafBounds,
+): number {
   const shrunk = shrink(gradient, penalties);
   const curvature = hessian + penalties.regLambda;
   if (!limits && penalties.maxDeltaStep <= 0) return (shrunk * shrunk) / curvature;

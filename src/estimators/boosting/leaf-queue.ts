@@ -1,9 +1,9 @@
-import { beats, type Split } from './split.js';
+import { beats, type LeafSplit } from './split.js';
 
 interface Entry {
   /** The leaf's number in its tree. */
   readonly position: number;
-  readonly split: Split;
+  readonly split: LeafSplit;
 }
 
 /** The leaves that wait to be split. The best split goes first, and of equal ones that of the lowest leaf. */
@@ -15,7 +15,7 @@ export class LeafQueue {
     return this.#entries.length;
   }
 
-  add(position: number, split: Split): void {
+  add(position: number, split: LeafSplit): void {
     const entries = this.#entries;
     let [low, high] = [0, entries.length];
     while (low < high) {

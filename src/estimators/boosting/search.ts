@@ -3,7 +3,7 @@ import { type Buffers, layOut, SPLIT_FIELDS, TASK_FIELDS } from './buffers.js';
 import { findCategoricalSplit } from './categorical-split.js';
 import type { BoostingSettings } from './options.js';
 import type { RowSet } from './row-set.js';
-import { beats, type LeafSums, type Split } from './split.js';
+import { beats, type LeafSplit, type LeafSums } from './split.js';
 import type { Workspace } from './workspace.js';
 
 /** A leaf, and where its histogram is kept. */
@@ -49,7 +49,7 @@ export class SplitSearch {
   }
 
   /** Searches a root among the given features. */
-  searchRoot(root: SearchedLeaf, rows: RowSet, features: Iterable<number>): Split | undefined {
+  searchRoot(root: SearchedLeaf, rows: RowSet, features: Iterable<number>): LeafSplit | undefined {
     const first = root.slot * this.#features.length;
     this.#live.fill(0, first, first + this.#features.length);
     for (const feature of features) this.#live[first + feature] = 1;
@@ -64,7 +64,7 @@ export class SplitSearch {
     smaller: SearchedLeaf,
     larger: SearchedLeaf,
     rows: RowSet,
-  ): [Split | undefined, Split | undefined] {
+  ): [LeafSplit | undefined, LeafSplit | undefined] {
     this.#describe(smaller, false);
     this.#describe(larger, true);
     this.#workspace.kernels.evaluate(rows.address, rows.words);
@@ -84,12 +84,12 @@ export class SplitSearch {
     );
   }
 
-  #best(leaf: SearchedLeaf, firstField: number): Split | undefined {
+  #best(leaf: SearchedLeaf, firstField: number): LeafSplit | undefined {
     const featureCount = this.#features.length;
     const splits = this.#splits;
     let at = firstField;
     for (let next = at; next < splits.length; next += TASK_FIELDS) if (splits[next] > splits[at]) at = next;
-    let best: Split | undefined;
+    let best: LeafSplit | undefined;
     if (splits[at] > 0) {
       best = {
         feature: splits[at + 1],

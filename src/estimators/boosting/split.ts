@@ -1,4 +1,4 @@
-import type { Limits, Penalties } from './leaf-math.js';
+import type { LeafBounds, Penalties } from './leaf-math.js';
 
 /** The sums over the rows of a leaf. */
 export interface LeafSums {
@@ -6,11 +6,11 @@ export interface LeafSums {
   readonly hessian: number;
   readonly rowCount: number;
   /** Undefined without monotone constraints. */
-  readonly limits: Limits | undefined;
+  readonly limits: LeafBounds | undefined;
 }
 
 /** A way to divide a leaf. */
-export interface Split {
+export interface LeafSplit {
   readonly feature: number;
   readonly gain: number;
   /** The last bin that goes left or, for a categorical feature, all the bins that do. */
@@ -24,6 +24,6 @@ export interface Split {
 }
 
 /** Whether `a` is preferred to `b`: the larger gain, and in a tie the lower feature. */
-export function beats(a: Pick<Split, 'gain' | 'feature'>, b: Split | undefined): boolean {
+export function beats(a: Pick<LeafSplit, 'gain' | 'feature'>, b: LeafSplit | undefined): boolean {
   return !b || a.gain > b.gain || (a.gain === b.gain && a.feature < b.feature);
 }

@@ -1,6 +1,6 @@
 import { mapWithProgress } from '../../core/progress.js';
 import { warningLimit } from '../../core/warnings.js';
-import type { Forecast, Model, traitsOf } from '../../evaluation/model.js';
+import type { Forecast, Model, Traits } from '../../evaluation/model.js';
 import type { Origin, Track } from '../../evaluation/track.js';
 import { termsOf } from '../explanation.js';
 import { type Combine, combineImportances, combineSteps, combineTerms } from './combine.js';
@@ -77,7 +77,7 @@ export function ensembleModel(
   };
 }
 
-export function jointTraits(members: readonly Model[]): ReturnType<typeof traitsOf> {
+export function jointTraits(members: readonly Model[]): Traits {
   const limits = members.flatMap(({ maxSteps }) => maxSteps ?? []);
   const pastLimits = members.flatMap(({ pastExogSteps }) => pastExogSteps ?? []);
   return {

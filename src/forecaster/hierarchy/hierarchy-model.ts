@@ -1,18 +1,12 @@
 import { clamp, observed, range, sum } from '../../core/numeric.js';
 import { warn, warningLimit } from '../../core/warnings.js';
-import {
-  type Coherence,
-  delegate,
-  type Forecast,
-  type Model,
-  type Range,
-  reading,
-} from '../../evaluation/model.js';
+import type { Coherence, Forecast, Model, Range } from '../../evaluation/model.js';
 import { baselineForecast } from '../../evaluation/naive.js';
 import { forecastWherePossible, train } from '../../evaluation/scoring.js';
 import { describeTracks, historyLength, mapGroups, type Origin, type Track } from '../../evaluation/track.js';
 import { timelineOf } from '../../series/align.js';
 import { type Limits, limited } from '../wrappers/limits.js';
+import { wrapper } from '../wrappers/wrapper.js';
 import { type Covariance, diagonalCovariance, shrunkCovariance } from './covariance.js';
 import { projection } from './projection.js';
 import { type Structure, withSums } from './structure.js';
@@ -41,8 +35,7 @@ export function hierarchyModel(
   const isBase = (track: Track): boolean =>
     method === 'bottomUp' ? placeOf(track) >= sums.length : method !== 'topDown' || placeOf(track) === 0;
   // Every series is needed for the others to add up, so the naive stands in where one is too short.
-  const base: Model = {
-    ...delegate(inner),
+  const base = wrapper(inner, {
     learn: (tracks, like) => train(inner, tracks, like).fit,
     forecast(fit, origins) {
       const forecasts = forecastWherePossible(inner, fit, origins, ['TOO_SHORT']);
@@ -57,7 +50,7 @@ export function hierarchyModel(
             : { values: new Float64Array(origin.steps) }),
       );
     },
-  };
+  });
   const projections = new WeakMap<HierarchyFit, (all: Float64Array) => Float64Array>();
   const toBottom = (fit: HierarchyFit): ((all: Float64Array) => Float64Array) => {
     const { shares, covariance } = fit;
@@ -131,8 +124,12 @@ export function hierarchyModel(
         )(forecasts.map(({ mean, values }) => mean ?? values)).map((values) => ({ values }));
       },
     );
-  return {
-    ...reading(inner, (fit: HierarchyFit) => fit.base),
+  return wrapper<HierarchyFit>(inner, {
+    innerFit: (fit) => fit.base,
+    // These would be about the forecasts before they add up.
+    explain: undefined,
+    recursion: undefined,
+    trusted: undefined,
     minLength: 1,
     minHistory: 1,
     isLocal: false,
@@ -158,7 +155,7 @@ export function hierarchyModel(
         track.series.values.map((_, at) => coherent[offsets[i] + at][placeOf(track)]),
       );
     },
-  };
+  });
 }
 
 /** Each bottom series' share of all that they have added up to. Equal shares if that is 0. */

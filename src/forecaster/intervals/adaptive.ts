@@ -4,7 +4,7 @@ import { concat, mean, modulo, observed, range, sum, tabulate } from '../../core
 import { type Origin, ordinalOf } from '../../evaluation/track.js';
 import type { PastErrors } from './calibration.js';
 import { type Distribution, OUTCOME_SCORES } from './distribution.js';
-import { type ErrorProfile, HALF_EVIDENCE, relativeLevel, smoothed } from './error-profile.js';
+import { type ErrorProfile, relativeLevel, SIZE_PRIOR_ERRORS, smoothed } from './error-profile.js';
 import { PRIOR_SHAPE, type Shape, shapeOf, valueAt, widened } from './error-shape.js';
 import { capped, conditionsOf, usualVolatility } from './volatility.js';
 
@@ -45,7 +45,7 @@ export function spreadOf(
   poolFor?: () => Pool | undefined,
 ): Spread {
   const { sizes, counts, power, byPhase, scores } = profile;
-  const pool = counts.some((count) => count < 4 * HALF_EVIDENCE) ? poolFor?.() : undefined;
+  const pool = counts.some((count) => count < 4 * SIZE_PRIOR_ERRORS) ? poolFor?.() : undefined;
   const own = counts[0] / Math.min(2, past.steps);
   const measured = range(past.steps).filter((step) => counts[step] > 0);
   // The series is taken to be as much harder than the rest of the panel as its errors so far suggest.
@@ -55,8 +55,8 @@ export function spreadOf(
       measured.map((step) => sizes[step] / pool.sizes[step]),
       measured.map((step) => counts[step]),
     );
-  const harder = (own * (ratio || 0) + HALF_EVIDENCE / 2) / (own + HALF_EVIDENCE / 2);
-  const evidence = own + (pool ? HALF_EVIDENCE / 2 : 0);
+  const harder = (own * (ratio || 0) + SIZE_PRIOR_ERRORS / 2) / (own + SIZE_PRIOR_ERRORS / 2);
+  const evidence = own + (pool ? SIZE_PRIOR_ERRORS / 2 : 0);
   return {
     power,
     byPhase,

@@ -5,7 +5,7 @@ import { errorTable } from '../../evaluation/scored-rows.js';
 import {
   DATA_FAULTS,
   sampleEnds,
-  scoreForecasts,
+  scoreOrigins,
   type Trained,
   testOrigins,
   unless,
@@ -103,7 +103,7 @@ export function measureErrors(
       const own = ends.filter((end) => end >= cuts[k] && end < (cuts[k + 1] ?? Infinity));
       return earlier === undefined
         ? []
-        : scoreForecasts({ model, fit: earlier }, testOrigins(track, own, steps, { fold: k }), DATA_FAULTS);
+        : scoreOrigins({ model, fit: earlier }, testOrigins(track, own, steps, { fold: k }), DATA_FAULTS);
     }),
   );
   const trusted = withValues(track, model.trusted?.(fit, track) ?? track.series.values);

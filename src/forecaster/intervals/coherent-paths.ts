@@ -22,14 +22,14 @@ export function coherentPaths<Result>(
     (group) => {
       const bases = group.filter(({ track }) => coherence.isBase(track));
       const forecasts = warningLimit(0)(() => coherence.base.forecast(coherence.baseFit(fit), bases));
-      const reconcile = coherence.reconciler(fit, group, forecasts);
+      const addUp = coherence.reconciler(fit, group, forecasts);
       const inputs = basePaths(bases, forecasts);
       // Each future is read before it is written, so the results can take the place of the inputs.
       const reused = new Map(bases.map((origin, k) => [origin, inputs[k]]));
       const tables = group.map((origin) => reused.get(origin) ?? new Float64Array(inputs[0].length));
       const [{ steps }] = group;
       for (let from = 0; from < inputs[0].length; from += steps) {
-        const future = reconcile(inputs.map((table) => table.subarray(from, from + steps)));
+        const future = addUp(inputs.map((table) => table.subarray(from, from + steps)));
         for (const [k, values] of future.entries()) tables[k].set(values, from);
       }
       return group.map((origin, k) => use(splitRows(tables[k], steps), positions.get(origin) as number));

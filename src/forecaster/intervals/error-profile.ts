@@ -18,9 +18,9 @@ export interface ErrorProfile {
 }
 
 /** The errors that it takes for a measured size to count as much as what it is drawn toward. */
-export const HALF_EVIDENCE = 8;
+export const SIZE_PRIOR_ERRORS = 8;
 
-export function profileOf(past: PastErrors, season: number): ErrorProfile {
+export function errorProfileOf(past: PastErrors, season: number): ErrorProfile {
   const { track, ends, errors, steps } = past;
   const { values } = track.series;
   const conditions = ends.map(conditionsOf(values, season, usualVolatility(values, season)));
@@ -75,7 +75,7 @@ export function smoothed(
   const logs = sizes.map((size) => Math.log(Math.max(size, floor)));
   const law = prior ?? powerLaw(logs, counts, measured, steps);
   return law.map((expected, step) => {
-    const weight = (counts[step] ?? 0) / ((counts[step] ?? 0) + HALF_EVIDENCE);
+    const weight = (counts[step] ?? 0) / ((counts[step] ?? 0) + SIZE_PRIOR_ERRORS);
     return weight > 0 ? Math.exp(weight * logs[step]) * expected ** (1 - weight) : expected;
   });
 }
@@ -149,7 +149,7 @@ function phaseFactors(
   season: number,
   targets: number,
 ): Float64Array {
-  const weight = targets / season / (targets / season + HALF_EVIDENCE);
+  const weight = targets / season / (targets / season + SIZE_PRIOR_ERRORS);
   const overall = mean(observed(sizes));
   return meansByKey(sizes, (at) => phases[at], season).map(
     (size) => Math.max(size / overall, 0.01) ** weight || 1,

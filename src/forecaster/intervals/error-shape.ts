@@ -12,7 +12,7 @@ const PROBABILITIES = SCORES.map(normalCdf);
 export const PRIOR_SHAPE: Shape = PROBABILITIES.map((p) => Math.log(p / (1 - p)) / (2 * Math.LN2));
 
 /** The errors that it takes for a sample to count as much as the shape that it is drawn toward. */
-const HALF_EVIDENCE = 30;
+const SHAPE_PRIOR_ERRORS = 30;
 
 /** The shape of a sample that is worth `evidence` independent errors, drawn toward `prior`. */
 export function shapeOf(sample: Float64Array, evidence: number, prior: Shape): Shape {
@@ -31,7 +31,7 @@ export function shapeOf(sample: Float64Array, evidence: number, prior: Shape): S
   const middle = valueAt(own, 0);
   const chance = (valueAt(own, 0.5) - valueAt(own, -0.5)) ** 2 / evidence;
   const shift = middle * (1 - Math.min(1, (4 * chance) / middle ** 2 || 0) ** 2);
-  const weight = evidence / (evidence + HALF_EVIDENCE);
+  const weight = evidence / (evidence + SHAPE_PRIOR_ERRORS);
   const priorMiddle = valueAt(prior, 0);
   const centre = shift || (1 - weight) * priorMiddle;
   return own.map((value, k) => centre + weight * (value - middle) + (1 - weight) * (prior[k] - priorMiddle));

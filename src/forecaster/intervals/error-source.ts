@@ -22,8 +22,8 @@ import {
   type PastErrors,
   whileFresh,
 } from './calibration.js';
-import { type ErrorProfile, profileOf } from './error-profile.js';
-import type { Scores } from './shocks.js';
+import { type ErrorProfile, errorProfileOf } from './error-profile.js';
+import type { ErrorScores } from './shocks.js';
 import { conditionsReach } from './volatility.js';
 
 const MIN_ORIGINS = 100;
@@ -39,7 +39,7 @@ const MOST_POOLED = 200;
 export interface Evidence {
   readonly past: PastErrors;
   readonly spread: Spread;
-  readonly scores: Scores;
+  readonly scores: ErrorScores;
 }
 
 /** It only ever learns from the training data, and from the history of a series that was not in it. */
@@ -70,7 +70,7 @@ export class ErrorSource {
     return this.remember(track, ['evidence', steps, choice, isFresh], () => {
       const all = this.#errors(track, steps, choice);
       const past = isFresh ? whileFresh(all) : all;
-      const profile = profileOf(past, season);
+      const profile = errorProfileOf(past, season);
       const first = ordinalOf(track, 0);
       return {
         past,
@@ -126,7 +126,7 @@ export class ErrorSource {
     const { training } = this.#trained;
     if (!isPanel(training)) return undefined;
     const profile = (track: Track): ErrorProfile =>
-      profileOf(this.#errors(track, steps, {}), seasonOf(track.series.index, historyLength(track)));
+      errorProfileOf(this.#errors(track, steps, {}), seasonOf(track.series.index, historyLength(track)));
     const pools = this.#pools;
     if (!pools.has(steps)) pools.set(steps, poolOf(spreadOver(training, MOST_POOLED).map(profile), steps));
     return pools.get(steps);

@@ -3,7 +3,7 @@ import { boundsOf, crps, pinball, quantileLoss } from '../../evaluation/metrics.
 import { type ForecastRows, type RowOptions, toRows } from '../../evaluation/scored-rows.js';
 import {
   type ScoredForecast,
-  scoreForecasts,
+  scoreOrigins,
   type TestOrigin,
   type Trained,
 } from '../../evaluation/scoring.js';
@@ -19,7 +19,7 @@ export interface IntervalRequest {
   readonly quantileLoss: boolean;
 }
 
-/** Scores forecasts with one fit, and turns them into rows with the columns that the request needs. */
+/** ErrorScores forecasts with one fit, and turns them into rows with the columns that the request needs. */
 export function rowScorer(
   trained: Trained,
   { levels, intervals, quantileLoss: wantsLoss }: IntervalRequest,
@@ -27,7 +27,7 @@ export function rowScorer(
 ): (origins: readonly TestOrigin[]) => ForecastRows[] {
   const uncertainty = levels.length > 0 || wantsLoss ? new Uncertainty(trained) : undefined;
   return (origins) => {
-    const scored = scoreForecasts(trained, origins);
+    const scored = scoreOrigins(trained, origins);
     const extras = uncertainty?.mapDistributions(
       origins,
       scored.map(({ forecast }) => forecast),

@@ -10,7 +10,7 @@ import { type Origin, ordinalOf, type Track } from '../../evaluation/track.js';
 import { capped } from './volatility.js';
 
 /** Standardised errors by time: `values` holds a row of `width` for each of `times`, with NaN where there is none. */
-export interface Scores {
+export interface ErrorScores {
   readonly times: readonly number[];
   readonly values: Float64Array;
   readonly width: number;
@@ -19,7 +19,7 @@ export interface Scores {
 /** About so many past times are used. */
 const MOST_TIMES = 200;
 /** The times that it takes for the measured correlation to count as much as none. */
-const HALF_EVIDENCE = 2;
+const CORRELATION_PRIOR_TIMES = 2;
 
 /** The random numbers of one call. Those of a series do not depend on which others are forecast with it. */
 export class Shocks {
@@ -33,7 +33,7 @@ export class Shocks {
   }
 
   /** For a model that carries its shocks forward itself: by step and then path, with no correlation between steps. */
-  independent(origin: Origin, together: Scores | undefined): Float64Array[] {
+  independent(origin: Origin, together: ErrorScores | undefined): Float64Array[] {
     const random = this.#ownRandom(origin);
     const rows = together ? usedRows(together, 0, MOST_TIMES / 2) : [];
     return range(origin.steps).map((step) =>
@@ -42,7 +42,7 @@ export class Shocks {
   }
 
   /** For the errors of a whole forecast: by step and then path. `past` has a column for each step. */
-  correlated(origin: Origin, past: Scores): Float64Array[] {
+  correlated(origin: Origin, past: ErrorScores): Float64Array[] {
     const random = this.#ownRandom(origin);
     const persistence = stepCorrelation(past);
     const fresh = Math.sqrt(1 - persistence ** 2);
@@ -64,7 +64,7 @@ export class Shocks {
 
   #mix(
     own: Float64Array,
-    past: Scores | undefined,
+    past: ErrorScores | undefined,
     rows: readonly number[],
     column: number,
     weightsAt: (time: number) => Float64Array,
@@ -72,7 +72,7 @@ export class Shocks {
     const scores = rows.map((row) => clamp(past?.values[row * past.width + column] ?? 0, -4, 4));
     const size = Math.sqrt(sum(scores.map((score) => score ** 2)));
     if (!past || size === 0) return own;
-    const share = rows.length / (rows.length + HALF_EVIDENCE);
+    const share = rows.length / (rows.length + CORRELATION_PRIOR_TIMES);
     const shocks = own.map((shock) => Math.sqrt(1 - share) * shock);
     for (const [k, row] of rows.entries()) {
       const [weights, factor] = [weightsAt(past.times[row]), (Math.sqrt(share) * scores[k]) / size];
@@ -103,7 +103,7 @@ export class Shocks {
 const STEP_OFFSET = 251;
 
 /** One-step errors as scores, for `Shocks.independent`. */
-export function oneStepScores(track: Track, ends: readonly number[], errors: Float64Array): Scores {
+export function oneStepScores(track: Track, ends: readonly number[], errors: Float64Array): ErrorScores {
   const size = mean(observed(capped(errors.map(Math.abs))));
   const centre = median(errors);
   const first = ordinalOf(track, 0);
@@ -115,7 +115,7 @@ export function oneStepScores(track: Track, ends: readonly number[], errors: Flo
 }
 
 /** Times are chosen by their own value, so that series share them, and far apart, so that their errors overlap little. */
-function usedRows({ times, values, width }: Scores, column: number, most = MOST_TIMES): number[] {
+function usedRows({ times, values, width }: ErrorScores, column: number, most = MOST_TIMES): number[] {
   const recent = range(times.length).slice(-5 * most);
   return recent.filter(
     (row) =>
@@ -125,7 +125,7 @@ function usedRows({ times, values, width }: Scores, column: number, most = MOST_
 }
 
 /** The correlation of one step's error with the next's, drawn toward 0.8 where little is known. */
-function stepCorrelation({ values, width }: Scores): number {
+function stepCorrelation({ values, width }: ErrorScores): number {
   let [products, squares] = [0.8 * 10, 10];
   for (let at = 0; at < values.length - 1; at++) {
     const [a, b] = [clamp(values[at], -4, 4), clamp(values[at + 1], -4, 4)];

@@ -13,7 +13,7 @@ import { coherentPaths } from './coherent-paths.js';
 import { bounded, conformal, type Distribution, empirical, fromQuantiles, holderOf } from './distribution.js';
 import { ErrorSource } from './error-source.js';
 import type { PathOptions, UncertaintyOptions } from './options.js';
-import { oneStepScores, type Scores, Shocks } from './shocks.js';
+import { type ErrorScores, oneStepScores, Shocks } from './shocks.js';
 
 /** Paths that stand for a distribution which a model can only simulate. */
 const PATHS_FOR_QUANTILES = 1000;
@@ -59,7 +59,7 @@ export class Uncertainty {
   ): Result[] {
     if (options.method === 'bootstrap' || this.#base)
       return this.mapPaths(origins, forecasts, options, (paths, i) => use(empirical(paths), i));
-    const horizon = horizonOf(origins);
+    const horizon = longestOf(origins);
     const wantsOwn = options.method === undefined && options.adaptive === undefined;
     const shocks = new Shocks(PATHS_FOR_QUANTILES, 0);
     const distributionOf = (origin: Origin, forecast: Forecast): Distribution => {
@@ -83,7 +83,7 @@ export class Uncertainty {
     use: (paths: Float64Array[], position: number) => Result,
   ): Result[] {
     const { paths = 250, seed = 0 } = options;
-    const horizon = horizonOf(origins);
+    const horizon = longestOf(origins);
     // Series that add up are simulated together.
     const together = this.#base ? new Set(origins.map(({ track }) => track.id)).size : 1;
     if (paths * horizon * together > LIMITS.simulatedValues) {
@@ -191,7 +191,7 @@ export class Uncertainty {
   }
 
   /** What ties the series of a panel together: their one-step errors in training. */
-  #oneStepScores(origin: Origin): Scores | undefined {
+  #oneStepScores(origin: Origin): ErrorScores | undefined {
     const { model, fit, training } = this.#trained;
     const track = this.#source.pastOf(origin);
     if (training.length < 2 || !this.#source.isTrained(track)) return undefined;
@@ -211,7 +211,7 @@ export class Uncertainty {
 }
 
 /** The longest of a call, so that one set of errors serves all its origins. */
-function horizonOf(origins: readonly Origin[]): number {
+function longestOf(origins: readonly Origin[]): number {
   return origins.reduce((most, { steps }) => Math.max(most, steps), 0);
 }
 

@@ -38,7 +38,10 @@ export function explainOrigins(model: LagEngine, fit: LagFit, origins: readonly 
     return {
       ...terms(rows, model.classifies ? classScale : scaleOf(fit)),
       inForecastUnits: () =>
-        terms(rescaled(rows, model.prepare(fit.design, origin), fit, forecasts[i].values), 'the forecast'),
+        terms(
+          inForecastUnits(rows, model.prepare(fit.design, origin), fit, forecasts[i].values),
+          'the forecast',
+        ),
     };
   });
 }
@@ -51,7 +54,7 @@ function keyOf({ track, end }: Origin): string {
  * At each step, the features together move the forecast from where the base alone would put it. Each gets its share of
  * that move. Under differences the base so holds the level that earlier steps have reached.
  */
-function rescaled(
+function inForecastUnits(
   rows: readonly Float64Array[],
   start: PreparedOrigin,
   fit: LagFit,

@@ -1,8 +1,9 @@
 // A model that does not learn from one-off events: it sees the history as it would have been without them.
+
 import { RecentCache } from '../../core/recent-cache.js';
 import { showNumber } from '../../core/text.js';
 import { warn, warningLimit } from '../../core/warnings.js';
-import { type Model, reading } from '../../evaluation/model.js';
+import type { Model } from '../../evaluation/model.js';
 import {
   describeTrack,
   describeTracks,
@@ -12,6 +13,7 @@ import {
   type Track,
   withValues,
 } from '../../evaluation/track.js';
+import { wrapper } from '../wrappers/wrapper.js';
 import { adjustedValues, type Detector, fitDetector } from './detector.js';
 import { type Break, breakFinder } from './find-breaks.js';
 
@@ -59,8 +61,8 @@ export function withRepairs(model: Model): Model<RepairedFit> {
     const detector = detectors.get(track.id);
     return detector ? breakFinder(track, detector)(track.series.length) : [];
   };
-  return {
-    ...reading(model, ({ inner }: RepairedFit) => inner),
+  return wrapper<RepairedFit>(model, {
+    innerFit: ({ inner }) => inner,
     cleans: true,
     learn(tracks, like) {
       const all = tracks.map(repair);
@@ -74,35 +76,22 @@ export function withRepairs(model: Model): Model<RepairedFit> {
         ),
       };
     },
-    forecast: (fit, origins) =>
-      model.forecast(
-        fit.inner,
-        warningLimit(1)(() => repairAt(fit, origins)),
-      ),
-    explain: (fit, origins) =>
-      model.explain?.(
-        fit.inner,
-        warningLimit(0)(() => repairAt(fit, origins)),
-      ),
+    originsIn: (fit, origins) => warningLimit(1)(() => repairAt(fit, origins)).map((origin) => ({ origin })),
     // Earlier levels are left where they were, so that the fit can be laid over the data.
-    fitted: (fit, tracks) =>
-      model.fitted(
-        fit.inner,
-        tracks.map((track) =>
-          mended(
-            track,
-            fit.detectors.get(track.id),
-            breaksOf(fit, track).filter(({ kind }) => kind !== 'shift'),
-          ),
-        ),
+    trackIn: (fit, track) => ({
+      track: mended(
+        track,
+        fit.detectors.get(track.id),
+        breaksOf(fit, track).filter(({ kind }) => kind !== 'shift'),
       ),
+    }),
     trusted(fit, track) {
       const values = track.series.values.slice();
       // Dips will come again, so intervals allow for them.
       for (const { kind, from, to } of breaksOf(fit, track)) if (kind !== 'dip') values.fill(NaN, from, to);
       return values;
     },
-  };
+  });
 }
 
 /** A track without its breaks. */

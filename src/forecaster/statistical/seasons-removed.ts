@@ -1,6 +1,6 @@
 import { concat, sum, tabulate } from '../../core/numeric.js';
 import { warn } from '../../core/warnings.js';
-import { type Model, reading } from '../../evaluation/model.js';
+import type { Model } from '../../evaluation/model.js';
 import {
   checkLength,
   describeTrack,
@@ -13,8 +13,7 @@ import {
 } from '../../evaluation/track.js';
 import { shortSeasonNote } from '../../statistical/known-values.js';
 import { mstl } from '../../statistical/mstl.js';
-import { termsOf } from '../explanation.js';
-import { shifted } from '../wrappers/regression.js';
+import { type Passage, wrapper } from '../wrappers/wrapper.js';
 
 /** To forecast, so many of the longest season are decomposed, and at least so many values. Earlier ones hardly count. */
 const [CYCLES, LEAST_VALUES] = [16, 2000];
@@ -33,12 +32,7 @@ export function withSeasonsRemoved(model: Model, periods: readonly number[], rob
       seasonals,
     };
   };
-  const prepare = ({
-    track,
-    end,
-    steps,
-    isTest,
-  }: Origin): { origin: Origin; parts: [string, Float64Array][] } => {
+  const prepare = ({ track, end, steps, isTest }: Origin): Passage => {
     checkLength(track, end, model.minHistory, 'forecasting');
     const { adjusted, seasonals } = split(
       track,
@@ -54,8 +48,7 @@ export function withSeasonsRemoved(model: Model, periods: readonly number[], rob
       ]),
     };
   };
-  return {
-    ...reading(model, (fit) => fit),
+  return wrapper(model, {
     usesExog: false,
     // A decomposition looks both ways.
     cleans: true,
@@ -71,25 +64,18 @@ export function withSeasonsRemoved(model: Model, periods: readonly number[], rob
         );
       return model.learn([split(track, 0, track.series.length).adjusted], like);
     },
-    forecast: (fit, origins) =>
-      origins.map(prepare).map(({ origin, parts }) =>
-        shifted(
-          model.forecast(fit, [origin])[0],
-          parts.map(([, part]) => part),
-        ),
-      ),
-    explain: (fit, origins) =>
-      origins.map(prepare).map(({ origin, parts }) => {
-        const [terms] = termsOf(model, fit, [origin]);
-        return { ...terms, parts: new Map([...terms.parts, ...parts]) };
-      }),
-    fitted: (fit, tracks) =>
-      tracks.map((track) => {
-        const { adjusted, seasonals } = split(track, 0, track.series.length);
-        const values = model
-          .fitted(fit, [adjusted])[0]
-          .map((value, i) => value + sum(seasonals.map((seasonal) => seasonal[i])));
-        return concat([new Float64Array(firstKnown(track)).fill(NaN), values]);
-      }),
-  };
+    batch: 1,
+    originsIn: (_, origins) => origins.map(prepare),
+    trackIn(_, track) {
+      const { adjusted, seasonals } = split(track, 0, track.series.length);
+      return {
+        track: adjusted,
+        fittedOut: (values) =>
+          concat([
+            new Float64Array(firstKnown(track)).fill(NaN),
+            values.map((value, i) => value + sum(seasonals.map((seasonal) => seasonal[i]))),
+          ]),
+      };
+    },
+  });
 }

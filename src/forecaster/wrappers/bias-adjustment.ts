@@ -1,14 +1,17 @@
 // Undoing a logarithm or a Box-Cox transform gives the median. The mean is the average of the inverse over the errors on
 // the transformed scale (Hyndman and Athanasopoulos, Forecasting: Principles and Practice, section 5.6).
+
 import { LagcastError } from '../../core/errors.js';
 import { mean, observed, sum, tabulate } from '../../core/numeric.js';
-import { delegate, type Model } from '../../evaluation/model.js';
+import type { Model, Terms } from '../../evaluation/model.js';
 import { type Trained, unless } from '../../evaluation/scoring.js';
 import { seasonOf } from '../../evaluation/seasons.js';
 import type { Track } from '../../evaluation/track.js';
 import type { TargetTransform } from '../../preprocessing/transform.js';
+import { sumOfTerms } from '../explanation.js';
 import { calibrate, measureErrors } from '../intervals/calibration.js';
 import { needsClone } from '../lags/estimator-use.js';
+import { wrapper } from './wrapper.js';
 
 /** Gauss-Hermite quadrature of five points for the standard normal distribution: [point, weight]. */
 const QUADRATURE = [1, -1]
@@ -40,7 +43,7 @@ export function withBiasAdjustment(model: Model, transforms: readonly TargetTran
     );
   if (model.fitsInPlace) throw needsClone('biasAdjust');
   const [transform] = transforms;
-  const adjust = (
+  const toMeans = (
     { adjustments }: AdjustedFit,
     track: Track,
     end: number,
@@ -55,21 +58,33 @@ export function withBiasAdjustment(model: Model, transforms: readonly TargetTran
       meanOf(transform, params, value, deviations[Math.min(stepOf(i), deviations.length - 1)]),
     );
   };
-  const adjusted: Model<AdjustedFit> = {
-    ...(delegate(model) as Model<AdjustedFit>),
+  return wrapper<AdjustedFit>(model, {
     learn(tracks, like) {
       const fit = model.learn(tracks, like) as object;
       return { ...fit, adjustments: measure({ model, fit, training: tracks }, transform) };
     },
-    forecast: (fit, origins) =>
-      model.forecast(fit, origins).map((forecast, i) => ({
-        ...forecast,
-        values: adjust(fit, origins[i].track, origins[i].end, forecast.values, (step) => step),
-      })),
+    originsIn: (fit, origins) =>
+      origins.map((origin) => {
+        const meansOf = (values: Float64Array): Float64Array =>
+          toMeans(fit, origin.track, origin.end, values, (step) => step);
+        return {
+          origin,
+          forecastOut: (forecast) => ({ ...forecast, values: meansOf(forecast.values), mean: undefined }),
+          termsOut: (terms) => withBiasTerm(terms, meansOf),
+        };
+      }),
     fitted: (fit, tracks) =>
-      model.fitted(fit, tracks).map((values, i) => adjust(fit, tracks[i], values.length, values, () => 0)),
-  };
-  return adjusted;
+      model.fitted(fit, tracks).map((values, i) => toMeans(fit, tracks[i], values.length, values, () => 0)),
+  });
+}
+
+/** In the units of the forecast, the correction is a term of its own. */
+function withBiasTerm(terms: Terms, meansOf: (values: Float64Array) => Float64Array): Terms {
+  const { inForecastUnits } = terms;
+  if (inForecastUnits) return { ...terms, inForecastUnits: () => withBiasTerm(inForecastUnits(), meansOf) };
+  const medians = sumOfTerms(terms);
+  const moves = meansOf(medians).map((value, step) => value - medians[step]);
+  return { ...terms, parts: new Map([...terms.parts, ['bias_adjustment', moves]]) };
 }
 
 function measure(trained: Trained, transform: TargetTransform): Map<string, Adjustment> {

@@ -1,5 +1,5 @@
 import { inTwoStages } from '../../core/progress.js';
-import type { Model, traitsOf } from '../../evaluation/model.js';
+import type { Model, Traits } from '../../evaluation/model.js';
 import type { Track } from '../../evaluation/track.js';
 
 export interface ChosenFit<Choice> {
@@ -12,7 +12,7 @@ export interface ChosenFit<Choice> {
  * saved. `traits` are those that hold whatever it chooses.
  */
 export function choosing<Choice>(
-  traits: ReturnType<typeof traitsOf>,
+  traits: Traits,
   choose: (tracks: readonly Track[]) => Choice,
   modelOf: (choice: Choice) => Model,
 ): Model<ChosenFit<Choice>> {

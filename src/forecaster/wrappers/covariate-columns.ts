@@ -1,4 +1,4 @@
-import { type Model, reading } from '../../evaluation/model.js';
+import type { Model } from '../../evaluation/model.js';
 import { mapGroups, type Origin, type Track } from '../../evaluation/track.js';
 import type { Covariate } from '../../features/covariate.js';
 import { computeCovariates } from '../../inputs/covariates.js';
@@ -7,6 +7,7 @@ import { joinRows, overlay } from '../../series/align.js';
 import { type Column, takeRows } from '../../series/column.js';
 import { Frame } from '../../series/frame.js';
 import type { TimeIndex } from '../../series/time-index.js';
+import { type Passage, wrapper } from './wrapper.js';
 
 interface ColumnsFit {
   readonly hadExog: boolean;
@@ -15,9 +16,8 @@ interface ColumnsFit {
 
 /** A model that reads exog, with the columns of `covariates` added to that of each track. */
 export function withCovariateColumns(model: Model, covariates: readonly Covariate[]): Model<ColumnsFit> {
-  const whole = (tracks: readonly Track[]): Track[] =>
-    tracks.map((track) => withColumns(track, covariates, track.series.length));
-  const ahead = ({ hadExog }: ColumnsFit, origins: readonly Origin[]): Origin[] =>
+  const whole = (track: Track): Track => withColumns(track, covariates, track.series.length);
+  const ahead = ({ hadExog }: ColumnsFit, origins: readonly Origin[]): Passage[] =>
     mapGroups(
       origins,
       ({ track }) => track,
@@ -28,21 +28,18 @@ export function withCovariateColumns(model: Model, covariates: readonly Covariat
           covariates,
           group.reduce((last, { end, steps }) => Math.max(last, end + steps), 0),
         );
-        return group.map((origin) => ({ ...origin, track: extended }));
+        return group.map((origin) => ({ origin: { ...origin, track: extended } }));
       },
     );
-  return {
-    ...reading(model, ({ inner }: ColumnsFit) => inner),
+  return wrapper<ColumnsFit>(model, {
+    innerFit: ({ inner }) => inner,
     learn: (tracks, like) => ({
       hadExog: tracks.some(({ exog }) => exog),
-      inner: model.learn(whole(tracks), like?.inner),
+      inner: model.learn(tracks.map(whole), like?.inner),
     }),
-    forecast: (fit, origins) => model.forecast(fit.inner, ahead(fit, origins)),
-    fitted: ({ inner }, tracks) => model.fitted(inner, whole(tracks)),
-    explain: (fit, origins) => model.explain?.(fit.inner, ahead(fit, origins)),
-    trusted:
-      model.trusted && (({ inner }, track) => model.trusted?.(inner, whole([track])[0]) as Float64Array),
-  };
+    originsIn: ahead,
+    trackIn: (_, track) => ({ track: whole(track) }),
+  });
 }
 
 /** The track with the covariates among its exog, for `length` times from its start. */

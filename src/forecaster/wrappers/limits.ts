@@ -1,9 +1,10 @@
 import { clamp } from '../../core/numeric.js';
 import { isRecord, type Rule, rule } from '../../core/options.js';
 import { warningLimit } from '../../core/warnings.js';
-import { delegate, type Forecast, type Model, type Range, type Terms } from '../../evaluation/model.js';
+import type { Forecast, Model, Range, Terms } from '../../evaluation/model.js';
 import type { Origin } from '../../evaluation/track.js';
 import { sumOfTerms } from '../explanation.js';
+import { wrapper } from './wrapper.js';
 
 export interface Limits {
   /** `auto` is 0 for as long as the series has had no negative value. `-Infinity` is no limit. */
@@ -24,30 +25,25 @@ export const limitsRule: Rule = rule('an object such as { min: 0, max: 100 }', (
 /** The model with its forecasts held within `limits`. Its fits are those of the model itself. */
 export function withLimits(model: Model, limits: Limits | undefined): Model {
   if (!limits) return model;
-  const { recursion } = model;
-  const all = (origins: readonly Origin[]): Origin[] => origins.map((origin) => limited(origin, limits));
-  const forecast = (fit: unknown, origins: readonly Origin[]): Forecast[] => {
-    const held = all(origins);
-    return model.forecast(fit, held).map((one, i) => hold(one, held[i].limits as Range));
-  };
-  return {
-    ...delegate(model),
-    forecast,
+  return wrapper(model, {
+    originsIn: (fit, origins) =>
+      origins.map((outer) => {
+        const origin = limited(outer, limits);
+        const forecastOut = (forecast: Forecast): Forecast => hold(forecast, origin.limits as Range);
+        return {
+          origin,
+          forecastOut,
+          termsOut: (terms) =>
+            withLimitTerm(terms, forecastOut(warningLimit(0)(() => model.forecast(fit, [origin])[0])).values),
+        };
+      }),
     fitted: (fit, tracks) =>
       model
         .fitted(fit, tracks)
         .map((values, i) =>
           within(values, limited({ track: tracks[i], end: values.length, steps: 0 }, limits).limits as Range),
         ),
-    explain(fit, origins) {
-      const forecasts = warningLimit(0)(() => forecast(fit, origins));
-      return model.explain?.(fit, all(origins))?.map((terms, i) => withLimitTerm(terms, forecasts[i].values));
-    },
-    recursion: recursion && {
-      ...recursion,
-      simulate: (fit, origin, count, draw) => recursion.simulate(fit, limited(origin, limits), count, draw),
-    },
-  };
+  });
 }
 
 /** The origin with `limits` added to any that it has. */

@@ -1,7 +1,8 @@
 // Cleaning and target transforms around any model.
+
 import { withContext } from '../../core/errors.js';
-import { inBatches } from '../../core/numeric.js';
-import { type Forecast, type Model, reading, type Terms } from '../../evaluation/model.js';
+import { mean, tabulate } from '../../core/numeric.js';
+import type { Forecast, Model, Terms } from '../../evaluation/model.js';
 import { unless } from '../../evaluation/scoring.js';
 import {
   checkFinite,
@@ -15,7 +16,8 @@ import { bridged } from '../../inputs/closures.js';
 import { paramsOf, type SeriesParams, type SeriesSteps, withStandIns } from '../../inputs/series-params.js';
 import { applyCleaners, untouched } from '../../preprocessing/cleaning/cleaner.js';
 import { TransformChain } from '../../preprocessing/transform.js';
-import { sumOfTerms, termsOf, toTerms } from '../explanation.js';
+import { sumOfTerms, toTerms } from '../explanation.js';
+import { type Passage, rescaled, wrapper } from './wrapper.js';
 
 interface PreprocessedFit {
   readonly params: ReadonlyMap<string, SeriesParams>;
@@ -48,24 +50,21 @@ export function withPreprocessing(model: Model, steps: SeriesSteps): Model<Prepr
       };
     });
   };
-  const prepareAll = (
-    fit: PreprocessedFit,
-    origins: readonly Origin[],
-  ): { prepared: Prepared[]; inner: Origin[] } => {
-    const prepared = origins.map(({ track, end }) => {
-      checkLength(track, end, model.minHistory + chain.warmUp, 'forecasting');
-      return prepare(fit, track, end);
-    });
-    const inner = origins.map((origin, i) => ({
-      ...origin,
-      track: prepared[i].track,
-      limits: transforms.length > 0 ? undefined : origin.limits,
-    }));
-    return { prepared, inner };
+  const passageOf = (fit: PreprocessedFit, origin: Origin): Passage => {
+    checkLength(origin.track, origin.end, model.minHistory + chain.warmUp, 'forecasting');
+    const prepared = prepare(fit, origin.track, origin.end);
+    const isTransformed = transforms.length > 0;
+    return {
+      origin: { ...origin, track: prepared.track, limits: isTransformed ? undefined : origin.limits },
+      parts: [],
+      forecastOut: (forecast) =>
+        isTransformed ? restored(forecast, prepared, origin, chain.warmUp === 0) : forecast,
+      termsOut: (terms) => restoredTerms(terms, prepared),
+    };
   };
   const minLength = model.minLength + chain.warmUp;
-  return {
-    ...reading(model, ({ inner }: PreprocessedFit) => inner),
+  return wrapper<PreprocessedFit>(model, {
+    innerFit: ({ inner }) => inner,
     minLength,
     minHistory: model.minHistory + chain.warmUp,
     cleans: model.cleans || cleaners.length > 0,
@@ -80,32 +79,17 @@ export function withPreprocessing(model: Model, steps: SeriesSteps): Model<Prepr
       const prepared = tracks.map((track) => prepare({ params }, track, track.series.length).track);
       return { params, inner: model.learn(prepared, like?.inner) };
     },
-    // Each origin has a history of its own, so they go in batches to keep memory flat.
-    forecast: (fit, all) =>
-      inBatches(all, BATCH_ORIGINS, (origins) => {
-        const { prepared, inner } = prepareAll(fit, origins);
-        return model
-          .forecast(fit.inner, inner)
-          .map((forecast, i) =>
-            transforms.length > 0
-              ? restored(forecast, prepared[i], origins[i], chain.warmUp === 0)
-              : forecast,
-          );
-      }),
-    fitted(fit, tracks) {
-      const prepared = tracks.map((track) => prepare(fit, track, track.series.length));
-      return model
-        .fitted(
-          fit.inner,
-          prepared.map(({ track }) => track),
-        )
-        .map((values, i) =>
+    batch: BATCH_ORIGINS,
+    originsIn: (fit, origins) => origins.map((origin) => passageOf(fit, origin)),
+    trackIn(fit, whole) {
+      const { track, restore } = prepare(fit, whole, whole.series.length);
+      return {
+        track,
+        fittedOut: (values) =>
           values.map((value, at) =>
-            Number.isNaN(value) || at < chain.warmUp
-              ? NaN
-              : prepared[i].restore(Float64Array.of(value), at)[0],
+            Number.isNaN(value) || at < chain.warmUp ? NaN : restore(Float64Array.of(value), at)[0],
           ),
-        );
+      };
     },
     trusted(fit, track) {
       const { values, length } = track.series;
@@ -113,23 +97,23 @@ export function withPreprocessing(model: Model, steps: SeriesSteps): Model<Prepr
       const inner = transforms.length === 0 ? model.trusted?.(fit.inner, withValues(track, kept)) : undefined;
       return inner ?? kept;
     },
-    explain(fit, origins) {
-      const { prepared, inner } = prepareAll(fit, origins);
-      return termsOf(model, fit.inner, inner).map((terms, i) => restoredTerms(terms, prepared[i]));
-    },
-  };
+  });
 }
 
 const BATCH_ORIGINS = 256;
 
+/** The quantiles that stand for a distribution when its mean is restored. */
+const MEAN_PROBABILITIES = tabulate(32, (k) => (k + 0.5) / 32);
+
 /** A transform that reads no earlier value keeps the order of outcomes, and so their quantiles. */
 function restored(
-  { values, quantile, simulate }: Forecast,
+  forecast: Forecast,
   { restore }: Prepared,
   origin: Origin,
   keepsQuantiles: boolean,
 ): Forecast {
-  const points = checkFinite(restore(values), origin);
+  const { values, quantile } = forecast;
+  checkFinite(restore(values), origin);
   // An outcome far out may lie beyond what a transform can undo. It is drawn toward the forecast until it does not.
   const safely = (outcome: Float64Array, centre: Float64Array): Float64Array =>
     unless(['INVALID_VALUE'], () => checkFinite(restore(outcome), origin)) ??
@@ -139,14 +123,26 @@ function restored(
       ),
       centre,
     );
-  return {
-    values: points,
-    quantile:
-      quantile && keepsQuantiles
-        ? (step, p) => safely(Float64Array.of(quantile(step, p)), values.subarray(step))[0]
-        : undefined,
-    simulate: simulate && ((shocks) => safely(simulate(shocks), values)),
-  };
+  const path = (outcome: Float64Array): Float64Array => safely(outcome, values);
+  const value = (outcome: number, step: number): number =>
+    safely(Float64Array.of(outcome), values.subarray(step))[0];
+  if (!keepsQuantiles) return rescaled(forecast, { path, value: undefined });
+  const limit = (bound: number, none: number): number =>
+    unless(['INVALID_VALUE'], () => checkFinite(restore(Float64Array.of(bound)), origin)[0]) ?? none;
+  return rescaled(forecast, {
+    path,
+    value,
+    limits: ({ min, max }) => ({ min: limit(min, -Infinity), max: limit(max, Infinity) }),
+    // The mean of the restored outcomes differs from the restored mean by Jensen's gap.
+    mean: (means) =>
+      path(means).map((restoredMean, step) => {
+        if (!quantile) return restoredMean;
+        const outcomes = MEAN_PROBABILITIES.map((p) => quantile(step, p));
+        return (
+          restoredMean + mean(outcomes.map((outcome) => value(outcome, step))) - value(mean(outcomes), step)
+        );
+      }),
+  });
 }
 
 /** Each part gets its share of the move from the base to the forecast, on the original scale. */

@@ -1,6 +1,7 @@
 // Covariates for a model that cannot read them: their effect is taken out of the target, and added back to the forecast.
-import { range, sum } from '../../core/numeric.js';
-import { type Forecast, type Model, reading } from '../../evaluation/model.js';
+
+import { range } from '../../core/numeric.js';
+import type { Model } from '../../evaluation/model.js';
 import { seasonOf } from '../../evaluation/seasons.js';
 import {
   checkLength,
@@ -12,9 +13,9 @@ import {
 } from '../../evaluation/track.js';
 import type { Covariate } from '../../features/covariate.js';
 import { type FittedInputs, inputFeatures } from '../../inputs/inputs.js';
-import { termsOf } from '../explanation.js';
 import { partialEffects } from './partial-effects.js';
 import { fitRegressors, fromTypical, regressorsAt, regressorsOf } from './regressors.js';
+import { type Passage, type TrackPassage, wrapper } from './wrapper.js';
 
 interface Effects {
   readonly regressors: FittedInputs;
@@ -27,12 +28,6 @@ interface RegressionFit {
   readonly inner: unknown;
 }
 
-/** An origin with the effects taken out of its track, and each covariate's effect over the steps ahead. */
-interface Adjusted {
-  readonly origin: Origin;
-  readonly parts: [string, Float64Array][];
-}
-
 const NONE: Effects = { regressors: { inputs: [], covariates: [] }, coefficients: new Float64Array(0) };
 
 export function withRegression(
@@ -43,11 +38,11 @@ export function withRegression(
   const seen = (track: Track): Track =>
     ignoresExog && track.exog ? { ...track, exog: undefined, trainingExog: undefined } : track;
   const estimate = (track: Track): Effects => effectsOn(track, covariates);
-  const adjust = ({ effects }: Pick<RegressionFit, 'effects'>, origins: readonly Origin[]): Adjusted[] =>
+  const originsIn = ({ effects }: Pick<RegressionFit, 'effects'>, origins: readonly Origin[]): Passage[] =>
     mapGroups(
       origins,
       ({ track }) => track,
-      (group, whole): Adjusted[] => {
+      (group, whole): Passage[] => {
         const track = seen(whole);
         const own = group.map((origin) => ({ ...origin, track }));
         const first = own.reduce((least, { end }) => Math.min(least, end), Infinity);
@@ -67,12 +62,16 @@ export function withRegression(
         }));
       },
     );
-  const adjustAll = (fit: Pick<RegressionFit, 'effects'>, tracks: readonly Track[]): Track[] =>
-    adjust(
-      fit,
-      tracks.map((track) => ({ track, end: track.series.length, steps: 0 })),
-    ).map(({ origin }) => origin.track);
-  const inner = reading(model, (fit: RegressionFit) => fit.inner);
+  const trackIn = (fit: Pick<RegressionFit, 'effects'>, whole: Track): TrackPassage => {
+    const [{ origin }] = originsIn(fit, [{ track: whole, end: whole.series.length, steps: 0 }]);
+    const { track } = origin;
+    if (track === whole) return { track };
+    return {
+      track,
+      fittedOut: (values) =>
+        values.map((value, at) => value + (whole.series.values[at] - track.series.values[at])),
+    };
+  };
   const namesOf = ({ effects }: RegressionFit): string[] => [
     ...new Set(
       [...effects.values()].flatMap(({ regressors }) =>
@@ -80,61 +79,20 @@ export function withRegression(
       ),
     ),
   ];
-  return {
-    ...inner,
+  return wrapper<RegressionFit>(model, {
     usesExog: model.usesExog || !ignoresExog,
-    trusted:
-      model.trusted &&
-      ((fit, track) => {
-        const kept = model.trusted?.(fit.inner, adjustAll(fit, [track])[0]) ?? [];
-        return track.series.values.map((value, i) => (Number.isNaN(kept[i]) ? NaN : value));
-      }),
-    featureNames: (fit) => [...(inner.featureNames?.(fit) ?? []), ...namesOf(fit)],
+    innerFit: ({ inner }) => inner,
+    originsIn,
+    trackIn,
+    featureNames: (fit) => [...(model.featureNames?.(fit.inner) ?? []), ...namesOf(fit)],
     learn(tracks, like) {
       for (const track of tracks) checkLength(track, track.series.length, model.minLength, 'training');
       const regressed = tracks.map(seen).filter(({ exog }) => exog || covariates.length > 0);
       const effects = new Map(regressed.map((track) => [track.id, estimate(track)]));
-      return { effects, inner: model.learn(adjustAll({ effects }, tracks), like?.inner) };
+      const rest = tracks.map((track) => trackIn({ effects }, track).track);
+      return { effects, inner: model.learn(rest, like?.inner) };
     },
-    forecast(fit, origins) {
-      const adjusted = adjust(fit, origins);
-      return model
-        .forecast(
-          fit.inner,
-          adjusted.map(({ origin }) => origin),
-        )
-        .map((forecast, i) =>
-          shifted(
-            forecast,
-            adjusted[i].parts.map(([, part]) => part),
-          ),
-        );
-    },
-    fitted(fit, tracks) {
-      const adjusted = adjustAll(fit, tracks);
-      return model
-        .fitted(fit.inner, adjusted)
-        .map((values, i) =>
-          adjusted[i] === tracks[i]
-            ? values
-            : values.map(
-                (value, at) => value + (tracks[i].series.values[at] - adjusted[i].series.values[at]),
-              ),
-        );
-    },
-    explain(fit, origins) {
-      const adjusted = adjust(fit, origins);
-      return termsOf(
-        model,
-        fit.inner,
-        adjusted.map(({ origin }) => origin),
-      ).map(({ base, parts, scale }, i) => ({
-        base,
-        scale,
-        parts: new Map([...parts, ...adjusted[i].parts]),
-      }));
-    },
-  };
+  });
 }
 
 /** A track less the effects of `covariates`. */
@@ -161,18 +119,4 @@ function less(track: Track, coefficients: Float64Array, columns: readonly Float6
   for (const [j, column] of columns.entries())
     for (let i = 0; i < rest.length && coefficients[j] !== 0; i++) rest[i] -= coefficients[j] * column[i];
   return withValues(track, rest);
-}
-
-/** A forecast and its distribution, moved by the sum of `parts` at each step. */
-export function shifted(forecast: Forecast, parts: readonly Float64Array[]): Forecast {
-  if (parts.length === 0) return forecast;
-  const { values, mean, quantile, simulate } = forecast;
-  const moves = values.map((_, step) => sum(parts.map((part) => part[step])));
-  const move = (path: Float64Array): Float64Array => path.map((value, step) => value + moves[step]);
-  return {
-    values: move(values),
-    mean: mean && move(mean),
-    quantile: quantile && ((step, p) => quantile(step, p) + moves[step]),
-    simulate: simulate && ((shocks) => move(simulate(shocks))),
-  };
 }

@@ -35,7 +35,7 @@ export function drawTable(card: HTMLElement, table: Table, onChoose?: (row: numb
     const sign = headers[j].ariaSort === 'ascending' ? -1 : 1;
     for (const header of headers) header.ariaSort = null;
     headers[j].ariaSort = sign > 0 ? 'ascending' : 'descending';
-    const order = [...rows.keys()].sort((a, b) => compare(rows[a][j], rows[b][j], sign));
+    const order = [...rows.keys()].sort((a, b) => compareCells(rows[a][j], rows[b][j], sign));
     body.append(...order.map((i) => lines[i]));
   };
   const headers = columns.map((name, j) =>
@@ -87,7 +87,7 @@ function formatterOf(column: readonly Cell[]): (cell: Cell) => string {
 }
 
 /** Empty cells come last in either direction, and text counts as more than any number. */
-function compare(a: Cell, b: Cell, sign: number): number {
+function compareCells(a: Cell, b: Cell, sign: number): number {
   if (a === null || b === null) return Number(a === null) - Number(b === null);
   if (typeof a === 'string') return sign * (typeof b === 'string' ? collator.compare(a, b) : 1);
   return sign * (typeof b === 'string' ? -1 : a - b);

@@ -1,7 +1,7 @@
 import { isRecord } from '../../core/options.js';
 import { sliceOf } from '../../optimizer/analysis.js';
 import { gridOf } from '../../optimizer/designs.js';
-import type { Model } from '../../optimizer/model.js';
+import type { SurrogateModel } from '../../optimizer/model.js';
 import type { Study } from '../../optimizer/study.js';
 import { Differences } from '../../preprocessing/differences.js';
 import type { Surface, Variable } from '../charts/blocks.js';
@@ -12,7 +12,12 @@ const MOST_VARIABLES = 20;
 const POINTS = 30_000;
 
 /** The surrogate over each pair of the variables in `ranking`, the most important first. */
-export function surfaceBlock(study: Study, model: Model, ranking: readonly string[], sign: number): Surface {
+export function surfaceBlock(
+  study: Study,
+  model: SurrogateModel,
+  ranking: readonly string[],
+  sign: number,
+): Surface {
   const names = ranking.slice(0, MOST_VARIABLES);
   const pairs = names.flatMap((_, j) => names.slice(0, j).map((_, i) => [i, j]));
   const resolution = Math.min(Math.floor(Math.sqrt(POINTS / pairs.length)), 61);

@@ -1,14 +1,14 @@
 import { LagcastError } from '../../core/errors.js';
-import { firstKnown } from '../known-values.js';
+import { firstKnownValue } from '../known-values.js';
 import type { Moments, Regressors, StateModel } from '../state-model.js';
 import { Arma } from './arma.js';
 import { KalmanFilter } from './kalman.js';
-import { baseline, describe } from './model.js';
+import { describe, regressionLevel } from './model.js';
 import { differencing } from './polynomial.js';
 import type { ArimaFit, ArimaState } from './types.js';
 
 export { fitArima } from './fit.js';
-export type { ArimaFit, ArimaOptions, ArimaState, Order } from './types.js';
+export type { ArimaFit, ArimaFitOptions, ArimaState, Order } from './types.js';
 
 /**
  * Regression with seasonal ARIMA errors. Where the differences need a value that has not been seen, as at the start
@@ -29,8 +29,8 @@ function start(fit: ArimaFit): ArimaState {
 }
 
 function restart(fit: ArimaFit, values: Float64Array, offset: number, regressors?: Regressors): ArimaState {
-  const explained = baseline(fit, offset, values.length, regressors);
-  const first = firstKnown(values.map((value, t) => value - explained[t]));
+  const explained = regressionLevel(fit, offset, values.length, regressors);
+  const first = firstKnownValue(values.map((value, t) => value - explained[t]));
   return initialState(fit, offset, first < 0 ? fit.firstError : values[first] - explained[first]);
 }
 
@@ -41,7 +41,7 @@ function advance(
   regressors?: Regressors,
 ): { state: ArimaState; fitted: Float64Array } {
   const filter = filterOf(fit, state);
-  const fitted = baseline(fit, state.position, values.length, regressors);
+  const fitted = regressionLevel(fit, state.position, values.length, regressors);
   const mean = state.mean.slice();
   let { lastError } = state;
   for (let t = 0; t < values.length; t++) {
@@ -82,7 +82,7 @@ function simulate(
   shocks: Float64Array,
   regressors?: Regressors,
 ): Float64Array {
-  const { filter, steps } = futureOf(fit, state, shocks.length);
+  const { filter, steps } = pathAhead(fit, state, shocks.length);
   const path = futureBaseline(fit, state, shocks.length, regressors);
   const mean = state.mean.slice();
   for (let t = 0, error = state.lastError; t < shocks.length; t++) {
@@ -101,7 +101,7 @@ function futureBaseline(
   steps: number,
   regressors?: Regressors,
 ): Float64Array {
-  const values = baseline(fit, state.position, steps, regressors);
+  const values = regressionLevel(fit, state.position, steps, regressors);
   const missing = values.findIndex((value) => !Number.isFinite(value));
   if (missing < 0) return values;
   throw new LagcastError(
@@ -119,7 +119,7 @@ interface Future {
 /** The gains are the same on every path from a state, and are most of the cost of one. */
 const futures = new WeakMap<ArimaState, Future>();
 
-function futureOf(fit: ArimaFit, state: ArimaState, length: number): Future {
+function pathAhead(fit: ArimaFit, state: ArimaState, length: number): Future {
   let future = futures.get(state);
   if (future?.fit !== fit) {
     future = { fit, filter: filterOf(fit, state), steps: [] };

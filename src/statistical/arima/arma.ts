@@ -7,7 +7,7 @@ import {
   stepDown,
   stepUp,
 } from './polynomial.js';
-import type { ArimaFit, Terms } from './types.js';
+import type { ArimaFit, ArimaTerms } from './types.js';
 
 /** Roots nearer to 0 than this make a model unfit for automatic choice (Hyndman and Khandakar 2008, section 3.2). */
 const ROOT_RADIUS = 1.01;
@@ -18,13 +18,13 @@ const LARGEST_VARIANCE = 1e8;
 export class Arma {
   readonly ar: Polynomial;
   readonly ma: Polynomial;
-  /** The coefficients of the four polynomials, in the order of `Terms`, each starting with its 1. */
+  /** The coefficients of the four polynomials, in the order of `ArimaTerms`, each starting with its 1. */
   private readonly factors: Float64Array[];
   private readonly seasonLength: number;
   private readonly levinson: Float64Array;
   private readonly arCovariances: Float64Array;
 
-  constructor(terms: Terms, seasonLength: number) {
+  constructor(terms: ArimaTerms, seasonLength: number) {
     this.seasonLength = seasonLength;
     this.factors = terms.map((count) => new Float64Array(count + 1).fill(1));
     const product = (regular: number, seasonal: number): Polynomial => {

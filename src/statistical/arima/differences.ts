@@ -3,7 +3,7 @@ import { seasonalStrength } from '../mstl.js';
 import type { Regressors } from '../state-model.js';
 import { difference, differencing } from './polynomial.js';
 import { prepareRegression, ROUNDING } from './regression.js';
-import type { ArimaOptions, Sample } from './types.js';
+import type { ArimaFitOptions, Sample } from './types.js';
 
 /** The 5% point of the test of a stationary level (Kwiatkowski, Phillips, Schmidt and Shin 1992, table 1). */
 const KPSS_CRITICAL = 0.463;
@@ -11,7 +11,7 @@ const KPSS_CRITICAL = 0.463;
 const STRONG_SEASON = 0.64;
 
 /** One seasonal difference if the season is strong; then up to two more, while the KPSS test rejects a level. */
-export function chooseDifferences(values: Float64Array, options: ArimaOptions): Sample {
+export function chooseDifferences(values: Float64Array, options: ArimaFitOptions): Sample {
   const { seasonLength, seasonalOrder, constant, regressors = [] } = options;
   const errors = regressionErrors(values, regressors);
   const after = (d: number, seasonalD: number): Float64Array =>

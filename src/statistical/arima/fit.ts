@@ -4,10 +4,10 @@ import { constantNote, shortSeasonNote } from '../known-values.js';
 import { chooseDifferences } from './differences.js';
 import { checkArimaOptions, knownStretch, longestSeason, NO_ORDER } from './input.js';
 import { estimatorOf } from './likelihood.js';
-import { baseline, describe } from './model.js';
+import { describe, regressionLevel } from './model.js';
 import { prepareRegression } from './regression.js';
 import { type Choice, finalTolerance, isLong, SPARE, searchOrder } from './search.js';
-import type { ArimaFit, ArimaOptions, Sample, Terms } from './types.js';
+import type { ArimaFit, ArimaFitOptions, ArimaTerms, Sample } from './types.js';
 
 /**
  * Reflection coefficients shared by the AR and the MA polynomial, which then cancel. The further maxima of a mixed
@@ -16,7 +16,7 @@ import type { ArimaFit, ArimaOptions, Sample, Terms } from './types.js';
 const CANCELLING = [[-0.9], [0.9], [-0.7, 0.85], [0, 0.85], [0.7, 0.85]];
 
 /** Fits the stated order, or searches for one. A time whose value or any regressor is NaN counts as a gap. */
-export function fitArima(values: Float64Array, options: ArimaOptions): ArimaFit {
+export function fitArima(values: Float64Array, options: ArimaFitOptions): ArimaFit {
   checkArimaOptions(options);
   const known = knownStretch(values, options.regressors ?? []);
   const fit = fitStretch(known.values, { ...options, regressors: known.regressors });
@@ -26,7 +26,7 @@ export function fitArima(values: Float64Array, options: ArimaOptions): ArimaFit 
     : fit;
 }
 
-function fitStretch(values: Float64Array, options: ArimaOptions): ArimaFit {
+function fitStretch(values: Float64Array, options: ArimaFitOptions): ArimaFit {
   const { seasonLength, order, seasonalOrder = NO_ORDER, regressors = [] } = options;
   const longest = longestSeason(values);
   if (seasonLength > longest && (sum(seasonalOrder) > 0 || !(order || options.seasonalOrder))) {
@@ -48,7 +48,7 @@ function fitStretch(values: Float64Array, options: ArimaOptions): ArimaFit {
   return assemble(sample, fitStated(sample, [p, q, seasonalP, seasonalQ], constant), []);
 }
 
-function fitAutomatic(sample: Sample, options: ArimaOptions): ArimaFit {
+function fitAutomatic(sample: Sample, options: ArimaFitOptions): ArimaFit {
   const differences = sample.differences + sample.seasonalDifferences;
   const [seasonalP, , seasonalQ] = options.seasonalOrder ?? NO_ORDER;
   const plain = (constant: boolean): Choice => {
@@ -88,7 +88,7 @@ function fitAutomatic(sample: Sample, options: ArimaOptions): ArimaFit {
   return assemble(sample, choice, notes);
 }
 
-function fitStated(sample: Sample, terms: Terms, constant: boolean): Choice {
+function fitStated(sample: Sample, terms: ArimaTerms, constant: boolean): Choice {
   const name = describe(shapeOf(sample, terms, constant));
   const regression = prepareRegression(sample, constant, 'exact');
   const needed = sum(terms) + regression.columns.length;
@@ -117,7 +117,7 @@ function fitStated(sample: Sample, terms: Terms, constant: boolean): Choice {
 }
 
 /** The likelihood of a mixed model often has several maxima, so it is climbed from more than one place. */
-function startsFor(sample: Sample, terms: Terms, constant: boolean): Float64Array[] {
+function startsFor(sample: Sample, terms: ArimaTerms, constant: boolean): Float64Array[] {
   const zeros = new Float64Array(sum(terms));
   const regression = prepareRegression(sample, constant, 'conditional');
   if (zeros.length === 0 || regression.isPerfect) return [zeros];
@@ -136,7 +136,7 @@ function startsFor(sample: Sample, terms: Terms, constant: boolean): Float64Arra
 
 function shapeOf(
   { differences, seasonalDifferences, seasonLength }: Sample,
-  [p, q, seasonalP, seasonalQ]: Terms,
+  [p, q, seasonalP, seasonalQ]: ArimaTerms,
   constant: boolean,
 ): Parameters<typeof describe>[0] {
   const kind = differences + seasonalDifferences === 0 ? 'mean' : 'drift';
@@ -155,7 +155,7 @@ function assemble(sample: Sample, { regression, constant, estimate }: Choice, no
     ...arma.coefficients(),
     ...regression.coefficients(loads),
   };
-  const explained = baseline(model, 0, sample.values.length, sample.regressors);
+  const explained = regressionLevel(model, 0, sample.values.length, sample.regressors);
   const errors = observed(sample.values.map((value, t) => value - explained[t]));
   const changes = errors.subarray(1).map((error, t) => (error - errors[t]) ** 2);
   const changeVariance = changes.length > 0 ? mean(changes) : 0;

@@ -1,10 +1,10 @@
 import { LagcastError } from '../../core/errors.js';
 import { sum } from '../../core/numeric.js';
 import { check, integer, rule } from '../../core/options.js';
-import { firstKnown, knownValues } from '../known-values.js';
+import { firstKnownValue, knownValues } from '../known-values.js';
 import type { Regressors } from '../state-model.js';
 import { checkRegressors } from './model.js';
-import type { ArimaOptions, Order } from './types.js';
+import type { ArimaFitOptions, Order } from './types.js';
 
 export const NO_ORDER: Order = [0, 0, 0];
 
@@ -20,7 +20,7 @@ const orderUpTo = (terms: number, differences: number) =>
       ),
   );
 
-export function checkArimaOptions(options: ArimaOptions): void {
+export function checkArimaOptions(options: ArimaFitOptions): void {
   const { seasonLength, order = NO_ORDER, seasonalOrder = NO_ORDER, constant } = options;
   check('seasonLength', seasonLength, integer(1));
   check('order', order, orderUpTo(50, 3));
@@ -50,7 +50,7 @@ export function knownStretch(
   const usable = values.map((value, t) =>
     regressors.some((column) => Number.isNaN(column[t])) ? NaN : value,
   );
-  const from = firstKnown(usable);
+  const from = firstKnownValue(usable);
   if (from < 0) {
     throw new LagcastError(
       'MISSING_EXOG',

@@ -7,7 +7,7 @@ import type { ArimaState } from './types.js';
 const DIFFUSE_TOLERANCE = 1e-7;
 const STEADY_TOLERANCE = 1e-13;
 
-type Uncertainty = Pick<ArimaState, 'covariance' | 'diffuse'>;
+type StateCovariance = Pick<ArimaState, 'covariance' | 'diffuse'>;
 
 /**
  * The Kalman filter of an ARIMA process in Akaike's form, where the state is the next value and the forecasts of those
@@ -27,7 +27,7 @@ export class KalmanFilter {
   private readonly diffuse: Float64Array[];
   private readonly column: Float64Array;
 
-  constructor(arma: Arma, differencing: Polynomial, from?: Uncertainty) {
+  constructor(arma: Arma, differencing: Polynomial, from?: StateCovariance) {
     const size = Math.max(degreeOf(arma.ar) + degreeOf(differencing), degreeOf(arma.ma) + 1);
     this.size = size;
     this.differencing = differencing;
@@ -42,7 +42,7 @@ export class KalmanFilter {
     this.diffuse = diffuse.map((direction) => direction.slice());
   }
 
-  uncertainty(): Uncertainty {
+  uncertainty(): StateCovariance {
     return {
       covariance: this.covariance.slice(0, rowStart(this.size)),
       diffuse: this.diffuse.map((direction) => direction.slice()),
@@ -151,7 +151,7 @@ function responseOf(arma: Arma, size: number): Float64Array {
 }
 
 /** The stationary covariance of the differences, summed up from 0, plus any solution of differencing(B) u = 0. */
-function initialUncertainty(arma: Arma, differencing: Polynomial, size: number): Uncertainty {
+function initialUncertainty(arma: Arma, differencing: Polynomial, size: number): StateCovariance {
   const response = responseOf(arma, size);
   // Cov(i + 1, j + 1) = Cov(i, j) − ψᵢψⱼ, since a forecast one step further on lacks one more shock.
   const rows = [arma.autocovariancesInto(new Float64Array(size), size - 1)];

@@ -3,7 +3,7 @@ import { Arma } from './arma.js';
 import { solveInPlace } from './cholesky.js';
 import { descend, type Objective } from './descend.js';
 import { addMultiple, multiplyBy, type Regression } from './regression.js';
-import type { Terms } from './types.js';
+import type { ArimaTerms } from './types.js';
 
 /** The step of the forward differences. */
 const NUDGE = 1e-7;
@@ -11,7 +11,7 @@ const NUDGE = 1e-7;
 const DAMPING = 0.01;
 
 export interface Estimate {
-  readonly terms: Terms;
+  readonly terms: ArimaTerms;
   readonly reflections: Float64Array;
   readonly arma: Arma;
   /** Of the regression's residuals on its basis. */
@@ -23,9 +23,9 @@ export interface Estimate {
 }
 
 /** The maximum of the likelihood that is nearest to `start`, to within about `tolerance` of its logarithm. */
-export type Estimator = (terms: Terms, start: Float64Array, tolerance: number) => Estimate;
+export type ArimaEstimator = (terms: ArimaTerms, start: Float64Array, tolerance: number) => Estimate;
 
-export function estimatorOf(regression: Regression): Estimator {
+export function estimatorOf(regression: Regression): ArimaEstimator {
   const likelihood = new Likelihood(regression);
   return (terms, start, tolerance) => likelihood.maximise(terms, start, tolerance);
 }
@@ -57,7 +57,7 @@ class Likelihood implements Objective {
     this.errors = [new Float64Array(columns[0].length)];
   }
 
-  maximise(terms: Terms, start: Float64Array, tolerance: number): Estimate {
+  maximise(terms: ArimaTerms, start: Float64Array, tolerance: number): Estimate {
     const { seasonLength, count, scale, columns, isPerfect } = this.regression;
     this.arma = new Arma(terms, seasonLength);
     while (this.nudged.length < start.length) {

@@ -7,7 +7,7 @@ import type { ArimaFit } from './types.js';
 type Deterministic = Pick<ArimaFit, 'constantKind' | 'constant' | 'coefficients'>;
 
 /** The constant and the regression at `length` times from `position`: what the ARIMA errors are added to. */
-export function baseline(
+export function regressionLevel(
   { constantKind, constant, coefficients }: Deterministic,
   position: number,
   length: number,

@@ -1,8 +1,8 @@
 import { observed, sum } from '../../core/numeric.js';
-import { type Estimate, type Estimator, estimatorOf } from './likelihood.js';
+import { type ArimaEstimator, type Estimate, estimatorOf } from './likelihood.js';
 import { difference, differencing } from './polynomial.js';
 import { type Method, prepareRegression, type Regression } from './regression.js';
-import type { ArimaOptions, Sample, Terms } from './types.js';
+import type { ArimaFitOptions, ArimaTerms, Sample } from './types.js';
 
 /** The degrees of freedom that the regressors must leave for AICc to exist. */
 export const SPARE = 3;
@@ -17,8 +17,8 @@ const RANKING_LENGTH = 2000;
 const EXACT_LENGTH = 400;
 
 interface Plan {
-  readonly most: Terms;
-  readonly starts: readonly Terms[];
+  readonly most: ArimaTerms;
+  readonly starts: readonly ArimaTerms[];
   readonly tolerance: number;
 }
 
@@ -62,7 +62,7 @@ export interface Choice {
 }
 
 /** The stepwise search of Hyndman and Khandakar (2008). Gives nothing if no model both converges and is stable. */
-export function searchOrder(sample: Sample, options: ArimaOptions): Choice | undefined {
+export function searchOrder(sample: Sample, options: ArimaFitOptions): Choice | undefined {
   const { window, method } = rankingSample(sample);
   const exact = fitterOf(sample, 'exact');
   const ranksExactly = window === sample && method === 'exact';
@@ -83,10 +83,10 @@ export const isLong = ({ values }: Sample): boolean => values.length > EXACT_LEN
 export const finalTolerance = (sample: Sample): number =>
   isLong(sample) && sample.values.some(Number.isNaN) ? GAPS_TOLERANCE : FINAL_TOLERANCE;
 
-type Fitter = (terms: Terms, constant: boolean, start: Float64Array, tolerance: number) => Choice;
+type Fitter = (terms: ArimaTerms, constant: boolean, start: Float64Array, tolerance: number) => Choice;
 
 function fitterOf(sample: Sample, method: Method): Fitter {
-  const prepared = new Map<boolean, [Regression, Estimator]>();
+  const prepared = new Map<boolean, [Regression, ArimaEstimator]>();
   return (terms, constant, start, tolerance) => {
     let entry = prepared.get(constant);
     if (!entry) {
@@ -99,7 +99,7 @@ function fitterOf(sample: Sample, method: Method): Fitter {
 }
 
 /** Moves to the first neighbour with a lower AICc until there is none. Gives the sound models it met, best first. */
-function walk(fit: Fitter, sample: Sample, options: ArimaOptions): Choice[] {
+function walk(fit: Fitter, sample: Sample, options: ArimaFitOptions): Choice[] {
   const { starts, tolerance, most: planned } = PLANS[options.search ?? 'full'];
   const { least, most } = limitsOf(sample, planned, options);
   const differences = sample.differences + sample.seasonalDifferences;
@@ -110,7 +110,9 @@ function walk(fit: Fitter, sample: Sample, options: ArimaOptions): Choice[] {
   const sound: Choice[] = [];
   let best: Choice | undefined;
   const improves = (wanted: readonly number[], withConstant: boolean, from?: Choice): boolean => {
-    const terms = wanted.map((count, k) => Math.max(least[k], Math.min(most[k], count))) as unknown as Terms;
+    const terms = wanted.map((count, k) =>
+      Math.max(least[k], Math.min(most[k], count)),
+    ) as unknown as ArimaTerms;
     const key = `${terms} ${withConstant}`;
     if (seen.has(key) || seen.size >= MOST_MODELS) return false;
     seen.add(key);
@@ -146,9 +148,9 @@ function isSound({ converged, arma }: Estimate): boolean {
 /** Lags reach back a third of the series at most, and ordinary ones stop short of the season. */
 function limitsOf(
   sample: Sample,
-  planned: Terms,
-  { seasonalOrder }: ArimaOptions,
-): { least: Terms; most: Terms } {
+  planned: ArimaTerms,
+  { seasonalOrder }: ArimaFitOptions,
+): { least: ArimaTerms; most: ArimaTerms } {
   const { values, seasonLength } = sample;
   const third = Math.floor(observed(values).length / 3);
   const seasons = seasonLength > 1 ? Math.floor(third / seasonLength) : 0;
@@ -160,7 +162,7 @@ function limitsOf(
 }
 
 /** A further reflection coefficient of 0 leaves a polynomial as it is, so a larger model starts at its neighbour's best. */
-function warmStart(terms: Terms, from?: Estimate): Float64Array {
+function warmStart(terms: ArimaTerms, from?: Estimate): Float64Array {
   const start = new Float64Array(sum(terms));
   for (let k = 0, at = 0, source = 0; from && k < 4; at += terms[k], source += from.terms[k++]) {
     for (let i = Math.min(terms[k], from.terms[k]) - 1; i >= 0; i--)

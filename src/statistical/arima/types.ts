@@ -4,9 +4,9 @@ import type { Regressors } from '../state-model.js';
 export type Order = readonly [number, number, number];
 
 /** The numbers of ARMA terms: p, q, P and Q. */
-export type Terms = readonly [number, number, number, number];
+export type ArimaTerms = readonly [number, number, number, number];
 
-export interface ArimaOptions {
+export interface ArimaFitOptions {
   readonly seasonLength: number;
   /** Searched for when absent. */
   readonly order?: Order;

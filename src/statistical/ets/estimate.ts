@@ -30,7 +30,7 @@ interface Guess {
 }
 
 /** Fits one form after another to the same values, by maximum likelihood. The first must be known, and they must not all be equal. */
-export class Estimator {
+export class EtsEstimator {
   private readonly unit: number;
   private readonly scaled: Float64Array;
   private readonly count: number;

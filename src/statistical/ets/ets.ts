@@ -1,5 +1,5 @@
 import { bestInitialLevel } from '../initial-level.js';
-import { firstKnown } from '../known-values.js';
+import { firstKnownValue } from '../known-values.js';
 import type { StateModel } from '../state-model.js';
 import { stretch } from '../stretch.js';
 import { describeForm, type EtsFit, type EtsState } from './model.js';
@@ -10,7 +10,7 @@ import { searchEts } from './search.js';
 export type { EtsFit, EtsState } from './model.js';
 export { isEtsCode } from './search.js';
 
-export interface EtsOptions {
+export interface EtsFitOptions {
   readonly seasonLength: number;
   /** A code such as `MAdM`, with Z for a letter to choose by AICc. A chosen trend is held steadier than a named one. Default `ZZZ`. */
   readonly model?: string;
@@ -19,7 +19,7 @@ export interface EtsOptions {
 }
 
 /** Exponential smoothing in state-space form (Hyndman, Koehler, Ord and Snyder 2008). */
-export function fitEts(values: Float64Array, options: EtsOptions): EtsFit {
+export function fitEts(values: Float64Array, options: EtsFitOptions): EtsFit {
   const { seasonLength, model = 'ZZZ', additiveOnly = false } = options;
   const estimate = searchEts(values, seasonLength, model, additiveOnly);
   const final = run(estimate, estimate.initial, values.length, (t) => values[t]);
@@ -54,7 +54,7 @@ function restart(fit: EtsFit, values: Float64Array, offset: number): EtsState {
     offset < fit.length / 2 ? [fit.initial, 0] : [fit.final, fit.length - fit.final.gap];
   const seasonal = rotate(nearer.seasonal, offset - position);
   const state = { level: nearer.level, slope: nearer.slope, seasonal, gap: 0, started: false };
-  const first = firstKnown(values);
+  const first = firstKnownValue(values);
   if (first < 0) return state;
   const index = seasonal[first % seasonal.length];
   const guess = fit.season === 'M' ? values[first] / index : values[first] - index;

@@ -19,8 +19,8 @@ function fromLastKnown(fit: EtsEstimate, state: EtsState, steps: number): Moment
   const { gamma, phi, sigma2, seasonLength } = fit;
   const mean = new Float64Array(steps);
   const variance = new Float64Array(steps);
-  const all = new PastErrors(fit, 1);
-  const byPhase = range(seasonLength).map(() => new PastErrors(fit, seasonLength));
+  const all = new ErrorHistory(fit, 1);
+  const byPhase = range(seasonLength).map(() => new ErrorHistory(fit, seasonLength));
   const inverseSquares = new Float64Array(seasonLength);
   for (let h = 0; h < steps; h++) {
     const phase = h % seasonLength;
@@ -53,7 +53,7 @@ function fromLastKnown(fit: EtsEstimate, state: EtsState, steps: number): Moment
  * Weighted sums over earlier errors, `stride` steps apart, of what each adds to the trend j steps later: α + βΦⱼ, where
  * Φⱼ = φ + ... + φʲ. They are kept as running sums, so that a long gap or horizon takes linear time.
  */
-class PastErrors {
+class ErrorHistory {
   weights = 0;
   private damped = 0;
   private dampedSquares = 0;

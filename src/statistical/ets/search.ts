@@ -1,8 +1,14 @@
 import { LagcastError } from '../../core/errors.js';
 import { variance } from '../../core/numeric.js';
 import { show } from '../../core/text.js';
-import { constantCause, constantNote, firstKnown, knownValues, shortSeasonNote } from '../known-values.js';
-import { Estimator } from './estimate.js';
+import {
+  constantCause,
+  constantNote,
+  firstKnownValue,
+  knownValues,
+  shortSeasonNote,
+} from '../known-values.js';
+import { EtsEstimator } from './estimate.js';
 import { describeForm, type EtsEstimate, type EtsForm, parameterCount } from './model.js';
 import { rotate } from './recursion.js';
 
@@ -74,7 +80,10 @@ export function searchEts(
       notes.push(shortSeasonNote(seasonLength, Math.min(...seasonal.map(valuesNeeded)), known.length));
   }
 
-  const estimator = new Estimator(values.subarray(firstKnown(values)), code[1] === 'Z' ? SLOPE_PENALTY : 0);
+  const estimator = new EtsEstimator(
+    values.subarray(firstKnownValue(values)),
+    code[1] === 'Z' ? SLOPE_PENALTY : 0,
+  );
   const negligible = 1e-16 * variance(known);
   let best: EtsEstimate | undefined;
   for (const form of forms) {
@@ -84,7 +93,7 @@ export function searchEts(
     if (best?.error === 'A' && best.sigma2 < negligible) break;
   }
   if (best) {
-    const seasonal = rotate(best.initial.seasonal, -firstKnown(values));
+    const seasonal = rotate(best.initial.seasonal, -firstKnownValue(values));
     return { ...best, initial: { ...best.initial, seasonal }, notes };
   }
   if (!code.includes('Z') || !forms.some(isSimplest))

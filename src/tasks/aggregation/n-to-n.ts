@@ -1,8 +1,8 @@
-import { warnOfEnded } from '../../auto/findings.js';
 import { mean, observed } from '../../core/numeric.js';
 import { checkOptions } from '../../core/options.js';
 import { ROW_LOSSES } from '../../evaluation/metrics.js';
 import { inline, runAll } from '../../execution/executor.js';
+import { warnOfEnded } from '../../forecaster/ended.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
 import type { ForecasterRecursive } from '../../forecaster/lags/recursive.js';
 import { withoutEmpty } from '../../forecaster/tracks.js';

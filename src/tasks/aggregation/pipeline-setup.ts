@@ -24,7 +24,7 @@ import { Zone } from '../../series/zone.js';
 import { pipelineModel, selectsLags } from './pipeline-model.js';
 import type { PipelineOptions } from './pipeline-options.js';
 
-export interface Setup {
+export interface Pipeline {
   /** The targets, on a grid, through the last time at which any has a value. */
   readonly targets: Frame;
   readonly exog: Frame | undefined;
@@ -36,7 +36,7 @@ export interface Setup {
   readonly grid: Record<string, readonly string[]>;
 }
 
-export async function setUp(options: PipelineOptions, horizon: number): Promise<Setup> {
+export async function setUp(options: PipelineOptions, horizon: number): Promise<Pipeline> {
   const { targets, grid } = targetsOf(options);
   const { index } = targets;
   const { country, state, latitude, longitude, includeHolidayFeatures = country !== undefined } = options;
@@ -80,7 +80,7 @@ function targetsOf({
   freq,
   aggregate,
   timeZone,
-}: PipelineOptions): Pick<Setup, 'targets' | 'grid'> {
+}: PipelineOptions): Pick<Pipeline, 'targets' | 'grid'> {
   const all = fromDanfo(data);
   let frame = all.select(targets ?? all.columns.filter((name) => !all.series(name).categories));
   const text = frame.columns.find((name) => frame.series(name).categories);

@@ -2,7 +2,7 @@ import { seasonOf } from '../../evaluation/seasons.js';
 import { SINGLE } from '../../evaluation/track.js';
 import { adaptiveDistribution, spreadOf } from '../../forecaster/intervals/adaptive.js';
 import { bounded, holderOf, intervalColumns } from '../../forecaster/intervals/distribution.js';
-import { profileOf } from '../../forecaster/intervals/error-profile.js';
+import { errorProfileOf } from '../../forecaster/intervals/error-profile.js';
 import { conditionsReach } from '../../forecaster/intervals/volatility.js';
 import { Series } from '../../series/series.js';
 import type { TimeIndex } from '../../series/time-index.js';
@@ -46,7 +46,7 @@ export function sumIntervals(
     steps: origin.steps,
   };
   const season = seasonOf(index);
-  const spread = spreadOf(past, profileOf(past, season), season);
+  const spread = spreadOf(past, errorProfileOf(past, season), season);
   const distribution = adaptiveDistribution(
     spread,
     origin,

@@ -4,7 +4,7 @@ import { range } from '../../core/numeric.js';
 import { warningLimit } from '../../core/warnings.js';
 import { resolveMetrics } from '../../evaluation/metrics.js';
 import { knownRows, toRows } from '../../evaluation/scored-rows.js';
-import { scoreForecasts, type Trained, testOrigins } from '../../evaluation/scoring.js';
+import { scoreOrigins, type Trained, testOrigins } from '../../evaluation/scoring.js';
 import { seasonOf } from '../../evaluation/seasons.js';
 import type { Track } from '../../evaluation/track.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
@@ -40,7 +40,7 @@ export function errorAfter(
     const ends = range(Math.max(0, Math.ceil((length - first) / steps))).map((k) => first + k * steps);
     return testOrigins(track, ends, steps);
   });
-  const rows = knownRows(toRows(warningLimit(0)(() => scoreForecasts({ model, fit }, origins))));
+  const rows = knownRows(toRows(warningLimit(0)(() => scoreOrigins({ model, fit }, origins))));
   const [measure] = resolveMetrics([model.classifies ? 'accuracy' : 'mae'], model.classifies).values();
   return model.classifies ? 1 - measure(rows) : measure(rows);
 }

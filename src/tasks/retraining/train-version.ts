@@ -200,11 +200,11 @@ export async function fitWindow(
   return { forecaster: tuned.forecaster, params: tuned.best.params };
 }
 
-const compareJob = defineJob('compare', (_: undefined, rivals: Parameters<typeof compare>) =>
-  compare(...rivals),
+const compareJob = defineJob('compareVersions', (_: undefined, rivals: Parameters<typeof compareVersions>) =>
+  compareVersions(...rivals),
 );
 
-function compare(
+function compareVersions(
   candidate: Forecaster,
   current: Forecaster | undefined,
   tracks: readonly Track[],

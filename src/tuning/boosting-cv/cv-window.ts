@@ -6,9 +6,9 @@ import type { GradientBoostingRegressor } from '../../estimators/boosting/regres
 import type { BoostingRun } from '../../estimators/boosting/run.js';
 import { matrixRule } from '../../estimators/inputs.js';
 import { checkScore, ROW_LOSSES } from '../../evaluation/metrics.js';
-import { delegate, type Forecast } from '../../evaluation/model.js';
+import type { Forecast } from '../../evaluation/model.js';
 import { type ForecastRows, joined, knownRows, toRows } from '../../evaluation/scored-rows.js';
-import { scoreForecasts, type TestOrigin, testOrigins } from '../../evaluation/scoring.js';
+import { scoreOrigins, type TestOrigin, testOrigins } from '../../evaluation/scoring.js';
 import { type Origin, sliceTrack, type Track } from '../../evaluation/track.js';
 import type { Design } from '../../forecaster/lags/design.js';
 import type { Hooks, LagFit } from '../../forecaster/lags/lag-fit.js';
@@ -16,6 +16,7 @@ import type { LagModel } from '../../forecaster/lags/lag-model.js';
 import type { ForecasterRecursiveMultiSeries } from '../../forecaster/lags/multi-series.js';
 import { TrainingGrid } from '../../forecaster/lags/training-grid.js';
 import { type Limits, limited } from '../../forecaster/wrappers/limits.js';
+import { wrapper } from '../../forecaster/wrappers/wrapper.js';
 import type { CvSetupOptions, StepCallbacks, StepContext } from './cv-options.js';
 import type { RowWeights } from './row-weights.js';
 
@@ -65,11 +66,10 @@ export class CvWindow {
 
   /** The recursive forecast of the whole window, for each series. */
   score(rounds: number, callbacks: StepCallbacks): ForecastRows[] {
-    const model = {
-      ...delegate(this.#model),
-      forecast: (fit: LagFit, origins: readonly Origin[]) => this.forecast(fit, origins, callbacks),
-    };
-    return toRows(scoreForecasts({ model, fit: this.fitAt(rounds) }, this.#origins));
+    const model = wrapper<LagFit>(this.#model, {
+      forecast: (fit, origins) => this.forecast(fit, origins, callbacks),
+    });
+    return toRows(scoreOrigins({ model, fit: this.fitAt(rounds) }, this.#origins));
   }
 
   /** For each series of `score`, the weight of each step. */
