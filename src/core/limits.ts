@@ -22,6 +22,10 @@ export const LIMITS = {
   cells: 250_000_000,
   /** Bytes of a file, after gunzip. Text must fit in one JavaScript string. */
   fileBytes: 530_000_000,
-  /** Values (paths × steps) simulated from one origin. */
+  /** Simulated values or quantiles that are held at once. */
   simulatedValues: 100_000_000,
+  /** Their columns over all series, each of which takes some hundreds of bytes. */
+  resultColumns: 5_000_000,
+  /** Values simulated in one call, a series at a time: 1,000 paths of 28 steps for the largest panel. */
+  simulatedInAll: 6_000_000_000,
 } as const;

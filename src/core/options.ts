@@ -118,6 +118,18 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
+/** Options with their own lists and plain objects, so that the caller can no longer change them. Code stays as it is. */
+export function plainCopy<T>(options: T): T {
+  const copy = (value: unknown): unknown => {
+    if (Array.isArray(value)) return value.map(copy);
+    if (value instanceof Float64Array) return value.slice();
+    const isData = isRecord(value) && !Object.values(value).some((item) => typeof item === 'function');
+    return isData ? plainCopy(value) : value;
+  };
+  if (!isRecord(options)) return options;
+  return Object.fromEntries(Object.entries(options).map(([name, value]) => [name, copy(value)])) as T;
+}
+
 export const boolean: Rule = rule('true or false', (value) => typeof value === 'boolean');
 export const text: Rule = rule('a string', (value) => typeof value === 'string');
 export const callable: Rule = rule('a function', (value) => typeof value === 'function');

@@ -18,6 +18,7 @@ export interface LagcastWarning {
     | 'CONSTRAINT_UNMET'
     | 'EXTRAPOLATION'
     | 'INPUT_ADJUSTED'
+    | 'INPUT_IGNORED'
     | 'SOLVER_MISSING'
     | 'STALE_CACHE'
     | 'DAMAGED_MODEL';

@@ -4,7 +4,14 @@ import { callable, checkOptions, either, instanceOf, integer, number } from '../
 import { warn, warningLimit } from '../core/warnings.js';
 import { train } from '../evaluation/scoring.js';
 import { calendarSeasons } from '../evaluation/seasons.js';
-import { describeTracks, historyLength, isPanel, sliceTrack, type Track } from '../evaluation/track.js';
+import {
+  describeTracks,
+  historyLength,
+  isPanel,
+  plural,
+  sliceTrack,
+  type Track,
+} from '../evaluation/track.js';
 import { Forecaster } from '../forecaster/forecaster.js';
 import { Uncertainty } from '../forecaster/intervals/uncertainty.js';
 import { explainer } from '../forecaster/repair/find-breaks.js';
@@ -149,7 +156,7 @@ function firstJudged(index: TimeIndex, least: number, given: AnomalyOptions['ini
 
 function checkJudged(unjudged: readonly Track[], all: readonly Track[], least: number): void {
   if (unjudged.length === 0) return;
-  const message = `${describeTracks(unjudged)} has no value to judge after the ${least} or more that are only learnt from.`;
+  const message = `${describeTracks(unjudged)} ${plural(unjudged, 'has', 'have')} no value to judge after the ${least} or more that are only learnt from.`;
   if (unjudged.length === all.length) throw new LagcastError('TOO_SHORT', `${message} Give more data.`);
   warn('SERIES_SKIPPED', message);
 }

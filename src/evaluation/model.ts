@@ -12,6 +12,8 @@ export interface Forecast<Values = Float64Array> {
   readonly probabilities?: ReadonlyMap<number, Float64Array>;
   /** @internal The mean, if `values` aims at something else and the model knows it. */
   readonly mean?: Float64Array;
+  /** @internal Whether it is the naive's, in place of one that the model could not make. */
+  readonly isStandIn?: boolean;
   /** What its quantiles and paths must stay within, as its values do. */
   readonly limits?: Range;
 }
@@ -50,6 +52,10 @@ export interface Model<Fit = unknown> extends Omit<ForecastModel<Fit>, 'update' 
   readonly maxSteps?: number | undefined;
   /** Present if it reads `track.pastExog`: the longest horizon when it does. */
   readonly pastExogSteps?: number | undefined;
+  /** Whether it can do without the exog of the times before an origin. */
+  readonly skipsExogHistory?: boolean | undefined;
+  /** The quantile that its forecasts aim at, if that is not the middle. */
+  readonly aim?: number | undefined;
   /** Whether the values are class labels. */
   readonly classifies?: boolean;
   /** Whether `learn` spoils earlier fits, as it does if an estimator has no `clone`. */
@@ -122,12 +128,14 @@ export interface Coherence<Fit> {
 /** @internal What a model needs and what it is like. */
 export function traitsOf(model: Model): Traits {
   const { minLength, minHistory, maxSteps, classifies, fitsInPlace, cleans, isLocal, usesExog } = model;
-  const { pastExogSteps } = model;
+  const { pastExogSteps, skipsExogHistory, aim } = model;
   return {
     minLength,
     minHistory,
     maxSteps,
     pastExogSteps,
+    skipsExogHistory,
+    aim,
     classifies,
     fitsInPlace,
     cleans,
@@ -143,6 +151,8 @@ export type Traits = Pick<
   | 'minHistory'
   | 'maxSteps'
   | 'pastExogSteps'
+  | 'skipsExogHistory'
+  | 'aim'
   | 'classifies'
   | 'fitsInPlace'
   | 'cleans'

@@ -153,7 +153,7 @@ export function unless<T>(faults: readonly ErrorCode[], action: () => T): T | un
 
 function standIn({ classifies }: Model, origin: Origin): Forecast {
   const { values } = baselineForecast(origin);
-  if (!classifies) return { values };
+  if (!classifies) return { values, isStandIn: true };
   const certain = (label: number): Float64Array => values.map((value) => Number(value === label));
   return { values, probabilities: new Map(Array.from(values, (label) => [label, certain(label)])) };
 }

@@ -40,6 +40,11 @@ export function firstKnown({ series }: Track): number {
   return position < 0 ? series.length : position;
 }
 
+/** The position of the last known value before `end`, or -1. */
+export function lastKnown({ series }: Track, end = series.length): number {
+  return series.values.subarray(0, Math.max(0, end)).findLastIndex((value) => !Number.isNaN(value));
+}
+
 /** The values before `end`, not counting missing ones at the start. */
 export function historyLength(track: Track, end = track.series.length): number {
   return Math.max(0, end - firstKnown(track));
@@ -88,6 +93,11 @@ export function mapGroups<Key, Result>(
 /** How messages name some tracks. */
 export function describeTracks(tracks: readonly Track[]): string {
   return `Series ${showList([...new Set(tracks.map(({ id, series }) => id || series.name))], 5)}`;
+}
+
+/** The words that agree with `describeTracks` of the same tracks. */
+export function plural(tracks: readonly Track[], one: string, several: string): string {
+  return tracks.every(({ id }) => id === tracks[0].id) ? one : several;
 }
 
 /** How messages name a track. */

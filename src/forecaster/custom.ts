@@ -3,7 +3,7 @@ import { inBatches } from '../core/numeric.js';
 import { check, checkOptions, integer, listOf, required, withMethods } from '../core/options.js';
 import { register } from '../core/state.js';
 import { show } from '../core/text.js';
-import type { Forecast, ForecastModel, Model } from '../evaluation/model.js';
+import type { Forecast, ForecastModel, Model, Range } from '../evaluation/model.js';
 import { testOrigins } from '../evaluation/scoring.js';
 import {
   checkFinite,
@@ -18,6 +18,7 @@ import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
 import { Forecaster } from './forecaster.js';
 import type { Setup } from './setup.js';
+import { limited, limitsRule, within } from './wrappers/limits.js';
 import { type ModelOptions, modelRules, wrapModel } from './wrappers/wrap.js';
 
 export interface CustomOptions extends ModelOptions {
@@ -79,6 +80,7 @@ function adapt(model: ForecastModel): Model<CustomFit> {
     minLength,
     minHistory,
     usesExog,
+    skipsExogHistory: usesExog,
     forecast,
     learn(tracks) {
       for (const track of tracks) checkLength(track, track.series.length, minLength, 'training');
@@ -118,8 +120,13 @@ function checkForecasts(
         `The model returned ${show(values)} for ${length} step(s). Return a number for each.`,
       );
     };
+    const values = numbers(forecast?.values, origin.steps);
+    if (forecast.limits) check("The limits of the model's forecast", forecast.limits, limitsRule);
+    const limits =
+      forecast.limits && (limited({ ...origin, limits: undefined }, forecast.limits).limits as Range);
     return {
-      values: numbers(forecast?.values, origin.steps),
+      values: limits ? within(values, limits) : values,
+      limits,
       quantile: forecast.quantile && ((step, p) => numbers([forecast.quantile?.(step, p) as number], 1)[0]),
       simulate: forecast.simulate && ((shocks) => numbers(forecast.simulate?.(shocks), origin.steps)),
     };

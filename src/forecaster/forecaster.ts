@@ -1,5 +1,5 @@
 import { notFitted } from '../core/errors.js';
-import { check, checkOptions, record } from '../core/options.js';
+import { check, checkOptions, plainCopy, record } from '../core/options.js';
 import type { Forecast } from '../evaluation/model.js';
 import type { Trained } from '../evaluation/scoring.js';
 import { isPanel, type Origin, type Track } from '../evaluation/track.js';
@@ -12,11 +12,13 @@ import { type Explanation, explainForecasts, type Importance, rankImportances } 
 import { type FitAsyncOptions, fitAsyncRules, learnElsewhere } from './fit-job.js';
 import { type FitInfo, type FitStamp, stampNow } from './fit-stamp.js';
 import { type Fitted, type ForecasterState, fittedData } from './fitted.js';
+import { checkInputsAreUsed, warnOfUnlearnt } from './idle-inputs.js';
 import type { Calibrations } from './intervals/calibration.js';
 import type { PathOptions } from './intervals/options.js';
 import type { Total } from './intervals/totals.js';
 import { Uncertainty } from './intervals/uncertainty.js';
 import {
+  checkExogHistory,
   futureOf,
   type Horizon,
   type PredictOptions,
@@ -24,8 +26,8 @@ import {
   select,
   toForecastData,
   toOrigins,
+  withoutStranded,
 } from './origins.js';
-import { refuseUnusedPast } from './past-exog.js';
 import type { Each, FittedTo, Predicted } from './results.js';
 import type { Setup } from './setup.js';
 import {
@@ -70,7 +72,7 @@ export abstract class Forecaster<
   /** @internal */
   protected constructor(options: Options, configure: (options: Options) => Setup<Options>) {
     this.#configure = configure;
-    this.#setup = configure(options);
+    this.#setup = configure(plainCopy(options));
   }
 
   get options(): Options {
@@ -141,7 +143,7 @@ export abstract class Forecaster<
 
   /** What each step of a forecast is made of: TreeSHAP values for trees, terms for linear models, or trend and seasons. */
   explain(steps: Horizon, options: PredictOptions<Data> = {}): Each<Data, Explanation> {
-    const origins = this.originsOf(steps, checkOptions('explain', options, predictRules));
+    const origins = this.#originsToRun(steps, checkOptions('explain', options, predictRules));
     return byOrigin(origins, explainForecasts(this.setup.model, this.fitted.fit, origins)) as Each<
       Data,
       Explanation
@@ -176,13 +178,17 @@ export abstract class Forecaster<
     return rankImportances(this.setup.model.importances?.(this.fitted.fit) ?? new Map());
   }
 
-  /** Appends the values that follow those held, so that forecasts start after them. Nothing is refitted. */
+  /** Appends the values that follow those held, with their covariates, so that forecasts start after them. Nothing is refitted. */
   update(newValues: Data | DanfoObject, options: UpdateOptions = {}): this {
     const { fitted } = this;
     const more = toTracks('The new values', newValues, isPanel(fitted.current) ? 'panel' : 'series');
     this.#fitted = {
       ...fitted,
-      current: withNewerRows(extend(fitted.current, more), fitted.current, options),
+      current: withNewerRows(
+        extend(fitted.current, more),
+        fitted.current,
+        checkOptions('update', options, dataRules),
+      ),
     };
     return this;
   }
@@ -190,7 +196,7 @@ export abstract class Forecaster<
   /** Changes options, such as `lags`, and forgets the fit. */
   setOptions(changes: Partial<Options>): this {
     check('The changes given to setOptions', changes, record);
-    this.#setup = this.#configure({ ...this.options, ...changes } as never);
+    this.#setup = this.#configure({ ...this.options, ...plainCopy(changes) } as never);
     return this.#hold(undefined);
   }
 
@@ -221,7 +227,7 @@ export abstract class Forecaster<
   tracksOf(data: Series | Panel | DanfoObject, options: DataOptions): Track[] {
     const tracks = toTracks('The target', data, this.setup.accepts, options);
     if (!this.setup.model.classifies) refuseText(tracks);
-    refuseUnusedPast(this.setup.model, tracks);
+    checkInputsAreUsed(this.setup.model, tracks);
     checkSeriesWeights(this.options, tracks);
     return this.completed(tracks);
   }
@@ -277,7 +283,7 @@ export abstract class Forecaster<
 
   /** @internal The forecasts that a call to predict asks for. */
   run(steps: Horizon, options: PredictOptions): { origins: Origin[]; forecasts: Forecast[] } {
-    const origins = this.originsOf(steps, options);
+    const origins = this.#originsToRun(steps, options);
     return { origins, forecasts: this.setup.model.forecast(this.fitted.fit, origins) };
   }
 
@@ -289,6 +295,16 @@ export abstract class Forecaster<
   /** @internal The tracks that the model works on, given those of the data. A hierarchy adds its sums here. */
   protected completed(tracks: Track[]): Track[] {
     return this.setup.skipsEmpty ? withoutEmpty(tracks) : tracks;
+  }
+
+  #originsToRun(steps: Horizon, options: PredictOptions): Origin[] {
+    const all = this.originsOf(steps, options);
+    const { model, training } = this.trained;
+    if (!model.usesExog) return all;
+    const origins = options.ids || model.coherence ? all : withoutStranded(all);
+    if (!model.skipsExogHistory) checkExogHistory(training, origins);
+    warnOfUnlearnt(training, origins);
+    return origins;
   }
 
   #hold(fitted: Fitted | undefined, turn = ++this.#turns): this {

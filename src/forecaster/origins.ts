@@ -2,21 +2,24 @@ import { LagcastError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { check, either, instanceOf, integer, listOf, type Rules, text } from '../core/options.js';
 import { show, sortNames, suggest } from '../core/text.js';
+import { warn } from '../core/warnings.js';
 import type { Forecast } from '../evaluation/model.js';
-import { describeTrack, isPanel, type Origin, type Track } from '../evaluation/track.js';
+import { describeTrack, isPanel, type Origin, plural, type Track } from '../evaluation/track.js';
+import { joinRows } from '../series/align.js';
 import { type DanfoObject, danfoRule } from '../series/foreign.js';
 import { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
 import { dateRule } from '../series/time.js';
 import type { TimeIndex } from '../series/time-index.js';
-import { withNewerPast } from './past-exog.js';
+import { describeEnded, endedAmong, latestOf } from './ended.js';
+import { checkExogRows, withNewer } from './held-tables.js';
 import {
   conform,
   type DataOptions,
   dataRules,
   exogLookup,
-  own,
   pastLookup,
+  staticsOf,
   toData,
   toTracks,
 } from './tracks.js';
@@ -63,19 +66,49 @@ export function toOrigins(
     series: given ? conform('lastWindow', series, (known.get(id) ?? held[0]).series) : series,
     exog: exogOf(id),
     trainingExog: known.get(id)?.exog,
-    statics: own(staticFeatures, id) ?? known.get(id)?.statics,
+    statics: staticsOf(staticFeatures, id) ?? known.get(id)?.statics,
   }));
-  const origins = withNewerPast(tracks, held, pastLookup(options.pastExog, !isPanel(held))).map((track) => ({
-    track,
-    end: track.series.length,
-    steps: stepsTo(horizon, track),
-  }));
+  const origins = withNewer('pastExog', tracks, held, pastLookup(options.pastExog, !isPanel(held))).map(
+    (track) => ({
+      track,
+      end: track.series.length,
+      steps: stepsTo(horizon, track),
+    }),
+  );
   const values = origins.reduce((count, { steps }) => count + steps, 0);
   if (values <= LIMITS.rows) return origins;
   throw new LagcastError(
     'TOO_LARGE',
     `The ${origins.length} forecasts have ${values} values, past the limit of ${LIMITS.rows}. Forecast fewer steps or series at once.`,
   );
+}
+
+/** Leaves out, with a warning, series that have ended and have no exog to be forecast with. */
+export function withoutStranded(origins: Origin[]): Origin[] {
+  const lacksExog = ({ track: { exog, trainingExog, series }, end, steps }: Origin): boolean =>
+    trainingExog !== undefined && (!exog || joinRows(exog.index, series.index.span(end, steps)).includes(-1));
+  const lacking = new Set(origins.filter(lacksExog).map(({ track }) => track));
+  if (lacking.size === 0 || lacking.size === origins.length) return origins;
+  const tracks = origins.map(({ track }) => track);
+  const stranded = endedAmong(tracks).filter((track) => lacking.has(track));
+  if (stranded.length === 0) return origins;
+  warn(
+    'SERIES_ENDED',
+    `${describeEnded(stranded, latestOf(tracks))}. With no exog for what follows, ${plural(stranded, 'it is', 'they are')} left out.`,
+  );
+  const gone = new Set(stranded);
+  return origins.filter(({ track }) => !gone.has(track));
+}
+
+/** Refuses values that came after training, by `update` or `lastWindow`, without their rows of exog. */
+export function checkExogHistory(training: readonly Track[], origins: readonly Origin[]): void {
+  const trained = new Map(training.map((track) => [track.id, track]));
+  for (const { track } of origins) {
+    const before = trained.get(track.id);
+    if (!before?.exog || !track.exog || before.series.length === 0) continue;
+    const from = track.series.index.floorPosition(before.series.index.at(-1)) + 1;
+    checkExogRows(track, from, [track.exog, track.trainingExog]);
+  }
 }
 
 /** The times that an origin's forecast is for. */

@@ -1,4 +1,7 @@
 // The results of predictInterval, predictQuantiles, predictPaths and predictTotal.
+import { LagcastError } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
+import { sum } from '../core/numeric.js';
 import { checkOptions, listOf, number } from '../core/options.js';
 import type { Forecast } from '../evaluation/model.js';
 import type { Origin } from '../evaluation/track.js';
@@ -13,6 +16,7 @@ import {
   type PathOptions,
   pathRules,
   type UncertaintyOptions,
+  USUAL_PATHS,
   uncertaintyRules,
 } from './intervals/options.js';
 import { type Total, totalOf } from './intervals/totals.js';
@@ -47,7 +51,7 @@ type Results<Result> = Result | Map<string, Result>;
 export function intervalFrames(source: SpreadSource, options: IntervalOptions): Results<Frame> {
   const rules = { ...predictRules, ...uncertaintyRules, levels: levelsRule };
   const { levels = [80, 95], ...rest } = checkOptions('predictInterval', options, rules);
-  return distributionFrames(source, rest, (distribution, { values }) => [
+  return distributionFrames(source, rest, [2 * levels.length, 'bounds'], (distribution, { values }) => [
     ['forecast', values],
     ...intervalColumns(distribution, values, levels),
   ]);
@@ -60,7 +64,7 @@ export function quantileFrames(source: SpreadSource, options: QuantileOptions): 
     quantiles: listOf(number({ above: 0, below: 1 }), 1),
   };
   const { quantiles = [0.1, 0.5, 0.9], ...rest } = checkOptions('predictQuantiles', options, rules);
-  return distributionFrames(source, rest, (distribution, { values }) =>
+  return distributionFrames(source, rest, [quantiles.length, 'quantiles'], (distribution, { values }) =>
     quantiles.map((p) => [`q${p}`, values.map((_, step) => distribution.quantile(step, p))]),
   );
 }
@@ -71,6 +75,7 @@ export function pathFrames(
 ): Results<Frame> {
   const checked = checkOptions('predictPaths', options, { ...predictRules, ...pathRules });
   const { origins, forecasts } = run(checked);
+  checkSize(origins, checked.paths ?? USUAL_PATHS, 'paths');
   const frames = uncertainty.mapPaths(origins, forecasts, checked, (paths, i) =>
     frameOf(
       futureOf(origins[i]),
@@ -85,7 +90,7 @@ export function totalsOf({ run, uncertainty }: SpreadSource, options: TotalOptio
   const { levels = [80, 95], ...rest } = checkOptions('predictTotal', options, rules);
   const { origins, forecasts } = run(rest);
   const totals = uncertainty.mapPaths(origins, forecasts, { paths: 1000, ...rest }, (paths, i) =>
-    totalOf(origins[i], forecasts[i], paths, levels),
+    totalOf(origins[i], forecasts[i], paths, levels, uncertainty.isOffCentre),
   );
   return byOrigin(origins, totals);
 }
@@ -100,12 +105,25 @@ export function byOrigin<Result>(origins: readonly Origin[], results: readonly R
 function distributionFrames(
   { run, uncertainty }: SpreadSource,
   options: PredictOptions & UncertaintyOptions,
+  [count, name]: [number, string],
   columnsOf: (distribution: Distribution, forecast: Forecast) => [string, Float64Array][],
 ): Results<Frame> {
   checkMethodTakesOptions(options);
   const { origins, forecasts } = run(options);
+  checkSize(origins, count, name);
   const frames = uncertainty.mapDistributions(origins, forecasts, options, (distribution, i) =>
     frameOf(futureOf(origins[i]), columnsOf(distribution, forecasts[i])),
   );
   return byOrigin(origins, frames);
+}
+
+/** Refuses results with `count` columns for each origin, if they would not fit in memory. */
+function checkSize(origins: readonly Origin[], count: number, name: string): void {
+  const steps = sum(origins.map((origin) => origin.steps));
+  if (count * steps <= LIMITS.simulatedValues && count * origins.length <= LIMITS.resultColumns) return;
+  throw new LagcastError(
+    'TOO_LARGE',
+    `${count} ${name} for ${origins.length} series of ${Math.ceil(steps / origins.length)} steps pass the limit of ` +
+      `${LIMITS.simulatedValues} values or ${LIMITS.resultColumns} columns. Use fewer ${name}, or fewer series at once.`,
+  );
 }

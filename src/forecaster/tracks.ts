@@ -3,17 +3,7 @@
 import { LagcastError } from '../core/errors.js';
 import { jsonMap } from '../core/json-map.js';
 import { concat } from '../core/numeric.js';
-import {
-  check,
-  checkOptions,
-  either,
-  instanceOf,
-  number,
-  type Rule,
-  recordOf,
-  rule,
-  text,
-} from '../core/options.js';
+import { check, either, instanceOf, number, type Rule, recordOf, rule, text } from '../core/options.js';
 import { show, sortNames, suggest } from '../core/text.js';
 import { warn } from '../core/warnings.js';
 import {
@@ -21,6 +11,7 @@ import {
   describeTracks,
   historyLength,
   isPanel,
+  plural,
   SINGLE,
   type StaticValues,
   type Track,
@@ -32,7 +23,7 @@ import { Frame } from '../series/frame.js';
 import { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
 import type { TimeIndex } from '../series/time-index.js';
-import { sideBySide, withNewerPast } from './past-exog.js';
+import { checkExogRows, sideBySide, withNewer } from './held-tables.js';
 
 /** Covariates, joined to the target on time: one table for every series, or a table for each id. */
 export type Exog = Table | Readonly<Record<string, Table>>;
@@ -43,7 +34,9 @@ export interface DataOptions {
   /** Covariates that are known only up to now, read through their lags and windows. A Panel gives a column for each series. */
   readonly pastExog?: Exog | Panel;
   /** For a panel: by id, values that never change along a series, such as a shop's size or region. */
-  readonly staticFeatures?: Readonly<Record<string, StaticValues>>;
+  readonly staticFeatures?: Readonly<
+    Record<string, Readonly<Record<string, number | string | null | undefined>>>
+  >;
 }
 
 /** What a forecaster takes as its target. */
@@ -54,7 +47,7 @@ const tableRule = rule('a Frame or a Series', isTable);
 export const dataRules: Record<keyof DataOptions, Rule> = {
   exog: either(tableRule, recordOf(tableRule)),
   pastExog: either(tableRule, instanceOf(Panel), recordOf(tableRule)),
-  staticFeatures: recordOf(recordOf(either(number(), text))),
+  staticFeatures: recordOf(recordOf(either(number(), text, rule('missing', isMissing)))),
 };
 
 const TARGET_RULES: Record<Accepts, Rule> = {
@@ -80,13 +73,7 @@ export function toTracks(
   const exogOf = exogLookup(options.exog);
   const pastOf = pastLookup(options.pastExog, data instanceof Series);
   check(name, data, TARGET_RULES[accepts]);
-  const { exog, staticFeatures } = options;
-  if (data instanceof Series && (staticFeatures || (exog && !isTable(exog)))) {
-    throw new LagcastError(
-      'INVALID_OPTION',
-      'staticFeatures and exog by id are for a Panel. Pass one Frame as exog.',
-    );
-  }
+  if (data instanceof Series) refuseInputsById(options);
   const entries =
     data instanceof Series
       ? [[SINGLE, data] as const]
@@ -102,7 +89,7 @@ export function toTracks(
       id,
       series,
       exog: exogOf(id),
-      statics: own(staticFeatures, id),
+      statics: staticsOf(options.staticFeatures, id),
       ...(pastExog && { pastExog }),
     };
     if (series.index.freq) return track;
@@ -192,13 +179,45 @@ export function extend(held: readonly Track[], more: readonly Track[]): Track[] 
   return sortNames(tracks.keys()).map((id) => tracks.get(id) as Track);
 }
 
-export type UpdateOptions = Pick<DataOptions, 'pastExog'>;
+export type UpdateOptions = DataOptions;
 
-/** Tracks that `update` has extended from those `held`, with the rows of `pastExog` that it was given. */
+/** Tracks that `update` has extended from those `held`, with the covariates that it was given. */
 export function withNewerRows(tracks: Track[], held: readonly Track[], options: UpdateOptions): Track[] {
-  const { pastExog } = checkOptions('update', options, { pastExog: dataRules.pastExog });
-  const current = withNewerPast(tracks, held, pastLookup(pastExog, !isPanel(held)));
-  return pastExog ? snapshot(current) : current;
+  const { exog, pastExog, staticFeatures } = options;
+  if (!isPanel(held)) refuseInputsById(options);
+  const lengths = new Map(held.map(({ id, series }) => [id, series.length]));
+  const withExog = withNewer('exog', tracks, held, exogLookup(exog));
+  // Without exog, the rows may still come with the forecast.
+  for (const track of exog ? withExog : [])
+    if (track.exog || !lengths.has(track.id)) checkExogRows(track, lengths.get(track.id) ?? 0, [track.exog]);
+  const current = withNewer('pastExog', withExog, held, pastLookup(pastExog, !isPanel(held))).map(
+    (track) => ({
+      ...track,
+      statics: staticsOf(staticFeatures, track.id) ?? track.statics,
+    }),
+  );
+  return exog || pastExog ? snapshot(current) : current;
+}
+
+/** A copy of the static features of a series, without those that are missing. */
+export function staticsOf(all: DataOptions['staticFeatures'], id: string): StaticValues | undefined {
+  const given = own(all, id);
+  return (
+    given &&
+    (Object.fromEntries(Object.entries(given).filter(([, value]) => !isMissing(value))) as StaticValues)
+  );
+}
+
+function isMissing(value: unknown): boolean {
+  return value === null || value === undefined || Number.isNaN(value);
+}
+
+function refuseInputsById({ exog, staticFeatures }: DataOptions): void {
+  if (!staticFeatures && (!exog || isTable(exog))) return;
+  throw new LagcastError(
+    'INVALID_OPTION',
+    'staticFeatures and exog by id are for a Panel. Pass one Frame as exog.',
+  );
 }
 
 /** Tracks with their own copies of all that they hold, so that a later change to the caller's data changes no forecast. */
@@ -228,7 +247,10 @@ export function snapshot(tracks: readonly Track[]): Track[] {
 export function withoutEmpty(tracks: Track[]): Track[] {
   const empty = tracks.filter((track) => historyLength(track) === 0);
   if (empty.length === 0 || empty.length === tracks.length) return tracks;
-  warn('SERIES_SKIPPED', `${describeTracks(empty)} has no values, and is left out.`);
+  warn(
+    'SERIES_SKIPPED',
+    `${describeTracks(empty)} ${plural(empty, 'has no values, and is', 'have no values, and are')} left out.`,
+  );
   return tracks.filter((track) => historyLength(track) > 0);
 }
 

@@ -1,6 +1,7 @@
 // A closure is a time at which a series never has a value, such as a shop's Sundays. In training these are always missing
 // lags, so the recursion must see them as missing too, and not as whatever it forecast for them.
 import { modulo, range } from '../core/numeric.js';
+import { firstKnown, lastKnown, type Track } from '../evaluation/track.js';
 import { DAY, monthNumber } from '../series/civil.js';
 import type { TimeIndex } from '../series/time-index.js';
 
@@ -87,4 +88,10 @@ function pointOfCycle(index: TimeIndex, position: number, cycle: number | undefi
   if (cycle) return modulo(time, cycle * (index.freq?.count ?? 1));
   const wall = index.zone?.toWall(time) ?? 0;
   return index.freq?.unit.startsWith('month') ? modulo(monthNumber(wall), 12) : modulo(wall, 7 * DAY);
+}
+
+/** Whether each position of a track falls on a closure, as its values before `end` show them. */
+export function closedBy(track: Track, end = track.series.length): (position: number) => boolean {
+  const { values, index } = track.series.slice(firstKnown(track), lastKnown(track, end) + 1);
+  return closedAt(values.includes(NaN) ? findClosures(values, index) : [], track.series.index);
 }

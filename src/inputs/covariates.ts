@@ -2,7 +2,7 @@ import { LagcastError } from '../core/errors.js';
 import { tabulate } from '../core/numeric.js';
 import { check, instanceOf } from '../core/options.js';
 import { show, suggest } from '../core/text.js';
-import type { Track } from '../evaluation/track.js';
+import { describeTrack, type Track } from '../evaluation/track.js';
 import type { Covariate, CovariateContext } from '../features/covariate.js';
 import { joinRows } from '../series/align.js';
 import { Frame } from '../series/frame.js';
@@ -49,12 +49,8 @@ export function computeCovariates(
 }
 
 /** Rows that the current `exog` lacks come from that of training, so a window need not be passed again. */
-function exogColumn(
-  { exog, trainingExog }: Track,
-  name: string,
-  wanted: TimeIndex,
-  current: TimeIndex,
-): Float64Array {
+function exogColumn(track: Track, name: string, wanted: TimeIndex, current: TimeIndex): Float64Array {
+  const { exog, trainingExog } = track;
   const sources = [exog, trainingExog].flatMap((frame) =>
     frame?.columns.includes(name)
       ? [{ values: numbersOf(frame.series(name)), rows: joinRows(frame.index, wanted) }]
@@ -67,7 +63,7 @@ function exogColumn(
     if (!trainingExog || wanted.timeAt(i) < trainingExog.index.at(0)) return NaN;
     throw new LagcastError(
       'MISSING_EXOG',
-      `exog has no row at ${wanted.label(i)}, which a window of ${show(name)} needs for the forecast from ${current.label(0)}. Add it.`,
+      `${describeTrack(track)}: exog has no row at ${wanted.label(i)}, which a window of ${show(name)} needs for the forecast from ${current.label(0)}. Add it.`,
     );
   });
 }

@@ -61,7 +61,7 @@ export interface Span {
   readonly from: number;
   readonly to: number;
   /**
-   * In `training`, rows whose target is missing need no inputs. A missing input that the model cannot take is an error
+   * In `training`, rows whose target is missing need no inputs. A missing input that training never lacked is an error
    * in a `forecast`. In a `test` on the past, which nobody can fill in any more, a typical value stands in.
    */
   readonly use: 'training' | 'test' | 'forecast';
@@ -98,7 +98,7 @@ export function fitInputs(spans: readonly Span[], settings: InputSettings): Inpu
   if (track.exog?.index.freq && stepOf(track.exog.index) < 0.6 * stepOf(track.series.index)) {
     warn(
       'INPUT_ADJUSTED',
-      `exog (${track.exog.index.freq}) is finer than the target (${track.series.index.freq}), and only its rows at the ` +
+      `${describeTrack(track)}: exog (${track.exog.index.freq}) is finer than the target (${track.series.index.freq}), and only its rows at the ` +
         "target's times are used. To use all of them, gather them with resample() first.",
     );
   }
@@ -155,7 +155,7 @@ export function inputFeatures(inputs: readonly Input[]): { name: string; levels?
 /** One array for each of `inputFeatures`, over the rows of a span. */
 export function encodeInputs({ inputs, covariates }: FittedInputs, span: Span): Float64Array[] {
   return readSpan(inputs, covariates, span).flatMap(({ values, categories }, j) => {
-    const { name, levels, oneHot, scaling, isText, hadMissing, typical = 0, past } = inputs[j];
+    const { name, levels, oneHot, scaling, isText, hadMissing, typical = 0, past, source } = inputs[j];
     if (isText !== (categories !== undefined) && !values.every(Number.isNaN)) {
       throw new LagcastError(
         'INVALID_VALUE',
@@ -169,17 +169,21 @@ export function encodeInputs({ inputs, covariates }: FittedInputs, span: Span): 
     else if (scaling) encoded = values.map((value) => (value - scaling.offset) / scaling.scale);
     // A model that never saw this column missing would read the gap as 0, or as some category.
     const knowsGaps = hadMissing && (span.takesMissing || (levels && oneHot));
-    for (let row = 0; row < values.length && span.use !== 'training' && !knowsGaps; row++) {
-      if (!Number.isNaN(values[row])) continue;
-      encoded[row] = typical;
-      if (span.use === 'test') continue;
-      const time = span.track.series.index.label(span.from + row - (past?.lag ?? 0));
-      throw new LagcastError(
-        'MISSING_EXOG',
-        past
-          ? `pastExog has no value of ${show(past.column)} ${past.window ? 'in the window that ends ' : ''}at ${time}. Give it one, or use longer lags.`
-          : `There is no value of ${show(name)} at ${time}. Fill it in.`,
-      );
+    // No row of a series may be lost to a static feature that it lacks.
+    const fills = source === 'static' ? !(hadMissing && levels) : span.use !== 'training' && !knowsGaps;
+    const gap = fills ? values.findIndex(Number.isNaN) : -1;
+    for (let row = gap; row >= 0 && row < values.length; row++)
+      if (Number.isNaN(values[row])) encoded[row] = typical;
+    if (gap >= 0 && span.use === 'forecast' && (source !== 'static' || !hadMissing)) {
+      const time = span.track.series.index.label(span.from + gap - (past?.lag ?? 0));
+      const fault = past
+        ? `pastExog has no value of ${show(past.column)} ${past.window ? 'in the window that ends ' : ''}at ${time}`
+        : `There is no value of ${show(name)} at ${time}`;
+      if (!hadMissing && source !== 'static') {
+        const remedy = past ? 'Give it one, or use longer lags' : 'Fill it in';
+        throw new LagcastError('MISSING_EXOG', `${describeTrack(span.track)}: ${fault}. ${remedy}.`);
+      }
+      warn('MISSING_VALUE', `${describeTrack(span.track)}: ${fault}. Its typical value stands in.`);
     }
     return levels && oneHot
       ? levels.map((_, code) => encoded.map((value) => Number(value === code)))
@@ -257,11 +261,8 @@ function readSpan(sources: readonly InputSource[], covariates: readonly Covariat
     const known = source === 'static' && Object.hasOwn(track.statics ?? {}, name);
     const value = source === 'id' ? track.id : known ? track.statics?.[name] : undefined;
     if (typeof value === 'string') return { values: new Float64Array(to - from), categories: [value] };
-    if (value !== undefined) return { values: tabulate(to - from, () => value) };
-    throw new LagcastError(
-      'MISSING_EXOG',
-      `${describeTrack(track)} has no ${show(name)} in ${source === 'exog' ? 'exog' : 'staticFeatures'}. Add it.`,
-    );
+    if (source === 'static') return { values: new Float64Array(to - from).fill(value ?? NaN) };
+    throw new LagcastError('MISSING_EXOG', `${describeTrack(track)} has no ${show(name)} in exog. Add it.`);
   });
 }
 

@@ -152,7 +152,7 @@ export class ModelCache {
     );
     return {
       reason: 'cached',
-      forecaster: rewound.update(series.slice(end), { pastExog: track.pastExog }),
+      forecaster: rewound.update(series.slice(end), { exog: track.exog, pastExog: track.pastExog }),
       extra: notes.extra,
     };
   }

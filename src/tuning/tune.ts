@@ -2,6 +2,7 @@ import { LagcastError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { quantileOfSorted } from '../core/numeric.js';
 import { boolean, check, checkOptions, instanceOf, integer, listOf, oneOf, record } from '../core/options.js';
+import { warn } from '../core/warnings.js';
 import { type FoldOptions, foldRules, planFolds } from '../evaluation/folds.js';
 import { type Metric, metricRule, resolveMetrics, scalingSeason } from '../evaluation/metrics.js';
 import { inline } from '../execution/executor.js';
@@ -93,6 +94,12 @@ export async function tune<
   const { executor = inline, maxEvaluations = 30, signal, onProgress } = checked;
   resolveMetrics([metric], classifies);
   if (!oneStep) check('tune: steps', checked.steps, foldRules.steps);
+  const idle = Object.keys(foldRules).filter((name) => name !== 'initialTrainSize' && name in checked);
+  if (oneStep && idle.some((name) => name !== 'steps' || checked.steps !== 1))
+    warn(
+      'INPUT_IGNORED',
+      `tune: oneStep scores one step after one fit, and takes no ${idle.join(' or ')}. Leave out one or the other.`,
+    );
   checkSpace(forecaster, space);
 
   const tracks = forecaster.tracksOf(data, checked);

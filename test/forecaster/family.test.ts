@@ -109,11 +109,6 @@ describe('ForecasterRecursiveMultiSeries', () => {
     expectError(fit({ lags: 3 }), 'TOO_SHORT', /"b" has 3 values.*at least 4/);
     expectError(fit({ lags: 1, seriesWeights: { c: 1 } }), 'UNKNOWN_SERIES', /"c"/);
     expectError(
-      fit({ lags: 1 }, { staticFeatures: { a: { size: 1 } } }),
-      'MISSING_EXOG',
-      /"b" has no "size"/,
-    );
-    expectError(
       fit({ lags: 1 }, { exog: { b: Frame.from({ x: times(9) }) } }),
       'MISSING_EXOG',
       /"a" needs exog/,

@@ -189,7 +189,7 @@ describe('exog', () => {
     );
   });
 
-  test('a missing future category is an error, and so is NaN for an estimator that takes none', () => {
+  test('a missing future category is an error, unless the column had gaps in training', () => {
     const promo = times(401, (i) => (i % 3 ? 'no' : 'yes'));
     const model = new ForecasterRecursive({ lags: 7 }).fit(y, { exog: Frame.from({ promo }, DAILY) });
     expectError(
@@ -198,8 +198,8 @@ describe('exog', () => {
       /"promo"/,
     );
     const exog = Frame.from({ x: normals(401).with(50, null).with(400, null) }, DAILY);
-    expectError(() => ridge().fit(y, { exog }).predict(1, { exog }), 'MISSING_EXOG', /"x"/);
-    takeWarnings();
+    ridge().fit(y, { exog }).predict(1, { exog });
+    expect(takeWarnings()).toContainEqual(expect.stringMatching(/no value of "x".*typical value/));
   });
 
   test('is copied by fit', () => {

@@ -78,7 +78,7 @@ export function fitModels(lagcast) {
       lags: 3,
       estimator: new lagcast.LogisticRegression(),
     }).fit(labels, { exog }),
-    'seasonal-naive': naive.fit(y, { exog }),
+    'seasonal-naive': naive.fit(y),
     ensemble: new lagcast.ForecasterEnsemble({
       forecasters: [recursive.clone(), direct.clone(), naive.clone()],
       weights: [3, 2, 1],

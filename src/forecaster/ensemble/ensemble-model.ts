@@ -27,13 +27,20 @@ export function ensembleModel(
       ),
     );
   const forecast = (fits: unknown[], origins: readonly Origin[]): Forecast[] => {
-    const byMember = members.map((member, k) =>
-      member.forecast(fits[k], origins).map(({ values }) => values),
-    );
+    const byMember = members.map((member, k) => member.forecast(fits[k], origins));
     return merge(
-      byMember,
+      byMember.map((all) => all.map(({ values }) => values)),
       origins.map(({ track }) => track),
-    ).map((values) => ({ values }));
+    ).map((values, i) => {
+      // What no member allows, their combination does not.
+      const ranges = byMember.flatMap((all) => all[i].limits ?? []);
+      if (ranges.length < members.length) return { values };
+      const [min, max] = [
+        Math.min(...ranges.map(({ min }) => min)),
+        Math.max(...ranges.map(({ max }) => max)),
+      ];
+      return { values, limits: { min, max } };
+    });
   };
   return {
     ...jointTraits(members),
@@ -89,5 +96,6 @@ export function jointTraits(members: readonly Model[]): Traits {
     fitsInPlace: members.some(({ fitsInPlace }) => fitsInPlace),
     isLocal: members.every(({ isLocal }) => isLocal),
     usesExog: true,
+    skipsExogHistory: members.every(({ usesExog, skipsExogHistory }) => skipsExogHistory || !usesExog),
   };
 }

@@ -1,14 +1,25 @@
-import { clamp, observed, range, sum } from '../../core/numeric.js';
+import { clamp, range } from '../../core/numeric.js';
 import { warn, warningLimit } from '../../core/warnings.js';
 import type { Coherence, Forecast, Model, Range } from '../../evaluation/model.js';
 import { baselineForecast } from '../../evaluation/naive.js';
 import { forecastWherePossible, train } from '../../evaluation/scoring.js';
-import { describeTracks, historyLength, mapGroups, type Origin, type Track } from '../../evaluation/track.js';
+import {
+  describeTracks,
+  historyLength,
+  lastKnown,
+  mapGroups,
+  type Origin,
+  plural,
+  type Track,
+} from '../../evaluation/track.js';
+import { closedBy } from '../../inputs/closures.js';
 import { timelineOf } from '../../series/align.js';
+import { hasEnded } from '../ended.js';
 import { type Limits, limited } from '../wrappers/limits.js';
 import { wrapper } from '../wrappers/wrapper.js';
 import { type Covariance, diagonalCovariance, shrunkCovariance } from './covariance.js';
 import { projection } from './projection.js';
+import { sharesOf } from './shares.js';
 import { type Structure, withSums } from './structure.js';
 
 export const RECONCILIATIONS = ['bottomUp', 'topDown', 'ols', 'wls', 'mint'] as const;
@@ -37,17 +48,22 @@ export function hierarchyModel(
   // Every series is needed for the others to add up, so the naive stands in where one is too short.
   const base = wrapper(inner, {
     learn: (tracks, like) => train(inner, tracks, like).fit,
-    forecast(fit, origins) {
-      const forecasts = forecastWherePossible(inner, fit, origins, ['TOO_SHORT']);
-      const short = origins.filter((_, i) => !forecasts[i]).map(({ track }) => track);
-      if (short.length > 0)
-        warn('FELL_BACK', `${describeTracks(short)} is too short for the model, so the naive forecasts it.`);
-      return origins.map(
-        (origin, i) =>
-          forecasts[i] ??
-          (historyLength(origin.track, origin.end) > 0
-            ? baselineForecast(origin)
-            : { values: new Float64Array(origin.steps) }),
+    forecast(fit, all) {
+      const isOver = endedAt(all);
+      return mapGroups(
+        all,
+        (origin) => historyLength(origin.track, origin.end) === 0 || isOver(origin),
+        (origins, isAbsent) => {
+          if (isAbsent) return origins.map(nothing);
+          const forecasts = forecastWherePossible(inner, fit, origins, ['TOO_SHORT']);
+          const short = origins.filter((_, i) => !forecasts[i]).map(({ track }) => track);
+          if (short.length > 0)
+            warn(
+              'FELL_BACK',
+              `${describeTracks(short)} ${plural(short, 'is', 'are')} too short for the model, so the naive forecasts ${plural(short, 'it', 'them')}.`,
+            );
+          return origins.map((origin, i) => forecasts[i] ?? { ...baselineForecast(origin), isStandIn: true });
+        },
       );
     },
   });
@@ -65,21 +81,26 @@ export function hierarchyModel(
     const own = new Map(from.map((place, k) => [place, forecasts[k].limits]));
     // A series that has not started yet has no origin, and stays at 0.
     const ranges: Range[] = structure.bottom.map(() => ({ min: 0, max: 0 }));
-    for (const origin of origins.filter(({ track }) => placeOf(track) >= sums.length))
-      ranges[placeOf(origin.track) - sums.length] = limited(
-        { ...origin, limits: own.get(placeOf(origin.track)) },
-        limits ?? {},
-      ).limits as Range;
+    const closedSteps = range(origins[0].steps).map((): number[] => []);
+    const isOver = endedAt(origins);
+    for (const origin of origins) {
+      const { track, end } = origin;
+      const part = placeOf(track) - sums.length;
+      if (part < 0 || isOver(origin)) continue;
+      ranges[part] = limited({ ...origin, limits: own.get(placeOf(track)) }, limits ?? {}).limits as Range;
+      const isClosed = closedBy(track, end);
+      for (const [step, closed] of closedSteps.entries()) if (isClosed(end + step)) closed.push(part);
+    }
     const to = origins.map(({ track }) => placeOf(track));
     return (future) => {
       const result = origins.map(({ steps }) => new Float64Array(steps));
       const all = new Float64Array(ids.length);
       for (let step = 0; step < origins[0].steps; step++) {
         for (let k = 0; k < from.length; k++) all[from[k]] = future[k][step];
-        const coherent = withSums(
-          structure,
-          bottomOf(all).map((value, i) => clamp(value, ranges[i].min, ranges[i].max)),
-        );
+        for (const part of closedSteps[step]) all[sums.length + part] = 0;
+        const parts = bottomOf(all).map((value, i) => clamp(value, ranges[i].min, ranges[i].max));
+        for (const part of closedSteps[step]) parts[part] = 0;
+        const coherent = withSums(structure, parts);
         for (let k = 0; k < to.length; k++) result[k][step] = coherent[to[k]];
       }
       return result;
@@ -158,10 +179,19 @@ export function hierarchyModel(
   });
 }
 
-/** Each bottom series' share of all that they have added up to. Equal shares if that is 0. */
-function sharesOf({ bottom }: Structure, tracks: readonly Track[]): Float64Array {
-  const totals = new Map(tracks.map(({ id, series }) => [id, sum(observed(series.values))]));
-  const sizes = Float64Array.from(bottom, (id) => totals.get(id) ?? 0);
-  const total = sum(sizes);
-  return sizes.map((size) => (total === 0 ? 1 / bottom.length : size / total));
+/** Whether the series of each origin had ended while others went on. A gap in all of them is the end of none. */
+function endedAt(origins: readonly Origin[]): (origin: Origin) => boolean {
+  const timeOf = ({ track, end }: Origin): number => track.series.index.timeAt(end);
+  const latest = new Map<number, number>();
+  for (const origin of origins) {
+    const last = origin.track.series.index.timeAt(lastKnown(origin.track, origin.end));
+    latest.set(timeOf(origin), Math.max(latest.get(timeOf(origin)) ?? last, last));
+  }
+  return (origin) =>
+    hasEnded(origin.track, origin.track.series.index.floorPosition(latest.get(timeOf(origin)) as number) + 1);
+}
+
+/** The forecast of a series that has not started, or has ended. */
+function nothing({ steps }: Origin): Forecast {
+  return { values: new Float64Array(steps), quantile: () => 0, simulate: () => new Float64Array(steps) };
 }

@@ -3,6 +3,7 @@ import {
   checkOptions,
   either,
   instanceOf,
+  isRecord,
   listOf,
   number,
   oneOf,
@@ -11,10 +12,11 @@ import {
   text,
 } from '../../core/options.js';
 import { register } from '../../core/state.js';
-import type { Origin, Track } from '../../evaluation/track.js';
+import { lastKnown, type Origin, sliceTrack, type Track } from '../../evaluation/track.js';
 import type { DanfoObject } from '../../series/foreign.js';
 import type { Panel } from '../../series/panel.js';
 import type { Series } from '../../series/series.js';
+import type { TimeIndex } from '../../series/time-index.js';
 import { Forecaster } from '../forecaster.js';
 import { needsClone } from '../lags/estimator-use.js';
 import type { Horizon, PredictOptions } from '../origins.js';
@@ -22,10 +24,12 @@ import { perSeries } from '../per-series.js';
 import type { Setup } from '../setup.js';
 import {
   type DataOptions,
+  dataRules,
+  type Exog,
   exogLookup,
   extend,
-  own,
   pastLookup,
+  staticsOf,
   toTracks,
   type UpdateOptions,
   withNewerRows,
@@ -34,6 +38,7 @@ import { type Limits, limitsRule } from '../wrappers/limits.js';
 import { hierarchyModel, RECONCILIATIONS, type Reconciliation } from './hierarchy-model.js';
 import { MOST_SUMS } from './projection.js';
 import { type Groups, type Structure, structureOf, withSumTracks } from './structure.js';
+import { meanTable } from './sum-tables.js';
 
 export interface HierarchyOptions {
   /** Only its settings are used. One that takes a Series is fitted to each series. */
@@ -57,35 +62,44 @@ export class ForecasterHierarchy extends Forecaster<Panel, HierarchyOptions> {
 
   /** Appends values of the bottom series, and adds the sums up again. */
   override update(newValues: Panel | DanfoObject, options: UpdateOptions = {}): this {
+    const checked = checkOptions('update', options, dataRules);
     const { fit, training, calibrations, current, stamp } = this.fitted;
-    const bottom = extend(
-      current.slice(this.#structure.sums.length),
-      toTracks('The new values', newValues, 'panel'),
+    const count = this.#structure.sums.length;
+    // A series that is behind was padded to the end of the others, and goes on from its own.
+    const more = toTracks('The new values', newValues, 'panel');
+    const starts = new Map(
+      more.flatMap(({ id, series }) => (series.length > 0 ? [[id, series.index.at(0)]] : [])),
     );
-    return this.withFit(
-      fit,
-      training,
-      calibrations,
-      withNewerRows(this.completed(bottom), current, options),
-      stamp,
-    );
+    const held = current.slice(count).map((track) => {
+      const time = starts.get(track.id);
+      const start = time === undefined ? -1 : track.series.index.floorPosition(time);
+      return start > lastKnown(track) ? sliceTrack(track, 0, start) : track;
+    });
+    const given = this.#withSumTables(checked, current[0].series.index, training);
+    const bottom = withNewerRows(extend(held, more), current, given);
+    const whole = this.completed(bottom);
+    const all = [...withNewerRows(whole.slice(0, count), current, given), ...whole.slice(count)];
+    return this.withFit(fit, training, calibrations, all, stamp);
   }
 
   /** @internal The sums may have exog and static features of their own. */
   override tracksOf(data: Series | Panel | DanfoObject, options: DataOptions): Track[] {
-    const exogOf = exogLookup(options.exog);
-    const pastOf = pastLookup(options.pastExog, false);
-    return super.tracksOf(data, options).map((track) => ({
+    const tracks = super.tracksOf(data, options);
+    const { exog, pastExog, staticFeatures } = this.#withSumTables(options, tracks[0].series.index);
+    const [exogOf, pastOf] = [exogLookup(exog), pastLookup(pastExog, false)];
+    return tracks.map((track) => ({
       ...track,
       exog: exogOf(track.id),
-      ...(options.pastExog && { pastExog: pastOf(track.id) }),
-      statics: own(options.staticFeatures, track.id),
+      ...(pastExog && { pastExog: pastOf(track.id) }),
+      statics: staticsOf(staticFeatures, track.id),
     }));
   }
 
   /** @internal */
   override originsOf(steps: Horizon, options: PredictOptions): Origin[] {
-    if (!options.ids) return super.originsOf(steps, options);
+    const { training } = this.fitted;
+    if (!options.ids)
+      return super.originsOf(steps, this.#withSumTables(options, training[0].series.index, training));
     throw new LagcastError(
       'UNSUPPORTED',
       'A hierarchy forecasts all its series together. Leave out ids, and pick them from the result.',
@@ -95,6 +109,31 @@ export class ForecasterHierarchy extends Forecaster<Panel, HierarchyOptions> {
   /** @internal */
   protected override completed(tracks: Track[]): Track[] {
     return withSumTracks(this.#structure, tracks);
+  }
+
+  /** Tables by id, with the mean of its parts' for each sum that is given none, unless it was `trained` without. */
+  #withSumTables<Options extends DataOptions>(
+    options: Options,
+    grid: TimeIndex,
+    trained?: readonly Track[],
+  ): Options {
+    const { bottom, sums } = this.#structure;
+    const tables = (['exog', 'pastExog'] as const).flatMap((option) => {
+      const given = options[option];
+      if (!isRecord(given)) return [];
+      const tableOf = exogLookup(given as Exog, option);
+      const own = bottom.map(tableOf);
+      const derived = sums.flatMap(({ id, parts }, k) => {
+        if (tableOf(id) || (trained && !trained[k][option])) return [];
+        const table = meanTable(
+          parts.map((part) => own[part]),
+          grid,
+        );
+        return table ? [[id, table]] : [];
+      });
+      return [[option, { ...given, ...Object.fromEntries(derived) }]];
+    });
+    return { ...options, ...Object.fromEntries(tables) };
   }
 
   get #structure(): Structure {

@@ -3,9 +3,18 @@ import { LagcastError } from '../../core/errors.js';
 import { groupBy } from '../../core/numeric.js';
 import { firstRepeat, show, sortNames, suggest } from '../../core/text.js';
 import { warn } from '../../core/warnings.js';
-import { describeTrack, describeTracks, type Track, withValues } from '../../evaluation/track.js';
+import {
+  describeTrack,
+  describeTracks,
+  lastKnown,
+  plural,
+  type Track,
+  withValues,
+} from '../../evaluation/track.js';
+import { closedBy } from '../../inputs/closures.js';
 import { timelineOf } from '../../series/align.js';
 import { Series } from '../../series/series.js';
+import { describeEnded, endedAmong } from '../ended.js';
 
 /** By the id of each bottom series, the groups that it is in, such as `{ region: 'north', product: 'tea' }`. */
 export type Groups = Readonly<Record<string, Readonly<Record<string, string | number>>>>;
@@ -71,7 +80,7 @@ export function withSums({ sums }: Structure, bottom: Float64Array): Float64Arra
 
 /**
  * The bottom tracks, all run on to the same end, and a track for each sum. In a sum a series counts as 0 before it starts,
- * and at its last known value where it is missing.
+ * after it has ended and while it is closed, and at its last known value where it is otherwise missing.
  */
 export function withSumTracks({ bottom, sums }: Structure, tracks: readonly Track[]): Track[] {
   const byId = new Map(tracks.map((track) => [track.id, track]));
@@ -95,26 +104,39 @@ export function withSumTracks({ bottom, sums }: Structure, tracks: readonly Trac
     values.set(track.series.values);
     return withValues(track, values);
   });
-  const ended = padded.filter(({ series }) => Number.isNaN(series.values[series.length - 1]));
-  if (ended.length > 0 && ended.length < padded.length)
+  const ended = endedAmong(padded);
+  const stopped = new Set(ended);
+  const closed = padded.map((track) => closedBy(track));
+  const late = padded.filter(
+    (track, i) =>
+      !stopped.has(track) && Number.isNaN(track.series.values.at(-1)) && !closed[i](track.series.length - 1),
+  );
+  if (ended.length > 0)
     warn(
       'SERIES_ENDED',
-      `${describeTracks(ended)} has no value at ${index.label(index.length - 1)}, and counts in the sums at its last one. If it has stopped, fill it with 0.`,
+      `${describeEnded(ended, index.at(-1))}. From then on ${plural(ended, 'it counts', 'they count')} as 0.`,
     );
-  const shared = tracks.every(({ exog }) => exog === tracks[0].exog) ? tracks[0].exog : undefined;
+  if (late.length > 0 && late.length < padded.length)
+    warn(
+      'SERIES_ENDED',
+      `${describeTracks(late)} ${plural(late, 'has', 'have')} no value at ${index.label(index.length - 1)}, so the last ` +
+        'known one counts in the sums. Fill a series that has stopped with 0.',
+    );
   const totals = sums.map(({ id, parts: own }): Track => {
     const [values, seen] = [new Float64Array(index.length), new Uint8Array(index.length)];
     for (const i of own) {
-      let last = 0;
-      padded[i].series.values.forEach((value, at) => {
-        if (!Number.isNaN(value)) [last, seen[offsets[i] + at]] = [value, 1];
+      const { series } = padded[i];
+      const end = stopped.has(padded[i]) ? lastKnown(padded[i]) + 1 : series.length;
+      for (let at = 0, last = 0; at < end; at++) {
+        if (!Number.isNaN(series.values[at])) [last, seen[offsets[i] + at]] = [series.values[at], 1];
+        else if (closed[i](at)) continue;
         values[offsets[i] + at] += last;
-      });
+      }
     }
     return {
       id,
       series: new Series(id, index, { values: values.map((value, at) => (seen[at] ? value : NaN)) }),
-      exog: shared,
+      exog: undefined,
       statics: undefined,
     };
   });

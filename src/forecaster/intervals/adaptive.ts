@@ -5,7 +5,7 @@ import { type Origin, ordinalOf } from '../../evaluation/track.js';
 import type { PastErrors } from './calibration.js';
 import { type Distribution, OUTCOME_SCORES } from './distribution.js';
 import { type ErrorProfile, relativeLevel, SIZE_PRIOR_ERRORS, smoothed } from './error-profile.js';
-import { PRIOR_SHAPE, type Shape, shapeOf, valueAt, widened } from './error-shape.js';
+import { offCentreShape, PRIOR_SHAPE, type Shape, shapeOf, valueAt, widened } from './error-shape.js';
 import { capped, conditionsOf, usualVolatility } from './volatility.js';
 
 /** What the series of a panel have in common. */
@@ -37,12 +37,12 @@ export function poolOf(all: readonly ErrorProfile[], steps: number): Pool | unde
   return { sizes: smoothed({ sizes, counts }, steps), shape: shapeOf(scores, counts[0] / 2, PRIOR_SHAPE) };
 }
 
-/** `pool` is asked for only if the series has few errors at some step. */
+/** The pool is asked for only if the series has few errors at some step. `isOffCentre` is for a model that aims at a quantile. */
 export function spreadOf(
   past: PastErrors,
   profile: ErrorProfile,
   season: number,
-  poolFor?: () => Pool | undefined,
+  { poolFor, isOffCentre }: { poolFor?: () => Pool | undefined; isOffCentre?: boolean } = {},
 ): Spread {
   const { sizes, counts, power, byPhase, scores } = profile;
   const pool = counts.some((count) => count < 4 * SIZE_PRIOR_ERRORS) ? poolFor?.() : undefined;
@@ -57,6 +57,8 @@ export function spreadOf(
     );
   const harder = (own * (ratio || 0) + SIZE_PRIOR_ERRORS / 2) / (own + SIZE_PRIOR_ERRORS / 2);
   const evidence = own + (pool ? SIZE_PRIOR_ERRORS / 2 : 0);
+  const sample = thinned(scores, MOST_SCORES);
+  const shape = isOffCentre ? offCentreShape(sample, own) : shapeOf(sample, own, pool?.shape ?? PRIOR_SHAPE);
   return {
     power,
     byPhase,
@@ -68,7 +70,7 @@ export function spreadOf(
       past.steps,
       pool?.sizes.map((size) => harder * size),
     ),
-    shape: widened(shapeOf(thinned(scores, MOST_SCORES), own, pool?.shape ?? PRIOR_SHAPE), evidence),
+    shape: widened(shape, evidence),
   };
 }
 

@@ -1,4 +1,4 @@
-import { normalQuantile } from '../../core/normal.js';
+import { normalCdf, normalQuantile } from '../../core/normal.js';
 import { clamp, concat, quantileOfSorted, tabulate } from '../../core/numeric.js';
 import { warn } from '../../core/warnings.js';
 import { boundsOf } from '../../evaluation/metrics.js';
@@ -23,19 +23,25 @@ export const OUTCOME_SCORES: Float64Array = OUTCOME_PROBABILITIES.map(normalQuan
  * rank ceil((n + 1)·level) is exceeded by a new, exchangeable error with probability at most 1 - level.
  */
 export function conformal(forecast: Float64Array, sizes: readonly Float64Array[]): Distribution {
+  const rankOf = (step: number, p: number): number =>
+    Math.ceil((sizes[step].length + 1) * Math.abs(2 * p - 1) - 1e-9);
+  const valueAt = (step: number, p: number): number => {
+    const rank = Math.min(rankOf(step, p), sizes[step].length);
+    return forecast[step] + (rank > 0 ? Math.sign(p - 0.5) * sizes[step][rank - 1] : 0);
+  };
   return {
+    atScore: (step, z) => valueAt(step, normalCdf(z)),
     quantile(step, p) {
       const errors = sizes[step];
       const level = Math.abs(2 * p - 1);
-      const rank = Math.ceil((errors.length + 1) * level - 1e-9);
-      if (rank > errors.length) {
+      if (rankOf(step, p) > errors.length) {
         warn(
           'FEW_ERRORS',
           `An interval of ${Number((100 * level).toFixed(6))}% needs ${Math.ceil(level / (1 - level) - 1e-9)} past errors, ` +
             `but step ${step + 1} has ${errors.length}, so it may be too narrow. Give more data, or lower the level.`,
         );
       }
-      return forecast[step] + (rank > 0 ? Math.sign(p - 0.5) * errors[Math.min(rank, errors.length) - 1] : 0);
+      return valueAt(step, p);
     },
     outcomes: (step) =>
       concat([sizes[step].map((size) => -size).reverse(), sizes[step]]).map(

@@ -37,6 +37,15 @@ export function shapeOf(sample: Float64Array, evidence: number, prior: Shape): S
   return own.map((value, k) => centre + weight * (value - middle) + (1 - weight) * (prior[k] - priorMiddle));
 }
 
+/** The shape of the errors of a forecast that aims at a quantile. How far they lie to one side is no accident, and is kept. */
+export function offCentreShape(sample: Float64Array, evidence: number): Shape {
+  const middle = median(sample);
+  const size = mean(sample.map((value) => Math.abs(value - middle)));
+  if (!(size > 0)) return shapeOf(sample, evidence, PRIOR_SHAPE);
+  const centred = sample.map((value) => (value - middle) / size);
+  return shapeOf(centred, evidence, PRIOR_SHAPE).map((value) => middle + size * value);
+}
+
 /** A shape with the wider tails that come of a size that was estimated from few errors, much as Student's t has. */
 export function widened(shape: Shape, evidence: number): Shape {
   const middle = valueAt(shape, 0);

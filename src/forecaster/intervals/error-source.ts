@@ -74,7 +74,10 @@ export class ErrorSource {
       const first = ordinalOf(track, 0);
       return {
         past,
-        spread: spreadOf(past, profile, season, () => this.#pool(steps)),
+        spread: spreadOf(past, profile, season, {
+          poolFor: () => this.#pool(steps),
+          isOffCentre: this.#trained.model.aim !== undefined,
+        }),
         scores: { times: past.ends.map((end) => first + end), values: profile.scores, width: steps },
       };
     });

@@ -22,6 +22,8 @@ export interface UncertaintyOptions extends PathOptions {
   readonly adaptive?: boolean;
 }
 
+export const USUAL_PATHS = 250;
+
 const bootstrapRules: Rules<BootstrapOptions> = {
   paths: integer(1, 100_000),
   seed: integer(),

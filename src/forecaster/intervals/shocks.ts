@@ -18,6 +18,8 @@ export interface ErrorScores {
 
 /** About so many past times are used. */
 const MOST_TIMES = 200;
+/** The latest times from which `Shocks.independent` chooses. */
+export const MOST_RECENT_TIMES = (5 * MOST_TIMES) / 2;
 /** The times that it takes for the measured correlation to count as much as none. */
 const CORRELATION_PRIOR_TIMES = 2;
 
@@ -39,6 +41,23 @@ export class Shocks {
     return range(origin.steps).map((step) =>
       this.#mix(this.#normals(random), together, rows, 0, (time) => this.#shared(time, step, origin.steps)),
     );
+  }
+
+  /**
+   * For a model that gives only quantiles, whose `widths` by step are all that tells how its errors last. As in a local
+   * level model, what a step adds to the variance is the part of the shock before it that stays.
+   */
+  lasting(origin: Origin, together: ErrorScores | undefined, widths: Float64Array): Float64Array[] {
+    const fresh = this.independent(origin, together);
+    const level = new Float64Array(this.paths);
+    let width = widths[0];
+    return fresh.map((shocks, step) => {
+      const stays = Math.sqrt(Math.max(0, widths[step] ** 2 - width ** 2));
+      width = Math.max(width, widths[step]);
+      if (stays > 0)
+        for (let path = 0; path < level.length; path++) level[path] += stays * fresh[step - 1][path];
+      return width > 0 ? shocks.map((shock, path) => (widths[0] * shock + level[path]) / width) : shocks;
+    });
   }
 
   /** For the errors of a whole forecast: by step and then path. `past` has a column for each step. */

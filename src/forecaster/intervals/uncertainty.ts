@@ -1,22 +1,23 @@
 import { LagcastError } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
-import { normalCdf } from '../../core/normal.js';
-import { concat, observed, range, tabulate } from '../../core/numeric.js';
+import { clamp, concat, observed, range } from '../../core/numeric.js';
 import { warn, warningLimit } from '../../core/warnings.js';
 import type { Forecast, Recursion } from '../../evaluation/model.js';
-import { DATA_FAULTS, type Trained, unless } from '../../evaluation/scoring.js';
-import { describeTrack, type Origin } from '../../evaluation/track.js';
+import { type Trained, trainedBaseline } from '../../evaluation/scoring.js';
+import { describeTrack, firstKnown, lastKnown, type Origin } from '../../evaluation/track.js';
 import { adaptiveDistribution } from './adaptive.js';
 import { drawResidual, outOfSampleResiduals, poolResiduals, type ResidualPool } from './bootstrap.js';
 import { type Calibrations, errorsAt } from './calibration.js';
+import { coMovementOf } from './co-movement.js';
 import { coherentPaths } from './coherent-paths.js';
-import { bounded, conformal, type Distribution, empirical, fromQuantiles, holderOf } from './distribution.js';
+import { conformal, type Distribution, empirical, holderOf } from './distribution.js';
 import { ErrorSource } from './error-source.js';
-import type { PathOptions, UncertaintyOptions } from './options.js';
-import { type ErrorScores, oneStepScores, Shocks } from './shocks.js';
+import { type PathOptions, type UncertaintyOptions, USUAL_PATHS } from './options.js';
+import { held, measuredOutlook, type Outlook, ownOutlook } from './outlook.js';
+import { type ErrorScores, Shocks } from './shocks.js';
 
-/** Paths that stand for a distribution which a model can only simulate. */
-const PATHS_FOR_QUANTILES = 1000;
+/** The quantiles of series that add up are read from paths: as many as hold about so many values, and at most so many. */
+const [SUM_VALUES, MOST_SUM_PATHS] = [1_000_000, 2000];
 /** With fewer residuals than this, the bootstrap gives way to the conformal method, which can borrow from the panel. */
 const LEAST_RESIDUALS = 10;
 
@@ -27,6 +28,8 @@ const LEAST_RESIDUALS = 10;
 export class Uncertainty {
   readonly #trained: Trained;
   readonly #source: ErrorSource;
+  /** The errors of the naive, for the forecasts in which it stands in. */
+  readonly #naiveSource: ErrorSource;
   /** For a model whose series add up, the uncertainty of the model beneath. */
   readonly #base: Uncertainty | undefined;
 
@@ -39,6 +42,7 @@ export class Uncertainty {
       );
     this.#trained = trained;
     this.#source = new ErrorSource(trained, calibrations);
+    this.#naiveSource = new ErrorSource(trainedBaseline(model, training), new Map());
     this.#base =
       model.coherence &&
       new Uncertainty(
@@ -51,38 +55,38 @@ export class Uncertainty {
       );
   }
 
+  /** Whether the forecasts aim at a quantile other than the median. */
+  get isOffCentre(): boolean {
+    return this.#trained.model.aim !== undefined;
+  }
+
   mapDistributions<Result>(
     origins: readonly Origin[],
     forecasts: readonly Forecast[],
     options: UncertaintyOptions,
     use: (distribution: Distribution, position: number) => Result,
   ): Result[] {
-    if (options.method === 'bootstrap' || this.#base)
-      return this.mapPaths(origins, forecasts, options, (paths, i) => use(empirical(paths), i));
     const horizon = longestOf(origins);
-    const wantsOwn = options.method === undefined && options.adaptive === undefined;
-    const shocks = new Shocks(PATHS_FOR_QUANTILES, 0);
-    const distributionOf = (origin: Origin, forecast: Forecast): Distribution => {
-      if (wantsOwn && forecast.quantile) return fromQuantiles(forecast.quantile);
-      if (wantsOwn && forecast.simulate)
-        return empirical(transposed(shocks.independent(origin, undefined)).map(forecast.simulate));
-      return this.#conformal(origin, forecast.values, horizon, options.adaptive ?? true);
-    };
+    if (options.method === 'bootstrap' || this.#base) {
+      const values = horizon * this.#trained.training.length;
+      const paths =
+        options.method === 'bootstrap'
+          ? USUAL_PATHS
+          : clamp(Math.floor(SUM_VALUES / values), USUAL_PATHS, MOST_SUM_PATHS);
+      return this.mapPaths(origins, forecasts, { paths, ...options }, (all, i) => use(empirical(all), i));
+    }
     return warningLimit(1)(() =>
-      origins.map((origin, i) => {
-        const hold = holderOf(origin, forecasts[i], options.adaptive !== false);
-        return use(bounded(distributionOf(origin, forecasts[i]), hold), i);
-      }),
+      origins.map((origin, i) => use(this.#outlook(origin, forecasts[i], horizon, options).steps(), i)),
     );
   }
 
   mapPaths<Result>(
     origins: readonly Origin[],
     forecasts: readonly Forecast[],
-    options: PathOptions,
+    options: UncertaintyOptions,
     use: (paths: Float64Array[], position: number) => Result,
   ): Result[] {
-    const { paths = 250, seed = 0 } = options;
+    const { paths = USUAL_PATHS, seed = 0 } = options;
     const horizon = longestOf(origins);
     // Series that add up are simulated together.
     const together = this.#base ? new Set(origins.map(({ track }) => track.id)).size : 1;
@@ -90,6 +94,12 @@ export class Uncertainty {
       throw new LagcastError(
         'TOO_LARGE',
         `${paths} paths of ${horizon} steps${together > 1 ? ` of ${together} series` : ''} pass the limit of ${LIMITS.simulatedValues} values. Use fewer paths.`,
+      );
+    }
+    if (paths * horizon * origins.length > LIMITS.simulatedInAll) {
+      throw new LagcastError(
+        'TOO_LARGE',
+        `${paths} paths of ${horizon} steps for ${origins.length} forecasts pass the limit of ${LIMITS.simulatedInAll} values. Use fewer paths.`,
       );
     }
     if (this.#base)
@@ -101,42 +111,44 @@ export class Uncertainty {
       );
     const shocks = new Shocks(paths, seed);
     return warningLimit(1)(() =>
-      origins.map((origin, i) => {
-        const hold = holderOf(origin, forecasts[i]);
-        return use(
-          this.#paths(origin, forecasts[i], horizon, shocks, options).map((path) => path.map(hold)),
-          i,
-        );
-      }),
+      origins.map((origin, i) => use(this.#outlook(origin, forecasts[i], horizon, options).paths(shocks), i)),
     );
   }
 
-  #conformal(origin: Origin, forecast: Float64Array, horizon: number, isAdaptive: boolean): Distribution {
-    const { past, spread } = this.#source.evidence(origin, horizon, isAdaptive);
+  /** The bootstrap if that is asked for, or else the model's own distribution, or else one from past errors. */
+  #outlook(origin: Origin, forecast: Forecast, horizon: number, options: UncertaintyOptions): Outlook {
+    const { adaptive, method = options.bins || options.residuals ? 'bootstrap' : undefined } = options;
+    // One value shows no spread, whatever a model makes of it.
+    const wantsOwn = method !== 'conformal' && adaptive === undefined && !hasOneValue(origin);
+    const outlook =
+      this.#bootstrap(origin, { ...options, method }) ??
+      (wantsOwn ? ownOutlook(origin, forecast, () => this.#coMovement(origin)) : undefined) ??
+      this.#measured(origin, forecast, horizon, adaptive ?? true);
+    return held(outlook, holderOf(origin, forecast, adaptive !== false));
+  }
+
+  #measured(origin: Origin, { values, isStandIn }: Forecast, horizon: number, isAdaptive: boolean): Outlook {
+    const source = isStandIn || hasOneValue(origin) ? this.#naiveSource : this.#source;
+    const { past, spread, scores } = source.evidence(origin, horizon, isAdaptive);
     if (!isAdaptive) {
-      const sizes = this.#source.remember(this.#source.pastOf(origin), ['sizes', horizon], () =>
+      const sizes = source.remember(source.pastOf(origin), ['sizes', horizon], () =>
         range(horizon).map((step) => observed(errorsAt(past, step)).map(Math.abs).sort()),
       );
-      if (sizes.every(({ length }) => length > 0)) return conformal(forecast, sizes);
+      if (sizes.every(({ length }) => length > 0))
+        return measuredOutlook(origin, conformal(values, sizes), scores);
     }
     if (spread.evidence < 2)
       warn(
         'FEW_ERRORS',
         `${describeTrack(origin.track)} is too short to measure errors on, so its interval is a rough guess. Give more data.`,
       );
-    return adaptiveDistribution(spread, origin, this.#source.recent(origin, spread.season), forecast);
+    const distribution = adaptiveDistribution(spread, origin, source.recent(origin, spread.season), values);
+    return measuredOutlook(origin, distribution, scores);
   }
 
-  #paths(
-    origin: Origin,
-    forecast: Forecast,
-    horizon: number,
-    shocks: Shocks,
-    options: PathOptions,
-  ): Float64Array[] {
-    const { bins = 1, residuals } = options;
-    const { method = options.bins || residuals ? 'bootstrap' : undefined } = options;
-    const { recursion } = this.#trained.model;
+  #bootstrap(origin: Origin, { method, bins = 1, residuals }: PathOptions): Outlook | undefined {
+    const { model, fit } = this.#trained;
+    const { recursion } = model;
     if ((bins > 1 || residuals === 'inSample') && (!recursion || method === 'conformal'))
       throw new LagcastError(
         'UNSUPPORTED',
@@ -146,22 +158,14 @@ export class Uncertainty {
       method === 'bootstrap' &&
       recursion &&
       this.#residuals(recursion, origin, bins, residuals === 'inSample');
-    if (pool) {
-      const draws = shocks.independent(origin, this.#oneStepScores(origin));
-      return recursion.simulate(this.#trained.fit, origin, shocks.paths, (predicted, path, step) =>
+    if (!pool) return undefined;
+    const paths = (shocks: Shocks): Float64Array[] => {
+      const draws = shocks.independent(origin, this.#coMovement(origin));
+      return recursion.simulate(fit, origin, shocks.paths, (predicted, path, step) =>
         drawResidual(pool, predicted, draws[step][path]),
       );
-    }
-    if (forecast.simulate && method !== 'conformal')
-      return transposed(shocks.independent(origin, this.#oneStepScores(origin))).map(forecast.simulate);
-    const distribution =
-      forecast.quantile && method !== 'conformal'
-        ? fromQuantiles(forecast.quantile)
-        : this.#conformal(origin, forecast.values, horizon, true);
-    const { atScore = (step: number, z: number): number => distribution.quantile(step, normalCdf(z)) } =
-      distribution;
-    const draws = shocks.correlated(origin, this.#source.evidence(origin, horizon).scores);
-    return transposed(draws.map((scores, step) => scores.map((z) => atScore(step, z))));
+    };
+    return { paths, steps: () => empirical(paths(new Shocks(USUAL_PATHS, 0))) };
   }
 
   #residuals(
@@ -190,31 +194,19 @@ export class Uncertainty {
     );
   }
 
-  /** What ties the series of a panel together: their one-step errors in training. */
-  #oneStepScores(origin: Origin): ErrorScores | undefined {
-    const { model, fit, training } = this.#trained;
+  #coMovement(origin: Origin): ErrorScores | undefined {
     const track = this.#source.pastOf(origin);
-    if (training.length < 2 || !this.#source.isTrained(track)) return undefined;
-    return this.#source.remember(track, ['oneStep'], () => {
-      const fitted = warningLimit(0)(() => unless(DATA_FAULTS, () => model.fitted(fit, [track])[0]));
-      const values = model.trusted?.(fit, track) ?? track.series.values;
-      return (
-        fitted &&
-        oneStepScores(
-          track,
-          range(values.length),
-          values.map((value, i) => value - fitted[i]),
-        )
-      );
-    });
+    if (this.#trained.training.length < 2 || !this.#source.isTrained(track)) return undefined;
+    return this.#source.remember(track, ['oneStep'], () => coMovementOf(this.#trained, track));
   }
+}
+
+/** Whether the history before an origin has exactly one known value. */
+function hasOneValue({ track, end }: Origin): boolean {
+  return lastKnown(track, end) === firstKnown(track);
 }
 
 /** The longest of a call, so that one set of errors serves all its origins. */
 function longestOf(origins: readonly Origin[]): number {
   return origins.reduce((most, { steps }) => Math.max(most, steps), 0);
-}
-
-function transposed(table: readonly Float64Array[]): Float64Array[] {
-  return Array.from(table[0], (_, column) => tabulate(table.length, (row) => table[row][column]));
 }

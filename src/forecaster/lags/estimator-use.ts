@@ -69,3 +69,10 @@ function checkSynchronous(result: unknown): void {
   if (result instanceof Promise)
     throw new LagcastError('UNSUPPORTED', "The estimator's fit returned a promise. Make it synchronous.");
 }
+
+/** The quantile that trees with a quantile objective learn, unless that is the median. */
+export function aimOf(estimator: Estimator): number | undefined {
+  if (!(estimator instanceof GradientBoosting)) return undefined;
+  const { objective, alpha } = estimator.options;
+  return objective === 'quantile' && alpha !== 0.5 ? alpha : undefined;
+}

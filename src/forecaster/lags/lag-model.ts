@@ -16,7 +16,7 @@ import { Differences } from '../../preprocessing/differences.js';
 import { TransformChain } from '../../preprocessing/transform.js';
 import { combineWeights } from '../../preprocessing/weights.js';
 import { type Design, featureNames, fitDesign, type LagSettings, warmUpOf } from './design.js';
-import { checkOwner, checkPredictions, fitEstimator, fitSteps, learnsSteps } from './estimator-use.js';
+import { aimOf, checkOwner, checkPredictions, fitEstimator, fitSteps, learnsSteps } from './estimator-use.js';
 import { explainOrigins } from './explain.js';
 import { estimatorAt, type Hooks, type LagFit } from './lag-fit.js';
 import { PathBatch } from './path-batch.js';
@@ -36,6 +36,8 @@ export class LagModel implements Model<LagFit> {
   readonly minLength: number;
   readonly classifies: boolean = false;
   readonly usesExog = true;
+  readonly skipsExogHistory = true;
+  readonly aim: number | undefined;
   readonly fitsInPlace: boolean;
   readonly cleans: boolean;
   readonly recursion: Recursion<LagFit> | undefined;
@@ -47,6 +49,7 @@ export class LagModel implements Model<LagFit> {
     this.minHistory = warmUpOf(settings);
     this.minLength = this.minHistory + (maxSteps ?? 1);
     this.cleans = settings.cleaners.length > 0;
+    this.aim = aimOf(settings.estimator);
     this.fitsInPlace = !settings.estimator.clone;
     this.recursion = maxSteps ? undefined : lagRecursion(this);
   }

@@ -1,6 +1,7 @@
 import { mean, observed } from '../../core/numeric.js';
 import { checkOptions } from '../../core/options.js';
 import { ROW_LOSSES } from '../../evaluation/metrics.js';
+import type { Forecast } from '../../evaluation/model.js';
 import { inline, runAll } from '../../execution/executor.js';
 import { warnOfEnded } from '../../forecaster/ended.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
@@ -60,7 +61,7 @@ export async function nToNWithCovariates(options: PipelineOptions): Promise<NToN
 export async function runPipeline(
   options: PipelineOptions,
   onTargets?: (names: string[]) => void,
-): Promise<{ result: NToNResult; errors: TestErrors[] }> {
+): Promise<{ result: NToNResult; errors: TestErrors[]; forecasts: Forecast[] }> {
   const { horizon = 24, trainRatio = 0.8, executor = inline, signal, onProgress } = options;
   const { targets, exog, forecaster, cleaning, omitted, grid } = await setUp(options, horizon);
   onTargets?.(targets.columns);
@@ -124,10 +125,11 @@ export async function runPipeline(
     const outliers = changes.filter(({ after }) => Number.isNaN(after)).length;
     return { outliers, imputed: changes.length - outliers };
   };
+  const forecasts = entries.map((entry) => entry.forecaster.run(horizon, { exog }).forecasts[0]);
   const result = {
     predictions: new Frame(
       targets.index.span(targets.length, horizon),
-      names.map((target, i) => [target, entries[i].forecaster.predict(horizon, { exog })]),
+      names.map((target, i) => [target, { values: forecasts[i].values }]),
     ),
     metrics: { targets: byTarget((target, i) => scoresOf(entries[i].errors, targets.series(target))) },
     featureInfo: {
@@ -142,7 +144,7 @@ export async function runPipeline(
       path: cache.pathOf(target),
     })),
   };
-  return { result, errors: entries.map(({ errors }) => errors) };
+  return { result, forecasts, errors: entries.map(({ errors }) => errors) };
 }
 
 /** A cached model over lags may have been stored without the limits that the pipeline sets. They play no part in its fit. */

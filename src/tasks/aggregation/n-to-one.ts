@@ -7,7 +7,7 @@ import type { Frame } from '../../series/frame.js';
 import { Series } from '../../series/series.js';
 import { type NToNResult, runPipeline, type Scores, scoresOf } from './n-to-n.js';
 import { type NToOneOptions, nToOneRules } from './pipeline-options.js';
-import { sumIntervals, weightedHistory } from './sum-intervals.js';
+import { sumIntervals, weightedHistory, weightedLimits } from './sum-intervals.js';
 import type { TestErrors } from './target-job.js';
 
 export interface NToOneResult extends NToNResult {
@@ -26,7 +26,7 @@ export interface NToOneResult extends NToNResult {
 export async function nToOneWithCovariates(given: NToOneOptions): Promise<NToOneResult> {
   const options = checkOptions('nToOneWithCovariates', given, nToOneRules);
   let byName = new Map<string, number>();
-  const { result, errors } = await runPipeline(options, (names) => {
+  const { result, errors, forecasts } = await runPipeline(options, (names) => {
     byName = new Map(resolveWeights(options.weights, names).map((weight, k) => [names[k], weight]));
   });
   const { index, columns, length } = result.predictions;
@@ -39,7 +39,13 @@ export async function nToOneWithCovariates(given: NToOneOptions): Promise<NToOne
   const joint = combineErrors(errors, weights, length);
   const histories = columns.map((name) => result.models[name].forecaster.fitted.current[0].series);
   const history = weightedHistory(histories, weights, index);
-  const bounds = sumIntervals(history, joint, combined.values, options.levels ?? [80, 95]);
+  const limits = weightedLimits(forecasts, weights);
+  const bounds = sumIntervals(
+    history,
+    joint,
+    { values: combined.values, limits },
+    options.levels ?? [80, 95],
+  );
   return {
     ...result,
     combined,

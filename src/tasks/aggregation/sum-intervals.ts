@@ -1,3 +1,5 @@
+import { sum } from '../../core/numeric.js';
+import type { Forecast, Range } from '../../evaluation/model.js';
 import { seasonOf } from '../../evaluation/seasons.js';
 import { SINGLE } from '../../evaluation/track.js';
 import { adaptiveDistribution, spreadOf } from '../../forecaster/intervals/adaptive.js';
@@ -27,11 +29,20 @@ export function weightedHistory(
   return new Series('combined', index, { values });
 }
 
+/** What a weighted sum can be, given what its parts can. */
+export function weightedLimits(parts: readonly Forecast[], weights: readonly number[]): Range | undefined {
+  if (parts.every(({ limits }) => !limits)) return undefined;
+  const ends = parts.map(({ limits: { min, max } = { min: -Infinity, max: Infinity } }, k) =>
+    weights[k] === 0 ? [0, 0] : [weights[k] * min, weights[k] * max],
+  );
+  return { min: sum(ends.map((pair) => Math.min(...pair))), max: sum(ends.map((pair) => Math.max(...pair))) };
+}
+
 /** The bounds of a sum's forecast, made from its past errors as those of any forecaster are. */
 export function sumIntervals(
   history: Series,
   { times, model }: TestErrors,
-  forecast: Float64Array,
+  { values: forecast, limits }: Forecast,
   levels: readonly number[],
 ): [string, Float64Array][] {
   const track = { id: SINGLE, series: history, exog: undefined, statics: undefined };
@@ -53,5 +64,9 @@ export function sumIntervals(
     values.subarray(-conditionsReach(season)),
     forecast,
   );
-  return intervalColumns(bounded(distribution, holderOf(origin, { values: forecast })), forecast, levels);
+  return intervalColumns(
+    bounded(distribution, holderOf(origin, { values: forecast, limits })),
+    forecast,
+    levels,
+  );
 }

@@ -82,7 +82,9 @@ async function settingsFor(
     historyLength({ id: SINGLE, series, exog, statics: undefined }, cut);
   if (y.length - cut >= horizon && lengthOf(y) >= minLength) {
     const base = suitedToGaps(forecaster, y, cut);
-    const tuned = tuning && (await tune(base, y.slice(0, cut), { steps: horizon, ...tuning, exog, signal }));
+    const tuned =
+      tuning &&
+      (await tune(base, y.slice(0, cut), { steps: tuning.oneStep ? 1 : horizon, ...tuning, exog, signal }));
     return (tuned?.forecaster ?? base).clone();
   }
   if (

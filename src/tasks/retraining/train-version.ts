@@ -189,7 +189,7 @@ export async function fitWindow(
   const warmStart = axes.every(({ name, encode }) => encode(earlier[name]) !== undefined) ? [earlier] : [];
   const steps = usualSteps(forecaster, window[0]);
   const tuned = await tune(forecaster, data, {
-    steps,
+    ...(!given.oneStep && { steps }),
     executor,
     signal,
     onProgress: options.onProgress,
