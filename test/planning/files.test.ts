@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { loadHighs } from '../../src/optimizer/mip/highs.js';
 import { evaluate, Model, readModel, solve, sum, writeModel } from '../../src/plan.js';
-import { expectRejection, scratchDir, times } from '../support/helpers.js';
+import { expectRejection, scratchDir, takeWarnings, times } from '../support/helpers.js';
 import { describeShared, sharedPath } from '../support/shared.js';
 import { randomModel } from './random.js';
 
@@ -136,6 +136,52 @@ describe('reading', () => {
     ]);
     expect(evaluate(model, { 'COL 1': 1, 'COL 2': -1 }).objectives).toEqual({ COST: -6 });
   });
+
+  test.each(['end', 'bin', 'gen', 'st', 'max', 'bounds', 'sos', 'semi', 'General'])(
+    'LP with a variable named %s',
+    async (name) => {
+      const text = `Maximize\n o: a + z +\n ${name}\nSubject To\n ${name} + ${name} <= 7\n 2 a <= 5\n z <= 9.5\nBounds\n ${name} >= 1\nGenerals\n a\n ${name}\n z\nEnd`;
+      expect((await solve(await read(text))).values).toEqual({ a: 2, z: 9, [name]: 3 });
+    },
+  );
+
+  test('LP with no indentation: end is told by what follows it, and bin is refused', async () => {
+    const text = (name) =>
+      `Maximize\no: ${name} + z\nSubject To\nc: 2 ${name} <= 7\nd: z <= 9.5\nempty: >= -1\nGenerals\n${name}\nz\nEnd\n`;
+    expect((await solve(await read(text('end')))).objective).toBe(12);
+    await expectRejection(
+      read(text('bin')),
+      'INVALID_FILE',
+      /line 8, "bin" could be a variable or a heading/,
+    );
+  });
+
+  test('MPS: of several sets of limits the first counts', async () => {
+    const model = await read(
+      'NAME\nROWS\n N obj\n G c\nCOLUMNS\n x obj 1 c 1\nRHS\n base c 4\n peak c 9\nRANGES\n r c 1\n s c 2\nBOUNDS\n UP a x 7\n UP b x 8\nENDATA',
+    );
+    expect([model.constraints[0], model.variables[0]]).toMatchObject([{ min: 4, max: 5 }, { max: 7 }]);
+    expect(takeWarnings()).toEqual(
+      ['peak', 's', 'b'].map((name) => expect.stringContaining(`not "${name}"`)),
+    );
+  });
+
+  test("MPS with PuLP's sense, a named objective and a semi-integer", async () => {
+    const model = await read(
+      '*SENSE:Maximize\nNAME\nOBJNAME\n gain\nROWS\n N other\n N gain\n L c\nCOLUMNS\n x other -1 gain 3\n x c 1\nRHS\n R c 4.5\nBOUNDS\n LO B x 2\n SI B x 9\nENDATA',
+    );
+    expect([model.variables[0].min, (await solve(model)).objective]).toEqual([0, 12]);
+  });
+
+  test.each([' x y 1', ' x y 1\n y x 1'])(
+    'MPS with a QSECTION of one triangle or of both: %j',
+    async (mixed) => {
+      const model = await read(
+        `NAME\nROWS\n N obj\nCOLUMNS\n x obj 0\n y obj 0\nQSECTION obj\n x x 2\n${mixed}\n y y 4\nENDATA`,
+      );
+      expect(evaluate(model, { x: 2, y: 3 }).objectives.obj).toBe(4 + 6 + 18);
+    },
+  );
 
   const lp = (rows) => `Minimize\n x\nSubject To\n${rows}\nEnd`;
   const mps = (columns) => `NAME\nROWS\n N obj\n L c\nCOLUMNS\n${columns}\nENDATA`;

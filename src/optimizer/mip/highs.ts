@@ -2,6 +2,7 @@
 
 import type { Highs, HighsCallbackMap, Model, ModelData } from 'highs';
 import { requireInstalled } from '../../core/platform.js';
+import { solveAtAnyCosts } from './costs.js';
 import type { Program } from './program.js';
 import { extent, type Scaled, scale } from './scaling.js';
 
@@ -33,6 +34,8 @@ export interface RunOutcome {
   readonly duals?: { readonly rows: Float64Array; readonly columns: Float64Array };
   /** Set if the entries differ too much in size for any scaling to help. */
   readonly outOfRange?: boolean;
+  /** Set if the search ended, but the costs differ too much in size for it to prove its solution best. */
+  readonly imprecise?: boolean;
 }
 
 /** The narrowest and widest entries that HiGHS can be told to keep. */
@@ -56,6 +59,18 @@ export function runHighs(
   const [least, most] = extent(scaled.program.rows.values);
   if (least <= ENTRY_RANGE.small_matrix_value || most >= ENTRY_RANGE.large_matrix_value)
     return { status: 'unknown', outOfRange: true };
+  const end = performance.now() / 1000 + (settings.maxSeconds ?? Infinity);
+  const { onSolution, onLog } = listeners;
+  const withoutBounds: RunListeners = { onLog, onSolution: (values) => onSolution?.(values, -Infinity) };
+  return solveAtAnyCosts(scaled, settings.gap ?? 0, (costed, isPartial) => {
+    const maxSeconds = Math.max(end - performance.now() / 1000, 0);
+    return runScaled(highs, costed, { ...settings, maxSeconds }, isPartial ? withoutBounds : listeners);
+  });
+}
+
+function runScaled(highs: Highs, scaled: Scaled, settings: RunSettings, listeners: RunListeners): RunOutcome {
+  const { program } = scaled;
+  const [least] = extent(program.rows.values);
   const { maxSeconds, gap = 0, seed = 0, start, strict } = settings;
   const model = highs.createModel();
   try {

@@ -13,7 +13,7 @@ export interface Scaled {
   readonly costFactor: number;
 }
 
-/** Geometric scaling by powers of two, which rounds nothing. Columns of whole numbers keep their unit. */
+/** Geometric scaling by powers of two, which rounds nothing. Columns of whole numbers, and the cost, keep their unit. */
 export function scale(program: Program): Scaled {
   const { rows, hessian } = program;
   const columnFactors = new Float64Array(program.cost.length).fill(1);
@@ -26,20 +26,18 @@ export function scale(program: Program): Scaled {
   }
   const cost = program.cost.map((value, j) => value * columnFactors[j]);
   const curvature = hessian && times(hessian, columnFactors, columnFactors);
-  const largest = Math.max(extent(cost)[1], curvature ? extent(curvature.values)[1] : 0);
-  const costFactor = largest > 0 && (largest < 1e-2 || largest > 1e9) ? powerNear(1 / largest) : 1;
   return {
-    ...{ columnFactors, rowFactors, costFactor },
+    ...{ columnFactors, rowFactors, costFactor: 1 },
     program: {
       whole: program.whole,
       lower: program.lower.map((value, j) => value / columnFactors[j]),
       upper: program.upper.map((value, j) => value / columnFactors[j]),
-      cost: cost.map((value) => value * costFactor),
-      offset: program.offset * costFactor,
+      cost,
+      offset: program.offset,
       rowLower: program.rowLower.map((value, i) => value * rowFactors[i]),
       rowUpper: program.rowUpper.map((value, i) => value * rowFactors[i]),
       rows: isAwkward ? times(rows, rowFactors, columnFactors) : rows,
-      hessian: curvature && { ...curvature, values: curvature.values.map((value) => value * costFactor) },
+      hessian: curvature,
     },
   };
 }
@@ -85,6 +83,6 @@ function times(matrix: Sparse, lineFactors: Float64Array, indexFactors: Float64A
   return { starts, indices, values };
 }
 
-function powerNear(value: number): number {
+export function powerNear(value: number): number {
   return 2 ** Math.round(Math.log2(value));
 }

@@ -1,7 +1,7 @@
 // Each kind of constraint that restricts variables, in CP-SAT's terms.
 import type { Body, Linear, Row } from '../model/data.js';
 import type { CumulativeBody, IntervalData, NoOverlapBody } from '../model/discrete-data.js';
-import { combine, combineAll, formOf, single } from '../model/linear.js';
+import { combine, combineAll, formOf, rowOf, single } from '../model/linear.js';
 import { type Builder, type Literal, not, scaled, scaleOf, valueOfLiteral } from './builder.js';
 import type { Expression } from './protocol.js';
 
@@ -86,35 +86,85 @@ export function writeConstraint(body: Body, writer: Writer): void {
   }
 }
 
+/** An interval of the model. */
+interface Span {
+  /** Among the constraints. */
+  readonly position: number;
+  readonly start: Linear;
+  readonly end: Linear;
+  /** It is present where these are true. */
+  readonly literals: readonly Literal[];
+  readonly mayBeEmpty: boolean;
+}
+
 function writeNoOverlap({ boxes }: NoOverlapBody, writer: Writer): void {
   if (boxes.length === 0) return;
-  const [xIntervals, yIntervals] = boxes[0].map((_, axis) =>
+  const { builder } = writer;
+  const [xs, ys] = boxes[0].map((_, axis) =>
     writeIntervals(
       boxes.map((box) => box[axis]),
       writer,
     ),
   );
-  writer.builder.define(
-    yIntervals ? { noOverlap2d: { xIntervals, yIntervals } } : { noOverlap: { intervals: xIntervals } },
+  if (!ys) {
+    builder.define({ noOverlap: { intervals: positionsOf(xs) } });
+    return;
+  }
+  // In two dimensions CP-SAT 9.15 can rule out good solutions if a box may be absent or empty. Those go pair by pair.
+  const isPlain = xs.map((x, k) =>
+    [x, ys[k]].every(({ literals, mayBeEmpty }) => literals.length === 0 && !mayBeEmpty),
   );
+  const [xIntervals, yIntervals] = [xs, ys].map((spans) => positionsOf(spans.filter((_, k) => isPlain[k])));
+  if (xIntervals.length > 1) builder.define({ noOverlap2d: { xIntervals, yIntervals } });
+  const precedes = (first: Span, second: Span): Literal => isAfter(builder, second.start, first.end, 0);
+  for (let a = 0; a < boxes.length; a++)
+    for (let b = 0; b < a; b++) {
+      if (isPlain[a] && isPlain[b]) continue;
+      const literals = [xs, ys].flatMap((spans) => [
+        ...[...spans[a].literals, ...spans[b].literals].map(not),
+        precedes(spans[a], spans[b]),
+        precedes(spans[b], spans[a]),
+      ]);
+      builder.define({ boolOr: { literals } });
+    }
 }
 
 function writeCumulative(body: CumulativeBody, writer: Writer): void {
   const { builder, form } = writer;
   const amounts = [body.capacity, ...body.demands].map(form);
   const scale = scaleOf(amounts);
-  const [capacity, ...demands] = amounts.map((one) =>
-    nonNegative(builder, scaled(one, scale), builder.conditions),
-  );
-  builder.define({ cumulative: { capacity, intervals: writeIntervals(body.intervals, writer), demands } });
+  const spans = writeIntervals(body.intervals, writer);
+  const [capacity, ...demands] = amounts.map((one, k) => {
+    const amount = scaled(one, scale);
+    const span = spans[k - 1];
+    if (!span || amount.variables.length === 0 || (span.literals.length === 0 && !span.mayBeEmpty))
+      return nonNegative(builder, amount, builder.conditions);
+    // CP-SAT 9.15 can hold a demand to the capacity even while it covers no time, so it gets one that is 0 just then.
+    const lasts = span.mayBeEmpty ? [isAfter(builder, span.end, span.start, 1)] : [];
+    const [counts] = allOf(builder, [...span.literals, ...lasts]);
+    const demand = builder.copy(amount, [0, Math.max(builder.range(amount)[1], 0)], counts);
+    builder.define(builder.within(demand, [0, 0]), not(counts));
+    builder.require(builder.within(amount, [0, Infinity]));
+    return builder.affine(demand);
+  });
+  builder.define({ cumulative: { capacity, intervals: positionsOf(spans), demands } });
 }
 
-/** The position of each among the constraints. One is absent where the conditions are false, so that nothing binds it. */
-function writeIntervals(intervals: readonly IntervalData[], { builder, form }: Writer): number[] {
+function isAfter(builder: Builder, later: Linear, earlier: Linear, by: number): Literal {
+  return builder.truth([rowOf(combine([later, 1], [earlier, -1]), by, Infinity)]);
+}
+
+function positionsOf(spans: readonly Span[]): number[] {
+  return spans.map(({ position }) => position);
+}
+
+/** Each is absent where the conditions are false, so that nothing binds it. */
+function writeIntervals(intervals: readonly IntervalData[], { builder, form }: Writer): Span[] {
   const forms = intervals.map(({ start, size }) => [form(start), form(size)]);
   const scale = scaleOf(forms.flat());
   return intervals.map(({ present }, k) => {
     const [start, size] = forms[k].map((one) => scaled(one, scale));
+    const end = combine([start, 1], [size, 1]);
     const literals = allOf(builder, [
       ...builder.conditions,
       ...(present ? [builder.literal(form(present))] : []),
@@ -122,9 +172,10 @@ function writeIntervals(intervals: readonly IntervalData[], { builder, form }: W
     const interval = {
       start: builder.affine(start),
       size: nonNegative(builder, size, literals),
-      end: builder.affine(combine([start, 1], [size, 1])),
+      end: builder.affine(end),
     };
-    return builder.define({ interval }, ...literals);
+    const position = builder.define({ interval }, ...literals);
+    return { position, start, end, literals, mayBeEmpty: builder.range(size)[0] <= 0 };
   });
 }
 

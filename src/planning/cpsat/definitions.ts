@@ -72,7 +72,7 @@ function arithmeticOf({ which, of }: ArithmeticBody, { builder, form }: Writer):
   const sign = least >= 0 ? undefined : combine([single(builder.truth([{ ...b, min: -b.constant }])), 2]);
   const signed = (value: Linear): Linear =>
     sign ? productOf(builder, value, { ...sign, constant: -1 }) : value;
-  const size = builder.copy(signed(b), [1, Math.max(-least, most)]);
+  const size = builder.copy(signed(b), [1, Math.max(-least, most, 1)]);
   const result = builder.variable([Math.min(min, 0), Math.max(max, 0)]);
   const operands = { target: builder.expression(result), exprs: [builder.affine(a), builder.affine(size)] };
   builder.define(which === 'quotient' ? { intDiv: operands } : { intMod: operands });

@@ -49,8 +49,9 @@ export function runCpSat({ model, parameters }: Request, signal?: AbortSignal): 
     const exited = (code: number | null, name: string | null): void =>
       fail(new Error(name ?? `exit code ${code}`));
     const receive = (reply: Reply | { failure: string }): void => {
+      // Node and its tools send messages of their own on this channel.
       if ('failure' in reply) fail(new Error(reply.failure));
-      else {
+      else if ('solutions' in reply) {
         finish(true);
         resolve(reply);
       }
@@ -76,12 +77,15 @@ function take(): ChildProcess {
   // V8's optimising compiler would spend some 15 CPU seconds on the solver, more than it gains in most runs.
   const child = fork(childScript(), {
     execArgv: ['--liftoff-only'],
+    // Under `node --watch` this would make the child report each module that it loads.
+    env: { ...process.env, WATCH_REPORT_DEPENDENCIES: undefined },
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
     serialization: 'advanced',
   });
   // While a run lasts, its timer keeps this process alive.
   child.unref();
-  child.channel?.unref();
+  // Bun's channel has no unref.
+  child.channel?.unref?.();
   return child.on('error', () => undefined);
 }
 

@@ -22,7 +22,7 @@ interface Format {
 
 const FORMATS = {
   lp: { start: /^\s*(min|max)/i, read: readLp, write: writeLp },
-  mps: { start: /^(NAME|ROWS|OBJSENSE)\b/i, read: readMps, write: writeMps },
+  mps: { start: /^(NAME|ROWS|OBJSENSE|OBJNAME)\b/i, read: readMps, write: writeMps },
   json: {
     start: /^\s*\{/,
     read: (json) => checkData(parseObject(json) as unknown as ModelData),

@@ -1,5 +1,6 @@
 // The CPLEX LP format. HiGHS has a reader, but it drops what it does not understand, and names no line.
 import { LagcastError } from '../../core/errors.js';
+import { show } from '../../core/text.js';
 import type { ModelData, Product, Row } from '../model/data.js';
 import { Listing, listedRow, noTerms, numberIn, type Terms, unexpected } from './listing.js';
 
@@ -25,6 +26,10 @@ const TOKEN =
   /->|[<>]=?|=[<>]?|::?|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|[^\s\d.+\-*/^<>=:[\]](?:[^\s+\-*^<>=:[\]]|\[[^\s[\]]*\])*|\S/gi;
 
 type Section = keyof typeof HEADINGS;
+
+/** The sections that can start with a sign, and those that only list names. */
+const TAKE_SUMS: readonly Section[] = ['minimize', 'maximize', 'rows', 'bounds'];
+const LISTS: readonly Section[] = ['general', 'binary', 'semi'];
 
 export function readLp(text: string): ModelData {
   const sections = sectionsOf(text);
@@ -52,13 +57,32 @@ export function readLp(text: string): ModelData {
   return listing.toData();
 }
 
+/** The format reserves no word, so a line that starts like a heading may start with a variable, such as `end` or `bin`. */
 function sectionsOf(text: string): [Section, Tokens][] {
   const sections: [Section, Tokens][] = [];
-  for (const [i, whole] of text.split(/\r\n?|\n/).entries()) {
-    let line = whole.replace(/\\.*/, '');
-    const heading = HEADING.exec(line);
-    const section = heading && (Object.keys(HEADINGS) as Section[]).find((name) => heading.groups?.[name]);
+  const lines = text.split(/\r\n?|\n/).map((line) => line.replace(/\\.*/, ''));
+  const indentOf = (line: string): number => line.search(/\S/);
+  // That of the last heading.
+  let indent = 0;
+  for (const [i, line] of lines.entries()) {
     if (line.trim() === '') continue;
+    const heading = HEADING.exec(line);
+    const named = heading && (Object.keys(HEADINGS) as Section[]).find((name) => heading.groups?.[name]);
+    const isName = (word: string, section: Section): boolean => {
+      const [current, tokens] = sections[sections.length - 1];
+      const rest = line.slice(heading?.[0].length).trim();
+      const isLast = lines.slice(i + 1).every((later) => later.trim() === '');
+      if (section === 'end' && isLast && rest === '') return false;
+      if (tokens.endsOpen || (!TAKE_SUMS.includes(section) && /^[+\-*^]/.test(rest))) return true;
+      if (!sections.some(([, earlier]) => earlier.names(word))) return false;
+      if (section === 'end' || section === current || indentOf(line) > indent) return true;
+      if (!LISTS.includes(current)) return false;
+      throw new LagcastError(
+        'INVALID_FILE',
+        `On line ${i + 1}, ${show(word)} could be a variable or a heading. Indent it if it is the variable, or rename that.`,
+      );
+    };
+    const section = named && !(sections.length > 0 && isName(heading[0].trim(), named)) ? named : undefined;
     if ((section === 'minimize' || section === 'maximize') !== (sections.length === 0))
       throw unexpected(
         i + 1,
@@ -68,9 +92,9 @@ function sectionsOf(text: string): [Section, Tokens][] {
     if (section === 'end') return sections;
     if (section) {
       sections.push([section, new Tokens()]);
-      line = line.slice(heading[0].length);
+      indent = indentOf(line);
     }
-    sections[sections.length - 1][1].append(line, i + 1);
+    sections[sections.length - 1][1].append(section ? line.slice(heading?.[0].length) : line, i + 1);
   }
   throw new LagcastError(
     'INVALID_FILE',
@@ -93,6 +117,16 @@ class Tokens {
 
   get done(): boolean {
     return this.#at >= this.#texts.length;
+  }
+
+  /** Whether the last token needs a term after it. */
+  get endsOpen(): boolean {
+    return /^[+\-*[]$/.test(this.#texts.at(-1) ?? '');
+  }
+
+  /** Whether a word stands here as a variable, and not as a label. */
+  names(word: string): boolean {
+    return this.#texts.some((text, k) => text === word && this.#texts[k + 1] !== ':');
   }
 
   get startsLine(): boolean {
@@ -157,6 +191,7 @@ const COMPARISON = /^[<>=]/;
 /** A sum. Only an objective has a list for its `products`. */
 function readTerms(tokens: Tokens, listing: Listing, products?: Product[]): Terms {
   const terms = noTerms();
+  if (COMPARISON.test(tokens.peek())) return terms;
   for (let first = true; !tokens.done && (first || SIGN.test(tokens.peek())); first = false) {
     const sign = tokens.sign();
     if (tokens.peek() === '[') {

@@ -1,6 +1,8 @@
 // The MPS format, free or in fixed columns.
 import { LagcastError } from '../../core/errors.js';
-import type { ModelData } from '../model/data.js';
+import { showList } from '../../core/text.js';
+import { warn } from '../../core/warnings.js';
+import type { ModelData, Product } from '../model/data.js';
 import {
   type ListedColumn,
   Listing,
@@ -20,9 +22,13 @@ const FIXED_FIELDS = [
   [39, 47],
   [49, 61],
 ];
-const SECTIONS = 'NAME OBJSENSE ROWS COLUMNS RHS RANGES BOUNDS QUADOBJ QMATRIX SOS INDICATORS ENDATA'.split(
-  ' ',
-);
+const SECTIONS =
+  'NAME OBJSENSE OBJNAME ROWS COLUMNS RHS RANGES BOUNDS QUADOBJ QMATRIX QSECTION SOS INDICATORS ENDATA'.split(
+    ' ',
+  );
+
+/** The sections whose heading may have a value on its own line. */
+const WITH_VALUE = ['NAME', 'OBJSENSE', 'OBJNAME', 'QSECTION'];
 
 const BOUNDS: Readonly<Record<string, (value: number) => Partial<ListedColumn>>> = {
   UP: (max) => ({ max }),
@@ -31,6 +37,7 @@ const BOUNDS: Readonly<Record<string, (value: number) => Partial<ListedColumn>>>
   UI: (max) => ({ max, whole: true }),
   LI: (min) => ({ min, whole: true }),
   SC: (max) => ({ max, semi: true }),
+  SI: (max) => ({ max, semi: true, whole: true }),
   FR: () => ({ min: -Infinity, max: Infinity }),
   MI: () => ({ min: -Infinity }),
   PL: () => ({ max: Infinity }),
@@ -78,6 +85,10 @@ class Reader {
   readonly #sets: { name: string; order: 1 | 2; members: [variable: number, weight: number][] }[] = [];
   readonly #bounded = new Set<ListedColumn>();
   readonly #hasLower = new Set<ListedColumn>();
+  /** For RHS, RANGES and BOUNDS, the names of their sets. These are alternatives, of which the first counts. */
+  readonly #alternatives = new Map<string, Set<string>>();
+  readonly #curvature: Product[] = [];
+  #objectiveName: string | undefined;
   #isWhole = false;
 
   constructor(split: (line: string) => string[]) {
@@ -88,18 +99,26 @@ class Reader {
     let section: string | undefined;
     for (const text of lines) {
       this.line++;
+      // PuLP gives the sense only in this comment. A section OBJSENSE comes later, and has the last word.
+      if (section === undefined && /^\*SENSE:\s*max/i.test(text)) this.#listing.objective.sense = 'maximize';
       if (/^\*|^\s*$/.test(text)) continue;
       const words = text.trim().split(/\s+/);
       const word = words[0].toUpperCase();
-      const mayHaveMore = word === 'NAME' || word === 'OBJSENSE';
+      const mayHaveMore = WITH_VALUE.includes(word);
       if (/^\S/.test(text) && SECTIONS.includes(word) && (mayHaveMore || words.length === 1)) {
         section = word;
         if (section === 'ENDATA') return this.#finish();
-        if (section === 'OBJSENSE' && words.length > 1) this.#entry(section, words.slice(1));
+        if (section.startsWith('OBJ') && words.length > 1) this.#entry(section, words.slice(1));
+        if (section === 'QSECTION' && words.length > 1)
+          this.#expect(
+            words[1] === this.#objective()[0],
+            'the objective, since only that may be quadratic',
+            words[1],
+          );
       } else if (
         section === undefined ||
         section === 'NAME' ||
-        (/^\S/.test(text) && words.length === 1 && section !== 'OBJSENSE')
+        (/^\S/.test(text) && words.length === 1 && !section.startsWith('OBJ'))
       )
         throw unexpected(this.line, `one of the sections ${SECTIONS.join(', ')}`, text.trim());
       else this.#entry(section, this.#split(text));
@@ -116,7 +135,8 @@ class Reader {
     if (section === 'OBJSENSE') {
       this.#expect(/^(max|min)/i.test(first), 'MAX or MIN', first);
       listing.objective.sense = /^max/i.test(first) ? 'maximize' : 'minimize';
-    } else if (section === 'ROWS') {
+    } else if (section === 'OBJNAME') this.#objectiveName = first;
+    else if (section === 'ROWS') {
       const isNew = /^[NLGE]$/i.test(first) && fields.length === 2 && !this.#rows.has(second);
       this.#expect(isNew, 'N, L, G or E and a new name', fields.join(' '));
       this.#rows.set(second, { type: first.toUpperCase(), terms: noTerms(), rhs: 0 });
@@ -125,8 +145,9 @@ class Reader {
       else this.#entries(listing.column(first), fields.slice(1));
     } else if (section === 'RHS' || section === 'RANGES') {
       // The name of the set may be left out.
-      for (const [row, value] of this.#pairs(fields.slice(fields.length % 2)))
-        row[section === 'RHS' ? 'rhs' : 'range'] = value;
+      const pairs = this.#pairs(fields.slice(fields.length % 2));
+      if (fields.length % 2 === 1 && !this.#counts(section, first)) return;
+      for (const [row, value] of pairs) row[section === 'RHS' ? 'rhs' : 'range'] = value;
     } else if (section === 'BOUNDS') this.#bound(first.toUpperCase(), fields.slice(1));
     else if (section === 'SOS') this.#member(fields);
     else if (section === 'INDICATORS') {
@@ -136,11 +157,30 @@ class Reader {
         fields.join(' '),
       );
       this.#row(second).indicator = { variable: this.#column(third), value: fields[3] === '1' ? 1 : 0 };
-    } else {
+    } else if (section === 'QSECTION')
+      this.#curvature.push([this.#column(first), this.#column(second), this.#number(third)]);
+    else {
       // Both give the Q of x'Qx / 2: QMATRIX all of it, and QUADOBJ one triangle.
       const share = section === 'QUADOBJ' && first !== second ? 1 : 0.5;
       listing.products.push([this.#column(first), this.#column(second), share * this.#number(third)]);
     }
+  }
+
+  #counts(section: string, set: string): boolean {
+    const names = (this.#alternatives.get(section) ?? new Set<string>()).add(set);
+    this.#alternatives.set(section, names);
+    return names.values().next().value === set;
+  }
+
+  /** The row that OBJNAME names, or else the first without limits. */
+  #objective(): [name?: string, row?: ListedRow] {
+    const name = this.#objectiveName;
+    if (name === undefined) return [...this.#rows].find(([, { type }]) => type === 'N') ?? [];
+    if (this.#rows.get(name)?.type === 'N') return [name, this.#rows.get(name)];
+    throw new LagcastError(
+      'INVALID_FILE',
+      `OBJNAME names ${showList([name])}, which is no row of type N. Correct it.`,
+    );
   }
 
   #entries(column: number, fields: string[]): void {
@@ -157,6 +197,7 @@ class Reader {
     const at = fields.length > (takesValue ? 2 : 1) ? 1 : 0;
     const column = this.#listing.columns[this.#column(fields[at])];
     const change = BOUNDS[type](takesValue ? this.#number(fields[at + 1]) : 0);
+    if (at === 1 && !this.#counts('BOUNDS', fields[0])) return;
     Object.assign(column, change);
     this.#bounded.add(column);
     if ('min' in change) this.#hasLower.add(column);
@@ -180,7 +221,17 @@ class Reader {
       if (column.whole && !this.#bounded.has(column)) column.max = 1;
       if (column.max < 0 && !this.#hasLower.has(column)) column.min = -Infinity;
     }
-    const [name, objective] = [...this.#rows].find(([, { type }]) => type === 'N') ?? [];
+    for (const [section, [first, ...others]] of this.#alternatives)
+      if (others.length > 0)
+        warn(
+          'INPUT_ADJUSTED',
+          `${section} has several sets. The first, ${showList([first])}, was read, and not ${showList(others)}. For another, put it first.`,
+        );
+    // Writers differ on whether QSECTION holds all of Q or one triangle, and the entries tell which.
+    const listed = new Set(this.#curvature.map(([a, b]) => `${a} ${b}`));
+    for (const [a, b, q] of this.#curvature)
+      listing.products.push([a, b, listed.has(`${b} ${a}`) ? q / 2 : q]);
+    const [name, objective] = this.#objective();
     if (objective)
       Object.assign(listing.objective, { name, terms: { ...objective.terms, constant: 0 - objective.rhs } });
     for (const [name, { type, terms, rhs, range, indicator }] of this.#rows) {

@@ -1,11 +1,11 @@
-// LP and MPS files, with only linear rows so that any solver reads them, and with every digit of each number.
+// LP and MPS files, with only linear rows, and with every digit of each number.
 import { LagcastError } from '../../core/errors.js';
 import type { Column } from '../../optimizer/mip/program.js';
 import type { ModelData, Product, Row } from '../model/data.js';
 import { combine, formText } from '../model/linear.js';
 import { Linearized } from '../solve/linearize.js';
 import { triangleOf } from '../solve/quadratic.js';
-import type { Cost } from '../solve/solver.js';
+import { type Cost, NO_COST } from '../solve/solver.js';
 import { toStages } from '../solve/stages.js';
 import { HEADING } from './lp-read.js';
 
@@ -22,13 +22,15 @@ interface Flat {
 export function writeLp(data: ModelData): string {
   const { columns, rows, objective, curvature, rowName } = flatten(data);
   const nameOf = (j: number): string => columns[j].name;
+  const sumText = (row: Row): string =>
+    row.variables.length === 0 && columns.length > 0 ? `0 ${nameOf(0)}` : formText(row, nameOf);
   const products = curvature.map(([a, b, q]) => {
     const size = Math.abs(a === b ? q : 2 * q);
     return `${q < 0 ? '-' : '+'} ${size} ${nameOf(a)} ${a === b ? '^ 2' : `* ${nameOf(b)}`}`;
   });
   const limited = rows.flatMap((row) => {
     const { name, min, max } = row;
-    const left = row.variables.length === 0 && columns.length > 0 ? `0 ${nameOf(0)}` : formText(row, nameOf);
+    const left = sumText(row);
     if (min === max) return `${name}: ${left} = ${min}`;
     if (max === undefined) return `${name}: ${left} >= ${min}`;
     // Few readers take a row with two limits.
@@ -43,7 +45,7 @@ export function writeLp(data: ModelData): string {
   const whole = columns.filter((column) => column.whole).map(({ name }) => name);
   return [
     section(objective.isMaximized ? 'Maximize' : 'Minimize', [
-      `${objective.name}: ${formText(objective, nameOf)}${quadratic}`,
+      `${objective.name}: ${sumText(objective)}${quadratic}`,
     ]),
     section('Subject To', limited),
     section(
@@ -64,6 +66,9 @@ export function writeMps(data: ModelData): string {
     lines.length > 0 ? `${heading}\n${lines.map((line) => `    ${line}\n`).join('')}` : '';
   const typeOf = ({ min, max }: Row): string => (min === max ? 'E' : min === undefined ? 'L' : 'G');
   return [
+    objective.isMaximized
+      ? '* A maximum. CBC ignores OBJSENSE and GLPK refuses it, so give those an LP file.\n'
+      : '',
     'NAME model\n',
     section('OBJSENSE', objective.isMaximized ? ['MAX'] : []),
     section('ROWS', [`N ${objective.name}`, ...rows.map((row) => `${typeOf(row)} ${row.name}`)]),
@@ -76,10 +81,10 @@ export function writeMps(data: ModelData): string {
         return whole ? ["MARKER 'MARKER' 'INTORG'", ...lines, "MARKER 'MARKER' 'INTEND'"] : lines;
       }),
     ),
-    section('RHS', [
-      `RHS ${objective.name} ${0 - objective.constant}`,
-      ...rows.map(({ name, min, max }) => `RHS ${name} ${min ?? max}`),
-    ]),
+    section(
+      'RHS',
+      rows.map(({ name, min, max }) => `RHS ${name} ${min ?? max}`),
+    ) || 'RHS\n',
     section(
       'RANGES',
       rows.flatMap(({ name, min = Infinity, max = -Infinity }) =>
@@ -109,16 +114,23 @@ function flatten(data: ModelData): Flat {
       'An LP or MPS file cannot hold objectives of different priority. Write a .json file.',
     );
   const [{ cost, sign }] = stages;
-  const { columns, rows, sources } = new Linearized({ variables, constraints, cost });
+  const linearized = new Linearized({ variables, constraints, cost });
+  const { columns, rows, sources } = linearized;
+  // Solvers refuse a constant in an objective or differ on its sign, so it becomes the cost of a column that is fixed at 1.
+  const one = cost.constant === 0 ? undefined : linearized.column({ min: 1, max: 1 });
+  const terms = combine([{ ...cost, constant: 0 }, sign], [one ?? NO_COST, sign * cost.constant]);
   const [columnName, rowName] = [namer(), namer()];
   const triangle = cost.products?.length ? triangleOf(cost.products, columns.length) : [];
   return {
-    columns: columns.map((column, j) => ({ ...column, name: columnName(variables[j]?.name ?? 'aux') })),
+    columns: columns.map((column, j) => ({
+      ...column,
+      name: columnName(variables[j]?.name ?? (j === one?.variables[0] ? 'constant' : 'aux')),
+    })),
     rows: rows
       .map((row, i) => ({ ...row, name: rowName(constraints[sources[i]].name) }))
       .filter(({ min, max }) => (min ?? max) !== undefined),
     objective: {
-      ...combine([cost, sign]),
+      ...terms,
       name: rowName(data.objectives.length === 1 ? data.objectives[0].name : 'objective'),
       isMaximized: sign < 0,
     },
@@ -137,8 +149,9 @@ function namer(): (name: string) => string {
       .replaceAll(']', ')')
       .replace(/[^\w(),.#]/g, '_');
     const isTaken =
-      /^[\d.]|^(inf|nan)|^(free|subject|such|rhs|range|marker|name|objsense)$/i.test(plain) ||
-      HEADING.test(plain);
+      /^[\d.]|^(inf|nan)|^(free|subject|such|rhs|range|marker|name|objsense|objname|qsection)$/i.test(
+        plain,
+      ) || HEADING.test(plain);
     const stem = isTaken ? `_${plain}` : plain;
     const count = (uses.get(stem) ?? 0) + 1;
     uses.set(stem, count);

@@ -67,7 +67,12 @@ export class Linearized implements Target {
       // sign · form <= sign · limit + M (1 - on), with the least M that leaves the form free.
       const upward = combine([form, sign]);
       const bigM = this.#most(upward) - sign * limit;
-      if (bigM <= 0) continue;
+      if (bigM <= 0) {
+        // The range of a defined variable is no bound on its column. It holds only because of rows such as this one.
+        const result = resultOf(this.#problem.constraints[this.#source]);
+        if (result !== undefined) this.row(upward, -Infinity, sign * limit);
+        continue;
+      }
       this.bigM.set(this.#source, Math.max(bigM, this.bigM.get(this.#source) ?? 0));
       this.row(combine([upward, 1], [on, bigM]), -Infinity, sign * limit + bigM);
     }

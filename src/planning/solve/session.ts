@@ -1,10 +1,12 @@
 import { setMaxListeners } from 'node:events';
 import { callable, instanceOf, integer, number, oneOf, type Rules } from '../../core/options.js';
+import { extent } from '../../optimizer/mip/scaling.js';
 import { cpSatSolver } from '../cpsat/solver.js';
 import { violationsOf } from '../model/evaluate.js';
 import { define, needsCpSat } from '../model/kinds.js';
 import { valueAt } from '../model/linear.js';
 import { highsSolver } from './highs-solver.js';
+import { Listeners } from './listeners.js';
 import type { Outcome, Problem, Solver } from './solver.js';
 
 /** What everything that runs a solver takes. */
@@ -21,6 +23,9 @@ export interface RunOptions {
   /** Default: HiGHS, or CP-SAT for a model with a discrete constraint. */
   readonly solver?: 'highs' | 'cpsat';
 }
+
+/** Each row may be missed by a millionth, and some such misses can add up in the cost. */
+const LEEWAY = 1e-5;
 
 const SOLVERS = { highs: highsSolver, cpsat: cpSatSolver };
 
@@ -76,62 +81,88 @@ export class Session {
     const { gap = 1e-6, seed = 0, signal, onLog } = this.#options;
     const stop = new AbortController();
     const abort = (): void => stop.abort();
-    const failures: unknown[] = [];
-    // A listener that throws ends the run, and its error is the call's.
-    const guarded =
-      <A extends unknown[]>(listener: (...args: A) => void) =>
-      (...args: A): void => {
-        try {
-          if (failures.length === 0) listener(...args);
-        } catch (error) {
-          failures.push(error);
-          abort();
-        }
-      };
+    const heard = new Listeners(abort);
+    const [tellSolution, tellBound] = [heard.guard(watcher.onSolution), heard.guard(watcher.onBound)];
     let best: Float64Array | undefined;
     let bound = -Infinity;
     const offer = (values: Float64Array | undefined): void => {
       if (!values || (best && valueAt(problem.cost, values) >= valueAt(problem.cost, best))) return;
       best = values;
-      watcher.onSolution?.(values, bound);
+      tellSolution?.(values, bound);
     };
     const onBound = (value: number): void => {
       if (value <= bound) return;
       bound = value;
-      watcher.onBound?.(value);
+      tellBound?.(value);
     };
     const listeners = {
-      onSolution: guarded((values: Float64Array, at: number) => {
+      onSolution(values: Float64Array, at: number): void {
         onBound(at);
         offer(checked(problem, values));
-      }),
-      onBound: watcher.onBound && guarded(onBound),
-      onLog: onLog && guarded(onLog),
+      },
+      onBound: tellBound && onBound,
+      onLog: heard.guard(onLog),
     };
-    if (start?.length === problem.variables.length) offer(checked(problem, start));
-    signal?.addEventListener('abort', abort);
-    try {
+    const search = async (): Promise<Outcome> => {
+      let isImprecise = false;
       for (const strict of [false, true]) {
         const maxSeconds = this.secondsLeft;
         if (maxSeconds <= 0) break;
         const settings = { maxSeconds, gap, seed, strict, start: best ?? start, signal: stop.signal };
         const outcome = await this.#solver(problem, { ...settings, ...listeners });
-        if (failures.length > 0) throw failures[0];
         // A checked solution outweighs a solver that says there is none.
         if (outcome.status === 'unbounded' || (outcome.status === 'infeasible' && !best)) return outcome;
         if (outcome.status === 'unknown') break;
         const values = outcome.values && checked(problem, outcome.values);
+        isImprecise = true;
         if (!values) continue;
         onBound(outcome.bound ?? -Infinity);
         offer(values);
-        if (outcome.status === 'optimal') return { ...outcome, values };
-        break;
+        if (outcome.status !== 'optimal') {
+          isImprecise = outcome.imprecise ?? false;
+          break;
+        }
+        if (bearsOut(problem, values, outcome.bound, gap, best)) return { ...outcome, values };
       }
+      if (!best) return { status: 'unknown' };
+      // A bound that a checked solution beats was a false one.
+      const isSound = bound <= valueAt(problem.cost, best);
+      return {
+        status: 'feasible',
+        values: best,
+        ...(isSound && { bound }),
+        ...(isImprecise && { imprecise: true }),
+      };
+    };
+    if (start?.length === problem.variables.length) offer(checked(problem, start));
+    signal?.addEventListener('abort', abort);
+    try {
+      const outcome = await search();
+      await heard.finish();
+      return outcome;
     } finally {
       signal?.removeEventListener('abort', abort);
     }
-    return best ? { status: 'feasible', values: best, bound } : { status: 'unknown' };
   }
+}
+
+/**
+ * Whether the cost of a solver's optimum, worked out in the model's own terms, is the one that it proved, and no solution
+ * that was seen on the way is clearly better.
+ */
+function bearsOut(
+  { cost }: Problem,
+  values: Float64Array,
+  bound: number | undefined,
+  gap: number,
+  best = values,
+): boolean {
+  const own = valueAt(cost, values);
+  const [least] = extent(cost.coefficients);
+  const size = Math.max(Math.abs(own), Math.abs(bound ?? 0));
+  const terms = cost.variables.reduce((total, j, k) => total + Math.abs(cost.coefficients[k] * values[j]), 0);
+  const allowed = gap * size + LEEWAY * (size + (least < Infinity ? least : 1)) + 1e-9 * terms;
+  return own - Math.min(bound ?? own, valueAt(cost, best)) <= allowed && (bound ?? own) - own <= allowed;
 }
 
 /** The problem's own values, put inside their bounds and with exact definitions, if they then satisfy it. */

@@ -100,6 +100,11 @@ export async function solve(model: Model | ModelData, options: SolveOptions = {}
     const why = status === 'infeasible' && explain ? await whyNot(data, session.aside(EXPLAIN_SECONDS)) : {};
     return { status, ...why, seconds: session.seconds };
   }
+  if (outcome.imprecise)
+    warn(
+      'NOT_CONVERGED',
+      "The model's numbers differ too much in size for the solver to prove this solution best. Lower the largest costs or bounds, or make a huge penalty a constraint or a priority.",
+    );
   const best = solutionOf(data, staged, values);
   const all = solutions && (await alternatives(staged, session, values, solutions));
   const { bound, seconds } = progress(outcome.bound);

@@ -40,6 +40,8 @@ export interface Outcome {
   /** By position. A solver's own variables may follow those of the problem. */
   readonly values?: Float64Array;
   readonly bound?: number;
+  /** Set if the search ended, but the model's numbers are beyond what the solver can prove. */
+  readonly imprecise?: boolean;
   /** By position: of each linear constraint, and of each variable. */
   readonly duals?: { readonly constraints: Float64Array; readonly variables: Float64Array };
 }

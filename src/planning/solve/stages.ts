@@ -63,7 +63,7 @@ export async function solveStages(
 ): Promise<Outcome> {
   let problem: Problem = { variables, constraints, cost: stages[0].cost };
   const first = await session.run(problem, start, watcher);
-  let { status, values } = first;
+  let { status, values, imprecise } = first;
   if (!values || stages.length === 1) return first;
   const bound = first.bound ?? -Infinity;
   for (let k = 1; k < stages.length; k++) {
@@ -76,9 +76,10 @@ export async function solveStages(
     });
     if (outcome.status === 'unbounded') return outcome;
     if (outcome.status !== 'optimal') status = 'feasible';
+    imprecise ||= outcome.imprecise;
     values = outcome.values ?? before;
   }
-  return { status, values, bound };
+  return { status, values, bound, imprecise };
 }
 
 function heldAt({ cost, tolerance }: Stage, values: Float64Array, name: string): ConstraintData {

@@ -37,6 +37,11 @@ export const extremeKind: Kind<ExtremeBody> = {
     const isExact = target.gainsFrom(result, sign);
     const margins = of.map((form) => combine([single(result), sign], [form, -sign]));
     for (const margin of margins) target.row(margin, 0, Infinity);
+    if (of.length === 2) {
+      // An absolute value is at least 0. Saying so lets a huge cost on it be handled like one on a plain variable.
+      const { variables, constant } = combineAll(of.map((form) => [form, 0.5 * sign]));
+      if (variables.length === 0) target.row(combine([single(result), sign]), constant, Infinity);
+    }
     if (!isExact) return;
     const chosen = of.map(() => target.column(BINARY));
     target.row(combineAll(chosen.map((on) => [on, 1])), 1, 1);
