@@ -30,6 +30,8 @@ export const requireInstalled: typeof Node.requireInstalled = (name) => {
   );
 };
 
+export const importInstalled: typeof Node.importInstalled = async (name) => requireInstalled(name);
+
 /** What the build puts in place of every function of Node's own modules. */
 export function needsNode(): never {
   throw new LagcastError(

@@ -1,17 +1,23 @@
 // What the library needs of Node to compute, as opposed to files. The browser's build takes platform.browser.ts instead.
 import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { promisify } from 'node:util';
 import { isMainThread, Worker } from 'node:worker_threads';
 import * as zlib from 'node:zlib';
+import { cpuQuota } from './cpu-quota.js';
 import { LagcastError } from './errors.js';
 
 export { isUtf8 } from 'node:buffer';
 export { inspect } from 'node:util';
 
+let quota: number | undefined;
+
+/** The cores that the process may use. Before Node 22.12, `availableParallelism` overlooks a container's quota. */
 export function cores(): number {
-  return availableParallelism();
+  quota ??= cpuQuota((path) => readFileSync(/* turbopackIgnore: true */ path, 'utf8'));
+  return Math.min(availableParallelism(), quota);
 }
 
 /** The threads that one computation may use. A worker is already one of several. */
@@ -47,6 +53,11 @@ export function gunzip(bytes: Uint8Array, mostBytes: number): Promise<Uint8Array
     if (error.code !== 'ERR_BUFFER_TOO_LARGE') throw error;
     return undefined;
   });
+}
+
+/** `import()` of a package or a URL that is known only when it runs, and that bundlers must leave alone. */
+export function importInstalled<Exports>(name: string): Promise<Exports> {
+  return import(/* webpackIgnore: true */ /* @vite-ignore */ name);
 }
 
 /** Loads a dependency that has files of its own, out of the sight of bundlers, which would break it. */

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { LagcastError } from '../core/errors.js';
 import { either, instanceOf, listOf, type Rule, text } from '../core/options.js';
+import { importInstalled } from '../core/platform.js';
 import { register } from '../core/state.js';
 import { show } from '../core/text.js';
 
@@ -22,14 +23,14 @@ export async function loadModules(
 ): Promise<((...args: never[]) => unknown) | undefined> {
   let objective: ((...args: never[]) => unknown) | undefined;
   for (const module of modules) {
-    const loaded = await import(moduleUrl(module)).catch((cause) => {
+    const loaded = await importInstalled<{ default?: unknown }>(moduleUrl(module)).catch((cause) => {
       throw new LagcastError(
         'INVALID_FILE',
         `Cannot load the module ${show(String(module))}: ${cause.message}`,
         { cause },
       );
     });
-    if (typeof loaded.default === 'function') objective ??= loaded.default;
+    if (typeof loaded.default === 'function') objective ??= loaded.default as (...args: never[]) => unknown;
   }
   if (objective) register(OBJECTIVE, objective);
   return objective;

@@ -1,17 +1,18 @@
-// Tables that are already in memory: records, Arrow and danfo. None of those libraries is imported to read them.
+// Tables that are already in memory: records, a query's result, Arrow and danfo. None of those libraries is imported to read them.
 
 import { LagcastError } from '../core/errors.js';
-import { range } from '../core/numeric.js';
 import { check, checkOptions, rule } from '../core/options.js';
+import { importInstalled } from '../core/platform.js';
 import { type DanfoObject, isDanfo, setDanfoConverter } from '../series/foreign.js';
 import type { Frame } from '../series/frame.js';
 import { takesLocalDays, withLocalDays } from '../series/local-days.js';
 import type { Panel } from '../series/panel.js';
 import { Dataset } from './dataset.js';
 import { toOutput, type Writable } from './files/output.js';
-import { recordKeys, tableOfRecords } from './formats/json.js';
+import { type ArrowTable, tableOfArrow } from './formats/arrow.js';
+import { isQueryResult, type QueryResult, tableOfQuery, tableOfRows } from './formats/query-rows.js';
 import { type TableOptions, tableRules } from './options.js';
-import { type Table, tableOfColumns, toCell, wallCell } from './table.js';
+import { type Table, tableOfColumns } from './table.js';
 import { findTimeColumns } from './times/find-time.js';
 
 interface DanfoParts extends DanfoObject {
@@ -21,28 +22,16 @@ interface DanfoParts extends DanfoObject {
   readonly getColumnData: readonly unknown[];
 }
 
-/** A Table of apache-arrow, as far as it is used here. */
-export interface ArrowTable {
-  readonly numRows: number;
-  readonly schema: {
-    readonly fields: readonly {
-      name: string;
-      type: { typeId: number; timezone?: string | null; scale?: number };
-    }[];
-  };
-  getChildAt(column: number): { get(row: number): unknown } | null;
-}
+type Danfo = Record<'DataFrame' | 'Series', new <Result>(values: unknown[], settings: object) => Result>;
 
-export type TableLike = readonly object[] | ArrowTable | DanfoObject;
+export type TableLike = readonly object[] | QueryResult | ArrowTable | DanfoObject;
 
-const ARROW = { decimal: 7, date: 8, timestamp: 10 };
-
-/** A Frame from records, an Arrow table or a danfo object, read as `readFrame` reads a file. */
+/** A Frame from records, the result of a query, an Arrow table or a danfo object, read as `readFrame` reads a file. */
 export function toFrame(data: TableLike, options: TableOptions = {}): Frame {
   return datasetOf(data, checkOptions('toFrame', options, tableRules), false).toFrame();
 }
 
-/** A Panel from records, an Arrow table or a danfo object, read as `readPanel` reads a file. */
+/** A Panel from records, the result of a query, an Arrow table or a danfo object, read as `readPanel` reads a file. */
 export function toPanel(data: TableLike, options: TableOptions = {}): Panel {
   return datasetOf(data, checkOptions('toPanel', options, tableRules), true).toPanel();
 }
@@ -54,7 +43,7 @@ export function toPanel(data: TableLike, options: TableOptions = {}): Panel {
 export async function toDanfo<Result = DanfoObject>(data: Writable): Promise<Result> {
   const { columns } = toOutput(data);
   const name = 'danfojs-node';
-  const danfo = await import(name).catch((cause) => {
+  const danfo = await importInstalled<Danfo & { default?: Danfo }>(name).catch((cause) => {
     throw new LagcastError('UNSUPPORTED', `toDanfo needs ${name}. Run: npm install ${name}`, { cause });
   });
   const { DataFrame, Series: DanfoSeries } = danfo.default ?? danfo;
@@ -74,31 +63,18 @@ setDanfoConverter(toFrame);
 
 function datasetOf(data: TableLike, options: TableOptions, findIds: boolean): Dataset {
   if (isDanfo(data)) return danfoDataset(data as DanfoParts, options, findIds);
-  const isArrow = typeof (data as ArrowTable)?.getChildAt === 'function';
+  return new Dataset(tableOf(data, options), options, findIds);
+}
+
+function tableOf(data: TableLike, options: TableOptions): Table {
+  if (isQueryResult(data)) return tableOfQuery(data);
+  if (typeof (data as ArrowTable)?.getChildAt === 'function') return tableOfArrow(data as ArrowTable);
   check(
     'The data',
     data,
-    rule('an array of records, an Arrow table or a danfo object', () => isArrow || Array.isArray(data)),
+    rule("an array of records, an Arrow table, a danfo object or pg's result", Array.isArray),
   );
-  return new Dataset(
-    isArrow ? tableOfArrow(data as ArrowTable) : tableOfRows(data as object[], options),
-    options,
-    findIds,
-  );
-}
-
-function tableOfRows(records: readonly object[], options: TableOptions): Table {
-  const table = tableOfRecords(records);
-  if (!takesLocalDays(options)) return table;
-  const days = recordKeys(records).map((key) => {
-    const values = records.map((record) => Reflect.get(record, key));
-    const meant = withLocalDays(values);
-    return meant === values ? undefined : meant;
-  });
-  return {
-    ...table,
-    cell: (row, column) => (days[column] ? toCell(days[column][row]) : table.cell(row, column)),
-  };
+  return tableOfRows(data as object[], options);
 }
 
 /** The time is the index if that holds text, or else a column if one can be found, or else the index after all. */
@@ -121,22 +97,4 @@ function danfoDataset(data: DanfoParts, options: TableOptions, findIds: boolean)
     { ...options, timeColumn },
     findIds,
   );
-}
-
-function tableOfArrow(table: ArrowTable): Table {
-  const zones = new Map(table.schema.fields.map(({ name, type }) => [name, type.timezone ?? undefined]));
-  const columns = tableOfColumns(
-    table.schema.fields.map(({ name, type }, j) => {
-      const vector = table.getChildAt(j);
-      const values = range(table.numRows).map((row) => {
-        const value = vector?.get(row) ?? null;
-        if (value === null) return null;
-        if (type.typeId === ARROW.decimal) return Number(`${value}e${-(type.scale ?? 0)}`);
-        if (type.typeId !== ARROW.date && type.typeId !== ARROW.timestamp) return value;
-        return type.timezone ? new Date(Number(value)) : wallCell(Number(value));
-      });
-      return [name, values];
-    }),
-  );
-  return { ...columns, zones };
 }

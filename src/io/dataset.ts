@@ -1,6 +1,7 @@
 import { LagcastError, withContext } from '../core/errors.js';
 import { gather } from '../core/numeric.js';
 import { findName, show, showList } from '../core/text.js';
+import { warn, warningLimit } from '../core/warnings.js';
 import { joinRows, timelineOf } from '../series/align.js';
 import { DAY } from '../series/civil.js';
 import { type Column, takeRows } from '../series/column.js';
@@ -11,10 +12,10 @@ import { Panel } from '../series/panel.js';
 import { type GridOptions, type Placement, placeOnGrid } from '../series/place.js';
 import { Series } from '../series/series.js';
 import { sharedGrid } from '../series/shared-grid.js';
-import { ColumnReader } from './cell-types.js';
+import { ColumnReader, FOR_NUMBERS } from './cell-types.js';
 import { adviseOnRepeats, findIdColumns, type Group, groupRows } from './ids.js';
 import type { TableOptions, TimeFormat } from './options.js';
-import { checkSize, columnOf, type Table } from './table.js';
+import { checkSize, columnOf, sampleOf, type Table } from './table.js';
 import { readTimeColumn, type TimeColumn } from './times/time-column.js';
 
 /** A table whose times are known, in wide form (a column for each series) or long (a row for each series and time). */
@@ -36,7 +37,11 @@ export class Dataset {
     this.#reader = new ColumnReader(table, options);
     this.#time = readTimeColumn(table, this.#reader, options);
     const zone = table.zones?.get(table.names[this.#time.columns[0]]);
-    this.#options = { ...options, timeZone: options.timeZone ?? (zone === 'UTC' ? undefined : zone) };
+    this.#options = {
+      ...options,
+      freq: options.freq ?? table.freq,
+      timeZone: options.timeZone ?? (zone === 'UTC' ? undefined : zone),
+    };
     const others = table.names.filter((_, column) => !this.#time.columns.includes(column));
     // Where each series lay on a row, its id is already the name of a column.
     const given = table.groups
@@ -63,6 +68,23 @@ export class Dataset {
     return this.names.filter(
       (name) => !this.#reader.isText(columnOf(this.#table, name)) && !this.#isFiller(name),
     );
+  }
+
+  /** If a column is text only because its quantities are in a form that is not read, the words that say so. */
+  unreadQuantities(name: string): string | undefined {
+    return this.#reader.unreadQuantities(columnOf(this.#table, name));
+  }
+
+  /** Warns of such columns among `names`, where only the numeric ones are read. */
+  warnOfUnread(names: readonly string[] = this.names): void {
+    const faults = names.flatMap((name) => this.unreadQuantities(name) ?? []);
+    const more = faults.length > 1 ? `, as were ${faults.length - 1} more` : '';
+    if (faults.length > 0) warn('INPUT_ADJUSTED', `${faults[0]}, and was left out${more}. ${FOR_NUMBERS}`);
+  }
+
+  /** A numeric column in the order of the table's rows, without the warnings of reading it. */
+  peek(name: string): Float64Array {
+    return warningLimit(0)(() => this.#reader.numbers(columnOf(this.#table, name)));
   }
 
   /** The order of day and month, if the dates left that open. */
@@ -103,6 +125,7 @@ export class Dataset {
         [...this.toFrames([name])].map(([id, frame]) => new Series(id, frame.index, frame.series(name))),
       );
     }
+    if (!this.#options.columns) this.warnOfUnread();
     const frame = this.#frame(
       this.#read(this.#options.columns ?? this.numericNames),
       undefined,
@@ -145,7 +168,17 @@ export class Dataset {
     const given = this.#options.valueColumn ?? findName('y', this.names);
     if (given !== undefined) return this.resolve(given);
     const candidates = this.names.length === 1 ? this.names : this.numericNames;
+    if (candidates.length === 1 && this.names.length > 1) this.warnOfUnread();
     if (candidates.length === 1) return candidates[0];
+    const plain = candidates.filter((name) => !this.#reader.hasLetters(columnOf(this.#table, name)));
+    if (plain.length === 1) {
+      const others = showList(candidates.filter((name) => name !== plain[0]));
+      warn(
+        'INPUT_ADJUSTED',
+        `The values were taken from ${show(plain[0])}, and not from ${others}. For another, set valueColumn.`,
+      );
+      return plain[0];
+    }
     throw new LagcastError(
       'UNKNOWN_COLUMN',
       `The values could be in any of ${showList(this.names)}. Name one with valueColumn.`,
@@ -192,12 +225,19 @@ export class Dataset {
         (name) =>
           /(?:^|[\s_])id$|^series$/i.test(name) ||
           table.indexColumns?.includes(name) ||
-          this.#reader.isText(columnOf(table, name)),
+          this.#reader.isText(columnOf(table, name)) ||
+          (names.length > 1 && this.#mayBeTerms(columnOf(table, name))),
       )
       .map((name) => columnOf(table, name));
     const found = candidates.length > 0 ? (findIdColumns(table, this.#time.times, candidates) ?? []) : [];
     // Rows that are to be merged or resampled are split by no more than one column, unless the user names them.
     return found.length > 1 && this.#options.irregular ? [] : found.map((column) => table.names[column]);
+  }
+
+  /** Whether amounts are as few as the terms 0.5M, 1M and 3M, which name series. */
+  #mayBeTerms(column: number): boolean {
+    const cells = sampleOf(this.#table, column);
+    return this.#reader.hasLetters(column) && new Set(cells).size <= cells.length / 2;
   }
 
   #isFiller(name: string): boolean {

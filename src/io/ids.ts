@@ -5,6 +5,7 @@ import { firstRepeat, show, showList, sortNames } from '../core/text.js';
 import { warn } from '../core/warnings.js';
 import type { Advice } from '../series/grid-faults.js';
 import type { WrittenTimes } from '../series/place.js';
+import { areAmounts } from './amount-text.js';
 import { looksLikeNumber } from './number-text.js';
 import { sampleOf, type Table } from './table.js';
 
@@ -99,7 +100,10 @@ export function adviseOnRepeats(
   others: readonly number[],
   given: readonly number[],
 ): ReturnType<NonNullable<Advice['repeats']>> {
-  const text = others.filter((column) => sampleOf(table, column).some((cell) => !looksLikeNumber(cell)));
+  const text = others.filter((column) => {
+    const cells = sampleOf(table, column);
+    return cells.some((cell) => !looksLikeNumber(cell)) && !areAmounts(cells);
+  });
   // Whole numbers may be ids too, but not the last column, which leaves nothing to forecast, or one of many values.
   const codes = others
     .slice(0, -1)

@@ -43,12 +43,18 @@ export interface ReadOptions extends TableOptions {
   readonly delimiter?: string;
   /** A name such as `windows-1250`. Default: UTF-8 or UTF-16, or else a guess with a warning. */
   readonly encoding?: string;
-  /** A worksheet's name, or its number from 1. Default: the first that holds data and is not hidden. */
+  /** A worksheet's name, or its number from 1. Default: the first that holds data and is not hidden. In a zip, a file's name. */
   readonly sheet?: string | number;
   /** Of several tables one below another, the number of the one to read, from 1. */
   readonly table?: number;
   /** Whether each series is in a column or on a row. Default: on a row if the header holds times. */
   readonly layout?: 'columns' | 'rows';
+}
+
+/** @internal What the command knows besides. */
+export interface LayoutOptions extends ReadOptions {
+  /** Whether the rows of one time are to be merged, so that those of one date are meant to share a time. */
+  readonly mergesRepeats?: boolean;
 }
 
 export type PanelOptions = ReadOptions;

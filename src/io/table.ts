@@ -17,8 +17,10 @@ export interface Table {
   /** That of delimited text, which hints at its decimal mark. */
   readonly delimiter?: string | undefined;
   /** The time column and the id columns, where the layout has settled them. */
-  readonly timeColumn?: string;
+  readonly timeColumn?: string | readonly string[] | undefined;
   readonly idColumns?: readonly string[] | undefined;
+  /** The frequency, where the file states one that its times may not show. */
+  readonly freq?: string | undefined;
   /** Columns that the file marks as labels of its rows, which are no series. */
   readonly indexColumns?: readonly string[];
   /** The zone that the file names for a column of instants. */
@@ -45,6 +47,14 @@ export function selectRows(table: Table, rows: readonly number[]): Table {
     rowCount: rows.length,
     cell: (row, column) => table.cell(rows[row], column),
     where: (row) => table.where(rows[row]),
+  };
+}
+
+export function selectColumns(table: Table, columns: readonly number[]): Table {
+  return {
+    ...table,
+    names: columns.map((column) => table.names[column]),
+    cell: (row, column) => table.cell(row, columns[column]),
   };
 }
 

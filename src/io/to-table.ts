@@ -9,8 +9,15 @@ import { checkNames, checkSize, type Table } from './table.js';
 /** Records in which the header is looked for. */
 const HEAD = 200;
 
-/** Finds the header below any title, and checks that every row fits it. With `ragged`, rows may stop short. */
-export function toTable(whole: Sheet, ragged = false): Table {
+interface Settings {
+  /** Whether rows may stop short. */
+  readonly ragged?: boolean;
+  /** Takes out the records from `first` on that are no data. */
+  sift?(sheet: Sheet, names: readonly string[], first: number): Sheet;
+}
+
+/** Finds the header below any title, and checks that every row fits it. */
+export function toTable(whole: Sheet, { ragged = false, sift }: Settings = {}): Table {
   const sheet = withoutComments(whole);
   if (sheet.recordCount === 0)
     throw new LagcastError('INVALID_FILE', 'It is empty. Give a table with a header and rows.');
@@ -25,18 +32,13 @@ export function toTable(whole: Sheet, ragged = false): Table {
       `${sheet.where(record)} lies between the header and the data, and was skipped: ${show(head[record].join(' '))}.`,
     );
   }
-  if (!names)
-    return tableBelow(
-      sheet,
-      head[first].map(() => ''),
-      first,
-      ragged,
-    );
   // R writes no header over its row names.
   const hasRowNames =
     !ragged &&
+    names &&
     head.slice(first).every((cells, i) => cells.length === names.length + 1 && cells[0] === String(i + 1));
-  return tableBelow(sheet, hasRowNames ? ['', ...names] : names, first, ragged);
+  const written = hasRowNames ? ['', ...names] : (names ?? head[first].map(() => ''));
+  return tableBelow(sift?.(sheet, written, first) ?? sheet, written, first, ragged);
 }
 
 /** The records from `first` on, under the names `written`. */
@@ -75,11 +77,15 @@ function withoutComments(sheet: Sheet): Sheet {
   return selectRecords(sheet, isHeader ? [first - 1, ...kept] : kept);
 }
 
-/** Leaves off the notes below a table: lines of one cell that starts with no digit and is a few words. */
+/** Leaves off the notes below a table: lines of one cell that is a few words. */
 function endOfData(sheet: Sheet, first: number, width: number): number {
   const isNote = (record: number): boolean => {
     const [text, ...rest] = cellsOf(sheet, record);
-    return !isValue(text) && /^\D.*[\s:]/su.test(String(text)) && rest.every((cell) => cell === '');
+    return (
+      !isValue(text) &&
+      /^\D.*[\s:：。]|^\(?\d+\)? \p{L}{3,}[ )]/su.test(String(text)) &&
+      rest.every((cell) => cell === '')
+    );
   };
   let end = sheet.recordCount;
   while (width > 1 && end > first + 1 && isNote(end - 1)) end--;

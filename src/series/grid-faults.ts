@@ -2,6 +2,7 @@
 import { LagcastError } from '../core/errors.js';
 import { distinct } from '../core/numeric.js';
 import { DAY, HOUR, MINUTE, monthNumber, SECOND, timeOfDay, WEEK, weekday } from './civil.js';
+import { looksLikeEvents } from './events.js';
 import type { Frequency } from './frequency.js';
 import { fitOf, inferCalendar } from './infer-calendar.js';
 import type { TimeIndex } from './time-index.js';
@@ -45,11 +46,12 @@ export function repeatError(subject: Subject, at: number): LagcastError {
   const freq = times.length > 1 ? inferCalendar(times, subject.zone, true) : undefined;
   const points = freq?.isLocal ? times.map((time) => subject.zone?.toWall(time) ?? time) : times;
   const merge =
-    freq && fitOf(freq, points).strays === 0
+    addingUp(subject) ??
+    (freq && fitOf(freq, points).strays === 0
       ? 'Keep one row for each time, or merge them with regularize().'
-      : `Keep one row for each time${resampling(subject, ', or gather')}.`;
+      : `Keep one row for each time${resampling(subject, ', or gather')}.`);
   const remedies = ids?.isSure
-    ? [ids.text]
+    ? [ids.text, addingUp(subject)]
     : [
         merge,
         ids?.text,
@@ -80,7 +82,8 @@ export function strayError(subject: Subject, at: number, freq: Frequency): Lagca
       crossesChange && hasFreq
         ? `If the times follow the local clock, set freq to "${freq} local".`
         : undefined,
-      `Correct the time${hasFreq ? ', or the frequency' : ''}${resampling(subject, ', or gather')}.`,
+      addingUp(subject) ??
+        `Correct the time${hasFreq ? ', or the frequency' : ''}${resampling(subject, ', or gather')}.`,
       subject.lacksZone && shift === HOUR ? ZONE_HINT : undefined,
       inOrder(subject),
     ),
@@ -107,7 +110,7 @@ export function gapError(
   if (isTooLong) {
     const remedy = isOneGap
       ? 'Check those two times for a typing error.'
-      : resampling(subject, 'Gather', '.');
+      : (addingUp(subject) ?? resampling(subject, 'Gather', '.'));
     return new LagcastError(
       fills ? 'TOO_LARGE' : 'IRREGULAR_TIME',
       sentences(fault, 'That is too many to fill.', remedy, inOrder(subject)),
@@ -119,7 +122,7 @@ export function gapError(
   if (areEvents)
     return new LagcastError(
       'IRREGULAR_TIME',
-      sentences(fault, resampling(subject, 'Gather', '.'), inOrder(subject)),
+      sentences(fault, addingUp(subject) ?? resampling(subject, 'Gather', '.'), inOrder(subject)),
     );
   const skipsDays = freq?.unit === 'businessDay' || (freq?.unit === 'clock' && longest > 3);
   return new LagcastError(
@@ -149,15 +152,34 @@ function inOrder({ canNumberRows }: Subject): string | undefined {
   return canNumberRows ? 'To take the rows in order as equal steps, set timeColumn to null.' : undefined;
 }
 
-/** Names the shortest usual period of which most would have a row. */
 function resampling({ times, zone }: Subject, verb: string, end = ''): string {
-  if (!zone) return '';
+  const freq = zone && fullPeriod(times);
+  return freq ? `${verb} the rows into periods with resample() at freq "${freq}"${end}` : '';
+}
+
+/** The default of resampling, a mean that skips empty periods, would turn sales into the size of an order. */
+function addingUp({ times, zone }: Subject): string | undefined {
+  if (!zone || !looksLikeEvents(times)) return undefined;
   const span = times[times.length - 1] - times[0];
-  const count = (length: number): number => new Set(times.map((time) => Math.floor(time / length))).size;
-  const found = Object.entries(PERIODS).find(
-    ([, length]) => span >= 2 * length && span / length < 2.5 * count(length),
+  // Sales over weeks are planned by the day, even if most days have none.
+  const freq = span >= 2 * WEEK && span / DAY < 5 * periodsWithRows(times, DAY) ? 'D' : fullPeriod(times);
+  return (
+    freq &&
+    `If each row is an order or a payment, add them up with resample() at freq "${freq}", aggregate "sum" and fillValue 0. ` +
+      'For readings, leave out the last two.'
   );
-  return found ? `${verb} the rows into periods with resample() at freq "${found[0]}"${end}` : '';
+}
+
+/** The shortest usual period of which most would have a row. */
+function fullPeriod(times: Float64Array): string | undefined {
+  const span = times[times.length - 1] - times[0];
+  return Object.entries(PERIODS).find(
+    ([, length]) => span >= 2 * length && span / length < 2.5 * periodsWithRows(times, length),
+  )?.[0];
+}
+
+function periodsWithRows(times: Float64Array, length: number): number {
+  return new Set(times.map((time) => Math.floor(time / length))).size;
 }
 
 function sentences(...parts: (string | undefined)[]): string {

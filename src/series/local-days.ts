@@ -1,5 +1,6 @@
 // pg and mysql2 return a SQL DATE as a Date at midnight on the clock of the process, and so does `new Date(2024, 0, 5)`.
 // Read as an instant, that is the day before anywhere east of Greenwich. Only this file looks at the process's zone.
+import { HOUR, MINUTE, SECOND, wallTime } from './civil.js';
 import { Frequency } from './frequency.js';
 import type { GridOptions } from './place.js';
 
@@ -11,6 +12,17 @@ export function localDay(value: unknown): string | undefined {
   const day = new Date(0);
   day.setUTCFullYear(value.getFullYear(), value.getMonth(), value.getDate());
   return day.toISOString().split('T')[0];
+}
+
+/** What the clock of the process shows at a Date, as a time without a zone. */
+export function localClock(date: Date): number {
+  return (
+    wallTime(date.getFullYear(), date.getMonth() + 1, date.getDate()) +
+    date.getHours() * HOUR +
+    date.getMinutes() * MINUTE +
+    date.getSeconds() * SECOND +
+    date.getMilliseconds()
+  );
 }
 
 /** `times` with its Dates as days, if every one of them starts a local day. Otherwise they are instants, and stay. */

@@ -57,7 +57,7 @@ test.each([
 
 test.each([
   ['seconds-then-ten-year-gap.csv', /--fill|--resample|--time-zone/],
-  ['transactions.csv', /--fill|--duplicates|--no-time-column|--freq|--time-zone/],
+  ['transactions.csv', /--fill-gaps|--duplicates|--no-time-column|--freq|--time-zone/],
   [
     text('date,store,y', 20, (i) => `${day(i >> 1)},${i % 2},${i}`),
     /--duplicates|--no-time-column|--time-zone/,
@@ -75,6 +75,7 @@ test('an empty day counts 0, and an empty sum stays missing unless a value is gi
     (await loadTargets(file('transactions.csv'), { resample: 'D', ...flags }))[0].series.toArray();
   expect(average(await values({ aggregate: 'count' }))).toBe(85 / 120);
   expect((await values({ aggregate: 'sum' })).slice(0, 3)).toEqual([10, 20, null]);
+  expect(takeWarnings()).toEqual([expect.stringMatching(/62 period.*set fillValue to 0/)]);
   expect((await values({ aggregate: 'sum', fillValue: 0 })).slice(0, 3)).toEqual([10, 20, 0]);
 });
 

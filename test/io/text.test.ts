@@ -199,7 +199,7 @@ describe('what cannot be read is named by its line', () => {
     [days([1, '1,234', 3]), 'INVALID_FILE', /line 3 has 3 cell\(s\) and the header has 2/],
     [`${days([1, 2, 3])}\n2024-01-0`, 'INVALID_FILE', /line 5 has 1 cell/],
     [days([1, '"2', 3]), 'INVALID_FILE', /quoted cell that starts on line 3/],
-    [`${days([1, 2, 3])}\nTotal,6`, 'INVALID_TIME', /"Total" on line 5/],
+    [`${days([1, 2, 3])}\nlater,6`, 'INVALID_TIME', /"later" on line 5/],
     [days([1, 2, 3, 4]).replace('2024-01-01', 'yesterday'), 'INVALID_TIME', /"yesterday" on line 2/],
     [days([1, 2, 3]).replace('01-02', '02-30'), 'INVALID_TIME', /"2024-02-30" on line 3/],
     [days([1, 2, 3]).replace('01-03', '01-02'), 'DUPLICATE_TIME', /line 4.*line 3/],

@@ -1,13 +1,16 @@
 import { LagcastError } from '../../core/errors.js';
-import { findName, show, showList } from '../../core/text.js';
+import { findName, show } from '../../core/text.js';
 import { Dataset, trimMissing } from '../../io/dataset.js';
 import { withTimeTable } from '../../io/files/read.js';
+import type { LayoutOptions } from '../../io/options.js';
 import { overlay } from '../../series/align.js';
 import type { Frame } from '../../series/frame.js';
 import { Series } from '../../series/series.js';
 import type { CommonFlags } from '../flags/common.js';
 import { readOptionsOf } from '../flags/read-options.js';
+import { defaultTargets, refuseUnread, warnOfCodes } from './default-targets.js';
 import { atOpenTimes, fillValueFor, toGrid } from './to-grid.js';
+import { withoutTotals } from './totals.js';
 
 /** One series to forecast. */
 export interface Target {
@@ -30,18 +33,29 @@ export async function loadTargets(file: string, flags: CommonFlags, preferred?: 
     throw new LagcastError('INVALID_OPTION', '--aggregate needs --resample, to say into which periods.');
   }
   const options = await readOptionsOf(flags);
-  const main = await withTimeTable(file === '-' ? process.stdin : file, options, (table) => {
-    const dataset = new Dataset(table, options, true);
+  // Weights are matched to the series by position.
+  const takesAll = flags.allSeries === true || Reflect.get(flags, 'weights') !== undefined;
+  // A layout does not take a column that a flag names for part of the time.
+  const layout: LayoutOptions = {
+    ...options,
+    columns: [
+      ...(flags.target ?? []),
+      ...exogNames,
+      ...(flags.pastExog ?? []),
+      ...(preferred ? [preferred] : []),
+    ],
+    mergesRepeats: flags.duplicates !== undefined && flags.resample === undefined,
+  };
+  const main = await withTimeTable(file === '-' ? process.stdin : file, layout, (table) => {
+    const dataset = new Dataset(table, layout, true);
     const present =
       exogFile === undefined ? exogNames : exogNames.filter((name) => findName(name, dataset.names));
     const exog = present.map((name) => dataset.resolve(name));
     const past = [...new Set(flags.pastExog?.map((name) => dataset.resolve(name)))];
-    const targets = [
-      ...new Set(
-        flags.target?.map((name) => dataset.resolve(name)) ??
-          defaultTargets(dataset, [...exog, ...past], preferred),
-      ),
-    ];
+    const { names: targets, codes = [] } = flags.target
+      ? { names: [...new Set(flags.target.map((name) => dataset.resolve(name)))] }
+      : defaultTargets(dataset, [...exog, ...past], preferred, takesAll);
+    refuseUnread(dataset, targets);
     const both = targets.find((name) => exog.includes(name));
     if (both)
       throw new LagcastError(
@@ -52,6 +66,7 @@ export async function loadTargets(file: string, flags: CommonFlags, preferred?: 
       [...new Set([...targets, ...exog, ...past])],
       fillValueFor(targets, flags.fillValue),
     );
+    warnOfCodes(codes);
     const groups = new Map(
       (dataset.isLong ? [...frames.keys()] : targets).map((id) => [id, dataset.keysOf(id)]),
     );
@@ -93,7 +108,7 @@ export async function loadTargets(file: string, flags: CommonFlags, preferred?: 
           return toGrid(read, flags, { ...extraOptions, freq: options.freq }, []).frames;
         });
 
-  return [...frames].flatMap(([id, frame]) => {
+  const all = [...frames].flatMap(([id, frame]) => {
     const own = frame.select(main.exog);
     const more = extra?.get(id) ?? extra?.get('');
     const exog = exogNames.length === 0 ? undefined : more ? overlay(own, more) : own;
@@ -110,18 +125,7 @@ export async function loadTargets(file: string, flags: CommonFlags, preferred?: 
       };
     });
   });
-}
-
-function defaultTargets(dataset: Dataset, exog: readonly string[], preferred: string | undefined): string[] {
-  const y =
-    (preferred && findName(preferred, dataset.names)) || (dataset.isLong && findName('y', dataset.names));
-  const candidates = dataset.names.filter((name) => !exog.includes(name));
-  const targets = y
-    ? [y]
-    : candidates.length === 1
-      ? candidates
-      : dataset.numericNames.filter((name) => !exog.includes(name));
-  if (targets.length > 0) return targets;
-  const remedy = candidates.length > 0 ? `Name one of ${showList(candidates)} with --target.` : 'Add one.';
-  throw new LagcastError('UNKNOWN_COLUMN', `There is no numeric column to forecast. ${remedy}`);
+  const isAsked =
+    frames.has('') && (flags.target !== undefined || all.some(({ series }) => series.name === preferred));
+  return takesAll || isAsked ? all : withoutTotals(all, Boolean(Reflect.get(flags, 'reconcile')));
 }

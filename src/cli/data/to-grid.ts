@@ -2,11 +2,13 @@
 import { LagcastError, withContext } from '../../core/errors.js';
 import { concat, distinct, gather, range, sum } from '../../core/numeric.js';
 import { show, showList } from '../../core/text.js';
+import { warn } from '../../core/warnings.js';
 import type { ReadOptions } from '../../io/options.js';
 import { mergeRepeats, regularizeWithin } from '../../preprocessing/cleaning/regularize.js';
-import { resampleWithin } from '../../preprocessing/cleaning/resample.js';
+import { resampleWithin, warnOfEmptySums } from '../../preprocessing/cleaning/resample.js';
 import { mapColumns } from '../../preprocessing/cleaning/tabular.js';
 import { takeRows } from '../../series/column.js';
+import { looksLikeEvents } from '../../series/events.js';
 import { checkPoints, fillToEnd } from '../../series/fill-to-end.js';
 import type { Frame } from '../../series/frame.js';
 import { frequencyOf, placeOnGrid } from '../../series/place.js';
@@ -57,6 +59,7 @@ export function toGrid(
       {
         freq,
         aggregate: aggregate && Object.fromEntries(targets.map((name) => [name, aggregate])),
+        keepPartial: aggregate === 'last',
         fillValue,
       },
       wholeExtent ?? extentOf(rows.index, options, rowCount),
@@ -80,6 +83,15 @@ export function toGrid(
     return times.length === 0 ? [] : [`${times.length} ${what}: ${showList([...new Set(times)], 3)}`];
   });
   for (const report of reports) note(report);
+  const mayMislead = aggregate === undefined || (aggregate === 'sum' && filler === undefined);
+  if (freq !== undefined && targets.length > 0 && mayMislead && areEvents(frames)) {
+    if (aggregate) warnOfEmptySums(found.empty.flat().length);
+    else
+      warn(
+        'INPUT_ADJUSTED',
+        'Each period has the mean of its rows. If each row is an order or a payment, add them up with --aggregate sum --fill-value 0. For readings, give --aggregate mean.',
+      );
+  }
   return {
     frames: fillToEnd(placed, (name) => (targets.includes(name) ? filler : undefined), rowCount),
     notes: [...(freq === undefined ? [] : [`The rows were resampled to ${freq}.`]), ...reports],
@@ -107,6 +119,13 @@ const REPORTS = {
   empty: 'period(s) had no row',
   dropped: 'partial period(s) left out',
 };
+
+/** Judged by the series with the most rows. */
+function areEvents(frames: ReadonlyMap<string, Frame>): boolean {
+  return looksLikeEvents(
+    [...frames.values()].reduce((a, b) => (b.length > a.length ? b : a)).index.toArray(),
+  );
+}
 
 function timesOf(frames: readonly Frame[]): TimeIndex {
   const times = distinct(concat(frames.map(({ index }) => index.toArray())));

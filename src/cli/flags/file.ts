@@ -22,6 +22,7 @@ export interface FileFlags
   readonly sheet?: string;
   readonly na?: string[];
   readonly text?: string[];
+  readonly allSeries?: boolean;
 }
 
 export function addFileFlags(command: Command): Command {
@@ -61,7 +62,7 @@ export function addFileFlags(command: Command): Command {
     .option('--delimiter <character>', 'default: detected')
     .addOption(choice('--decimal <mark>', 'default: detected', ['.', ',']))
     .option('--encoding <name>', 'such as windows-1250 (default: detected)')
-    .option('--sheet <name>', "a worksheet's name or number")
+    .option('--sheet <name>', "a worksheet's name or number, or a file in a zip")
     .option('--table <number>', 'one of several tables in a sheet, from 1', count(1))
     .addOption(
       choice('--layout <layout>', 'whether each series is in a column or on a row (default: detected)', [
@@ -69,6 +70,7 @@ export function addFileFlags(command: Command): Command {
         'rows',
       ]),
     )
+    .option('--all-series', 'also take totals, codes and flags as series')
     .option('--na <text>', 'another spelling of a missing value; repeat for more', repeated(String))
     .option('--text <column>', 'read a column as labels even if it holds numbers', repeated(String));
 }

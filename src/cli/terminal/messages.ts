@@ -13,6 +13,8 @@ const FLAGS: readonly [RegExp, string][] = [
     /This ForecasterDirect (has models .*) Raise its steps option/g,
     'The saved model $1 Train it with a longer --horizon',
   ],
+  [/^, aggregate $/g, ' --aggregate '],
+  [/ and (?=fillValue 0)/g, ' '],
   [/\bregularize\(\)/g, '--duplicates'],
   [/\bresample\(\)(?: at freq)?/g, '--resample'],
   [/\bvalueColumn\b/g, '--target'],

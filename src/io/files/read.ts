@@ -8,6 +8,8 @@ import { decodeText } from '../formats/decode.js';
 import { parseDelimited } from '../formats/delimited.js';
 import { parseJson } from '../formats/json.js';
 import type { Sheet } from '../formats/sheet.js';
+import { isTsf, parseTsf } from '../formats/tsf.js';
+import { chooseEntry, zipEntries } from '../formats/zip.js';
 import { tableOfNamed, tableOfSheet } from '../layouts/index.js';
 import { severalTablesError } from '../layouts/several-tables.js';
 import { type PanelOptions, type ReadOptions, readRules } from '../options.js';
@@ -16,7 +18,7 @@ import { toTable } from '../to-table.js';
 import { describeSource, loadBytes, type Source, sourceRule } from './source.js';
 
 /**
- * Reads CSV, TSV, JSON, JSON Lines, Parquet or xlsx, gzipped or not, and finds its time column and frequency. A long
+ * Reads CSV, TSV, JSON, JSON Lines, Parquet, xlsx or .tsf, compressed or not, and finds its time column and frequency. A long
  * table (`unique_id, ds, y`) gets a column for each id.
  */
 export async function readFrame(source: Source, options: ReadOptions = {}): Promise<Frame> {
@@ -77,13 +79,18 @@ async function withContent<T>(
 ): Promise<T> {
   check('The source', source, sourceRule);
   const name = describeSource(source);
-  const content = await load(source, options).catch((error) => {
+  const content = await load(source, name, options).catch((error) => {
     throw error.code === 'FILE_ACCESS' ? error : inContext(name, error);
   });
   return withContext(name, () => use(content));
 }
 
-async function load(source: Source, options: ReadOptions): Promise<Table | Sheet> {
+async function load(
+  source: Source,
+  name: string,
+  options: ReadOptions,
+  isUnzipped = false,
+): Promise<Table | Sheet> {
   const bytes = await loadBytes(source);
   const magic = latin1Text(bytes.subarray(0, 4));
   if (magic === '\xd0\xcf\x11\xe0') {
@@ -92,13 +99,21 @@ async function load(source: Source, options: ReadOptions): Promise<Table | Sheet
       'It is an old or encrypted Excel workbook. Save it as plain xlsx or CSV.',
     );
   }
-  const format =
-    options.format ?? (magic === 'PAR1' ? 'parquet' : magic === 'PK\x03\x04' ? 'xlsx' : undefined);
+  const entries = magic === 'PK\x03\x04' ? zipEntries(bytes) : undefined;
+  if (entries?.some((entry) => entry.name === 'content.xml'))
+    throw new LagcastError('UNSUPPORTED', 'It is an OpenDocument file. Save it as xlsx or CSV.');
+  if (entries && !entries.some((entry) => /^xl\/|^\[Content_Types\]\.xml$/.test(entry.name))) {
+    if (isUnzipped) throw new LagcastError('UNSUPPORTED', 'It is a zip within a zip. Unzip it first.');
+    const entry = chooseEntry(entries, options.sheet);
+    const sheet = entry.name.endsWith(String(options.sheet)) ? undefined : options.sheet;
+    return load(await entry.unpack(), entry.name, { ...options, sheet }, true);
+  }
+  const format = options.format ?? (magic === 'PAR1' ? 'parquet' : entries ? 'xlsx' : undefined);
   if (format === 'parquet') return (await import('../formats/parquet.js')).parseParquet(bytes);
   if (format === 'xlsx') return (await import('../formats/xlsx.js')).parseWorkbook(bytes, options.sheet);
   const text = await decodeText(bytes, options.encoding);
-  const looksLikeJson =
-    /\.(?:nd)?jsonl?(?:\.gz)?$/i.test(describeSource(source)) || /^\s*(?:\{|\[\s*[[{\]])/.test(text);
-  if (format ? format === 'json' : looksLikeJson) return parseJson(text);
+  const looksLikeJson = /\.(?:nd)?jsonl?(?:\.gz)?$/i.test(name) || /^\s*(?:\{|\[\s*[[{\]])/.test(text);
+  if (format ? format === 'json' : looksLikeJson) return parseJson(text, options);
+  if (!format && isTsf(text)) return parseTsf(text, options);
   return parseDelimited(text, options.delimiter);
 }

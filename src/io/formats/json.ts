@@ -2,18 +2,32 @@ import { LagcastError } from '../../core/errors.js';
 import { isRecord } from '../../core/options.js';
 import { show } from '../../core/text.js';
 import { influxJson, prometheus } from '../layouts/exports.js';
+import { parallelLists, startAndList } from '../layouts/lists.js';
+import type { ReadOptions } from '../options.js';
 import { checkNames, checkSize, type Table, tableOfColumns, toCell } from '../table.js';
 
+/** Shapes that hold series but are no table. JSON Lines come to them as a list. */
+const SHAPES: ((json: unknown, options: ReadOptions) => Table | undefined)[] = [
+  prometheus,
+  influxJson,
+  startAndList,
+  parallelLists,
+];
+
 /** JSON Lines, or JSON that holds records, columns, or one of the layouts of pandas' `to_json`. */
-export function parseJson(text: string): Table {
+export function parseJson(text: string, options: ReadOptions): Table {
   let whole: unknown;
   try {
     whole = parseLoosely(text);
   } catch (cause) {
-    if (/^\s*\{.*\}[ \t]*[\r\n]/.test(text)) return parseLines(text);
+    if (/^\s*\{.*\}[ \t]*[\r\n]/.test(text)) return parseLines(text, options);
     throw invalid('It', cause);
   }
-  return prometheus(whole) ?? influxJson(whole) ?? tableOfJson(whole);
+  return tableOfShape(whole, options) ?? tableOfJson(whole);
+}
+
+export function tableOfShape(json: unknown, options: ReadOptions): Table | undefined {
+  return SHAPES.reduce<Table | undefined>((found, read) => found ?? read(json, options), undefined);
 }
 
 /** A table over objects. A key that an object lacks is an empty cell. */
@@ -55,7 +69,7 @@ function parseLoosely(text: string): unknown {
   );
 }
 
-function parseLines(text: string): Table {
+function parseLines(text: string, options: ReadOptions): Table {
   const records: unknown[] = [];
   const lines: number[] = [];
   text.split(/\r\n?|\n/).forEach((line, i) => {
@@ -67,7 +81,7 @@ function parseLines(text: string): Table {
     }
     lines.push(i + 1);
   });
-  return tableOfRecords(records, (row) => `line ${lines[row]}`);
+  return tableOfShape(records, options) ?? tableOfRecords(records, (row) => `line ${lines[row]}`);
 }
 
 function tableOfJson(value: unknown): Table {

@@ -5,7 +5,8 @@ import { LagcastError } from '../../core/errors.js';
 import { type Output, timeKind } from '../files/output.js';
 import { checkSize, type Table, tableOfColumns, wallCell } from '../table.js';
 import { clockText } from '../times/time-parts.js';
-import { type ColumnNotes, readFooter } from './parquet-footer.js';
+import { type ColumnNotes, pandasNotes, withPandasIndex } from './pandas-notes.js';
+import { zonesInFooter } from './parquet-footer.js';
 
 export async function parseParquet(bytes: Uint8Array): Promise<Table> {
   const file = new Uint8Array(bytes).buffer;
@@ -16,8 +17,10 @@ export async function parseParquet(bytes: Uint8Array): Promise<Table> {
     checkSize(rowCount, fields.length);
     const chunks: ColumnData[] = [];
     await parquetRead({ file, metadata, compressors, onChunk: (chunk) => chunks.push(chunk) });
-    const notes = readFooter(metadata.key_value_metadata);
-    const columns = fields.flatMap((field) => {
+    const footer = new Map(metadata.key_value_metadata?.map(({ key, value }) => [key, value]));
+    const notes = pandasNotes(footer.get('pandas'));
+    const zones = zonesInFooter(footer.get('ARROW:schema'));
+    const columns = fields.map((field) => {
       const convert = converterOf(field, notes.get(field.name) ?? {});
       const values = new Array<unknown>(rowCount);
       for (const { columnName, columnData, rowStart } of chunks) {
@@ -25,16 +28,14 @@ export async function parseParquet(bytes: Uint8Array): Promise<Table> {
           values[rowStart + i] =
             columnData[i] === null || columnData[i] === undefined ? null : convert(columnData[i]);
       }
-      // The row numbers that pandas keeps after a filter.
-      const isLeftover =
-        /^__index_level_\d+__$/.test(field.name) && values.every((value) => typeof value === 'bigint');
-      return isLeftover && fields.length > 1 ? [] : [[field.name, values] as const];
+      return [field.name, values] as const;
     });
-    return {
+    const table = {
       ...tableOfColumns(columns),
       indexColumns: [...notes].flatMap(([name, { isIndex }]) => (isIndex ? [name] : [])),
-      zones: new Map([...notes].map(([name, { timeZone }]) => [name, timeZone])),
+      zones: new Map(fields.map(({ name }) => [name, notes.get(name)?.timeZone ?? zones.get(name)])),
     };
+    return withPandasIndex(table, footer.get('pandas'));
   } catch (cause) {
     if (cause instanceof LagcastError) throw cause;
     throw new LagcastError(

@@ -15,8 +15,8 @@ export interface Sheet {
   readonly hasComments?: boolean;
 }
 
-export function cellsOf(sheet: Sheet, record: number): Cell[] {
-  return range(sheet.width(record)).map((column) => sheet.cell(record, column));
+export function cellsOf(sheet: Sheet, record: number, most = Infinity): Cell[] {
+  return range(Math.min(sheet.width(record), most)).map((column) => sheet.cell(record, column));
 }
 
 export function selectRecords(sheet: Sheet, records: readonly number[]): Sheet {

@@ -1,11 +1,15 @@
 // Layouts other than a header with a row for each time below it. Each is one recogniser in one of two lists.
 
-import type { Sheet } from '../formats/sheet.js';
+import { range } from '../../core/numeric.js';
+import { type Sheet, selectRecords } from '../formats/sheet.js';
 import type { ReadOptions } from '../options.js';
-import type { Table } from '../table.js';
+import { selectRows, type Table } from '../table.js';
 import { toTable } from '../to-table.js';
+import { findAsides } from './asides.js';
+import { dayOnEachRow } from './day-on-each-row.js';
 import { influx, statisticsOffice } from './exports.js';
 import { oneFrequency } from './frequencies.js';
+import { nestedPeriods } from './nested-periods.js';
 import { seriesOnRows } from './series-on-rows.js';
 import { pickTable } from './several-tables.js';
 import { yearByMonth } from './year-by-month.js';
@@ -18,7 +22,12 @@ const OF_SHEETS: ((sheet: Sheet, options: ReadOptions) => Table | undefined)[] =
 ];
 
 /** Each of these may reshape what the one before it left. */
-const OF_TABLES: ((table: Table, options: ReadOptions) => Table | undefined)[] = [yearByMonth, oneFrequency];
+const OF_TABLES: ((table: Table, options: ReadOptions) => Table | undefined)[] = [
+  nestedPeriods,
+  yearByMonth,
+  dayOnEachRow,
+  oneFrequency,
+];
 
 export function tableOfSheet(whole: Sheet, options: ReadOptions): Table {
   const sheet = options.table === undefined ? whole : pickTable(whole, options.table);
@@ -26,7 +35,16 @@ export function tableOfSheet(whole: Sheet, options: ReadOptions): Table {
     (found, read) => found ?? read(sheet, options),
     undefined,
   );
-  return reshape(table ?? toTable(sheet), options);
+  const sift = (own: Sheet, names: readonly string[], first: number): Sheet => {
+    const asides = new Set(findAsides(own, names, first, options));
+    return asides.size === 0
+      ? own
+      : selectRecords(
+          own,
+          range(own.recordCount).filter((record) => !asides.has(record)),
+        );
+  };
+  return reshape(table ?? toTable(sheet, { sift }), options);
 }
 
 /** For a format that names its columns itself. */
@@ -37,7 +55,18 @@ export function tableOfNamed(table: Table, options: ReadOptions): Table {
     cell: (record, column) => (record === 0 ? table.names[column] : table.cell(record - 1, column)),
     where: (record) => (record === 0 ? 'the header' : table.where(record - 1)),
   };
-  return reshape(seriesOnRows(sheet, options) ?? table, options);
+  const turned = seriesOnRows(sheet, options);
+  if (turned) return reshape(turned, options);
+  const asides = new Set(findAsides(sheet, table.names, 1, options));
+  return reshape(
+    asides.size === 0
+      ? table
+      : selectRows(
+          table,
+          range(table.rowCount).filter((row) => !asides.has(row + 1)),
+        ),
+    options,
+  );
 }
 
 function reshape(table: Table, options: ReadOptions): Table {

@@ -26,7 +26,7 @@ export function seriesOnRows(sheet: Sheet, options: ReadOptions): Table | undefi
     if (layout !== 'rows') return undefined;
     const table = header
       ? tableBelow(sheet, cellsOf(sheet, header.record).map(String), header.record + 1, true)
-      : toTable(sheet, true);
+      : toTable(sheet, { ragged: true });
     return numbered(table, options);
   }
   const names = cellsOf(sheet, found.record).map(String);
@@ -59,7 +59,7 @@ function findHeader(sheet: Sheet): (TimeHeader & { record: number }) | undefined
 
 function hasTimeColumn(sheet: Sheet, { record, columns }: TimeHeader & { record: number }): boolean {
   return range(sheet.width(record)).some((column) => {
-    if (column >= columns[0] && column < columns[0] + columns.length) return false;
+    if (column >= columns[0] && column <= columns[columns.length - 1]) return false;
     const cells = range(sheet.recordCount - record - 1).map((row) => sheet.cell(record + 1 + row, column));
     const isNamed = isTimeName(String(sheet.cell(record, column))) && mostly(cells, looksLikeNumber);
     // A date that several rows share, such as that of the last update, describes them.

@@ -22,7 +22,7 @@ const CLOCK = '(?:(?:T|,?\\s+(?:at\\s+)?|_)(\\d.*))?';
 const YEAR_FIRST = new RegExp(`^(\\d{4})([-/.])\\s?(\\d\\d?)\\2\\s?(\\d\\d?)\\.?${CLOCK}$`, 'i');
 const OPEN = new RegExp(`^(\\d\\d?)([-/.])\\s?(\\d\\d?)\\2\\s?(\\d{4}|\\d\\d)${CLOCK}$`, 'i');
 const COMPACT = /^(\d{4})(\d\d)(\d\d)[T\s](\d\d):?(\d\d):?(\d\d)?(Z|[+-][\d:]+)?$/;
-const EAST_ASIAN = /^(\d{4})\s?[年년]\s?(\d\d?)\s?[月월](?:\s?(\d\d?)\s?[日일])?(?:\s*(\d.*))?$/;
+const EAST_ASIAN = /^(\d{4})\s?[年년]\s?(\d\d?)\s?[月월](?:\s?(\d\d?)\s?[日일](?:\s*(\d.*))?)?$/;
 const NAME = '(\\p{L}{3,10})\\.?';
 const DAY_NUMBER = '(\\d\\d?)(?:st|nd|rd|th|er|\\.)?';
 const GAP = '(?:\\s+de\\s+|,?\\s+|[-/,]?)';
@@ -34,6 +34,24 @@ const YEAR_NAME_DAY = new RegExp(`^(\\d{4})${GAP}${NAME}(?:${GAP}(\\d\\d?)${CLOC
 
 const RANGE =
   /^(.{6,40}?)(?:\s+(?:[-–—]|to|bis)\s+|(?<=\d{4}-\d\d-\d\d.*)(?:\/|\.\.|--)|(?<=\d[./]\d{4})[-–](?=\d\d?[./]))(.{4,40})$/;
+
+/** The year before the first of each era of Japan since 1926, and of Taiwan's calendar. */
+const ERAS: Record<string, number> = {
+  R: 2018,
+  令和: 2018,
+  H: 1988,
+  平成: 1988,
+  S: 1925,
+  昭和: 1925,
+  民國: 1911,
+  民国: 1911,
+};
+const IN_ERA = new RegExp(
+  `^(${Object.keys(ERAS).join('|')})\\s?(\\d{1,3}|元)(\\s?年.+|([-/.])\\d\\d?\\4\\d.*)$`,
+);
+/** A weekday after the date, in brackets or not. */
+const WEEKDAY_AFTER =
+  /^(.*\d[日일.]?)\s*(?:\([\p{L}・.]{1,10}\)|(?:星期|[周週])[一二三四五六日天]|[月火水木金土日]曜日?|[월화수목금토일]요일|,?\s(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?)(?:\s*(\d\d?:.*))?$/iu;
 
 /** Each spelling is a pattern, and what its groups mean. The first that gives a date counts. */
 const SPELLINGS: [RegExp, (m: RegExpExecArray) => DateParts | undefined][] = [
@@ -66,11 +84,16 @@ const SPELLINGS: [RegExp, (m: RegExpExecArray) => DateParts | undefined][] = [
     /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+(.+)$|^\p{L}+\.?,\s+(.+)$/iu,
     (m) => splitDate(m[1] ?? m[2]),
   ],
+  [IN_ERA, (m) => splitDate(ERAS[m[1]] + (m[2] === '元' ? 1 : Number(m[2])) + m[3])],
+  [/^(1[0-4]\d)(\/\d\d\/\d\d|年.+)$/, (m) => splitDate(ERAS.民國 + Number(m[1]) + m[2])],
+  // After a time of day, brackets hold a zone, which must not be dropped.
+  [WEEKDAY_AFTER, (m) => (m[1].includes(':') ? undefined : splitDate(m[2] ? `${m[1]} ${m[2]}` : m[1]))],
+  [/[\uFF01-\uFF5E\u3000]/, (m) => splitDate(m.input.normalize('NFKC'))],
 ];
 
 /** Splits a date in any of the forms that docs/files.md lists, or returns undefined. */
 export function splitDate(text: string): DateParts | undefined {
-  if (text.length > 60 || !/\d/.test(text)) return undefined;
+  if (text.length > 60 || !/[\d０-９]/.test(text)) return undefined;
   for (const [pattern, read] of SPELLINGS) {
     const match = pattern.exec(text);
     const parts = match && read(match);

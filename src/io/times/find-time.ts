@@ -4,6 +4,7 @@ import { warn } from '../../core/warnings.js';
 import { looksLikeNumber } from '../number-text.js';
 import { type Cell, mostly, sampleOf, type Table } from '../table.js';
 import { looksLikeDate, splitDate } from './date-text.js';
+import { periodsOf } from './period-labels.js';
 import { DAY_OF_YEAR_NAME, isCompactDate, QUARTER_NAME } from './time-parts.js';
 import { WEEK_NAME } from './weeks.js';
 
@@ -36,12 +37,17 @@ const FINDERS: ((columns: Columns) => number[] | undefined)[] = [
     return found?.length === 2 ? found : undefined;
   },
   namedColumn,
+  labelledPeriods,
   namelessParts,
-  evenCount,
 ];
 
 /** The column or columns that hold the time, if any do. */
 export function findTimeColumns(table: Table): number[] | undefined {
+  return findStatedTime(table) ?? (table.names.length > 1 ? evenCount(table) : undefined);
+}
+
+/** `findTimeColumns` without the last resort, a first column that only counts. */
+export function findStatedTime(table: Table): number[] | undefined {
   const columns: Columns = {
     table,
     samples: range(Math.min(table.names.length, 2000)).map((column) => sampleOf(table, column)),
@@ -145,6 +151,18 @@ function namedColumn(columns: Columns): number[] | undefined {
   return column === undefined ? undefined : [column];
 }
 
+function labelledPeriods(columns: Columns): number[] | undefined {
+  const { table, samples } = columns;
+  // The last column is the values, even if they are all like 2001.05.
+  const labelled = range(samples.length).filter(
+    (column) =>
+      periodsOf(samples[column].map(String), table.names[column]) &&
+      (column < samples.length - 1 || !samples[column].every(looksLikeNumber)),
+  );
+  const column = finest(columns, labelled);
+  return column === undefined ? undefined : [column];
+}
+
 /** With no header, a column of years and then one of months, and perhaps of days. */
 function namelessParts({ table, samples }: Columns): number[] | undefined {
   const within = (column: number, low: number, high: number): boolean =>
@@ -165,7 +183,7 @@ function namelessParts({ table, samples }: Columns): number[] | undefined {
   return monthsRepeat && within(2, 1, 31) ? [0, 1, 2] : [0, 1];
 }
 
-function evenCount({ table }: Columns): number[] | undefined {
+function evenCount(table: Table): number[] | undefined {
   if (!isEvenCount(table)) return undefined;
   if (table.names[0] !== 'column1') {
     warn(
@@ -200,6 +218,6 @@ function isEvenCount(table: Table): boolean {
   );
 }
 
-function isClock(cell: Cell): boolean {
+export function isClock(cell: Cell): boolean {
   return CLOCK_TEXT.test(String(cell));
 }

@@ -1,7 +1,9 @@
 // Times that stand in a header or name a period, such as 2019, 2019 Q1 and d_17.
 import { range } from '../../core/numeric.js';
 import type { Cell } from '../table.js';
+import { isSummaryLabel } from '../total-labels.js';
 import { looksLikeDate, splitDate } from './date-text.js';
+import { mayBePeriod, periodsOf } from './period-labels.js';
 
 /** The columns whose names are times, and those times as a time column would hold them. */
 export interface TimeHeader {
@@ -22,20 +24,27 @@ const KINDS: { read(name: string): Cell | undefined; accepts(times: Cell[]): boo
   },
   { read: (name) => (COMPACT.test(name) ? name : undefined), accepts: (times) => isRun(times, 7) },
   {
+    read: (name) => (mayBePeriod(name) ? name : undefined),
+    accepts: (times) => periodsOf(times.map(String)) !== undefined,
+  },
+  {
     read: (name) => (STEP.test(name) ? Number(STEP.exec(name)?.[1]) : undefined),
     accepts: (times) => times.length > 7 && isRun(times, 1),
   },
 ];
 
-/** Three or more names side by side that are all times of one kind. */
+/** Three or more names side by side that are all times of one kind. Subtotals may stand between them. */
 export function findTimeHeader(names: readonly string[]): TimeHeader | undefined {
   for (const { read, accepts } of KINDS) {
     const all = names.map(read);
     const first = all.findIndex((time) => time !== undefined);
-    const count = all.findLastIndex((time) => time !== undefined) + 1 - first;
-    const times = all.slice(first, first + count).filter((time) => time !== undefined);
-    if (first >= 0 && count >= 3 && times.length === count && new Set(times).size === count && accepts(times))
-      return { columns: range(count).map((k) => first + k), times };
+    if (first < 0) continue;
+    const columns = range(all.findLastIndex((time) => time !== undefined) + 1)
+      .slice(first)
+      .filter((column) => all[column] !== undefined || !isSummaryLabel(names[column]));
+    const times = columns.map((column) => all[column]).filter((time) => time !== undefined);
+    if (columns.length >= 3 && new Set(times).size === columns.length && accepts(times))
+      return { columns, times };
   }
   return undefined;
 }

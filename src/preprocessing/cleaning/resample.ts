@@ -2,7 +2,9 @@ import { LagcastError } from '../../core/errors.js';
 import { lowerBound, range, tabulate } from '../../core/numeric.js';
 import { boolean, checkOptions, either, oneOf, recordOf, required } from '../../core/options.js';
 import { show, suggest } from '../../core/text.js';
+import { warn } from '../../core/warnings.js';
 import { DAY, monthNumber, wallTime, weekday } from '../../series/civil.js';
+import { looksLikeEvents } from '../../series/events.js';
 import { type FillValue, fillValueRule, fillValuesOf } from '../../series/fill.js';
 import type { DanfoObject } from '../../series/foreign.js';
 import { Frequency, type FrequencyLike, frequencyRule } from '../../series/frequency.js';
@@ -15,7 +17,7 @@ export interface ResampleOptions {
   readonly freq: FrequencyLike;
   /** For all columns, or by name. Default `mean`, and `last` for text. */
   readonly aggregate?: Aggregate | Readonly<Record<string, Aggregate>>;
-  /** Whether to keep a first or last period that the data covers only in part. Its sum would be too low. Default false. */
+  /** Whether to keep a first or last period that the data covers only in part. Its sum would be too low. Default: only for `last`. */
   readonly keepPartial?: boolean;
   /** The value of a period without a row. Default: missing, or 0 for a count. */
   readonly fillValue?: FillValue;
@@ -37,7 +39,22 @@ export function resample<Data extends Tabular>(
   options: ResampleOptions,
 ): Resampled<Data> {
   const table = toTabular('resample', data);
-  return resampleWithin(table, options, table.index, table.length);
+  const resampled = resampleWithin(table, options, table.index, table.length);
+  const { aggregate, fillValue } = options;
+  const isSum =
+    aggregate === 'sum' || (typeof aggregate === 'object' && Object.values(aggregate).includes('sum'));
+  if (isSum && fillValue === undefined && looksLikeEvents(table.index.toArray()))
+    warnOfEmptySums(resampled.empty.length);
+  return resampled;
+}
+
+/** For rows that are events. A forecast skips what is missing, and would be that of a period with orders. */
+export function warnOfEmptySums(count: number): void {
+  if (count === 0) return;
+  warn(
+    'MISSING_VALUE',
+    `The sums of ${count} period(s) without a row are missing, and a forecast skips them. If each row is an order or a payment, set fillValue to 0.`,
+  );
 }
 
 /**
@@ -57,7 +74,7 @@ export function resampleWithin<Data extends Tabular>(
     keepPartial: boolean,
     fillValue: fillValueRule,
   };
-  const { freq, aggregate = 'mean', keepPartial, fillValue } = checkOptions('resample', options, rules);
+  const { freq, aggregate = 'mean', fillValue } = checkOptions('resample', options, rules);
   const byName = new Map(typeof aggregate === 'string' ? [] : Object.entries(aggregate));
   const names = namesOf(table);
   const fillOf = fillValuesOf(fillValue, names);
@@ -65,6 +82,8 @@ export function resampleWithin<Data extends Tabular>(
   if (stray !== undefined)
     throw new LagcastError('UNKNOWN_COLUMN', `aggregate names ${show(stray)}. ${suggest(stray, names)}`);
 
+  // A last value is the latest that is known, however much of its period is still to come.
+  const { keepPartial = names.every((name) => (byName.get(name) ?? aggregate) === 'last') } = options;
   const source = table.index;
   const whole = periodsFrom(Frequency.from(freq), extent);
   const grid = whole.span(whole.floorPosition(source.at(0)), 0);
