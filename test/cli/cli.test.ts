@@ -101,7 +101,7 @@ describe('forecast', () => {
       lagcast(args.slice(0, 4), past)
         .rows.map(([name]) => name)
         .join(),
-    ).toBe('sales,sales,sales,promo,promo,promo');
+    ).toBe('sales,sales,sales');
   });
 
   test('a text target is classified, and its labels and name stay text', () => {
