@@ -10,6 +10,8 @@ import type { Target } from './data/input.js';
 import { asPanel } from './frames.js';
 import type { Batch } from './model.js';
 
+const MOST_LEVELS = 1024;
+
 export const reconcileOption = (): Option =>
   new Option(
     '--reconcile [method]',
@@ -42,6 +44,12 @@ export function hierarchyOver(
   method: Reconciliation,
 ): Forecaster {
   const columns = Object.keys(targets[0].groups ?? {});
+  // Each level has at least one sum.
+  if (2 ** columns.length > MOST_LEVELS)
+    throw new LagcastError(
+      'TOO_LARGE',
+      `--reconcile forecasts every combination of the id columns, and ${columns.length} of them give ${2 ** columns.length}, past the limit of ${MOST_LEVELS}. Use fewer id columns.`,
+    );
   const combinations = columns.reduce<string[][]>(
     (all, column) => all.flatMap((some) => [some, [...some, column]]),
     [[]],

@@ -11,10 +11,11 @@ import { ForecasterEts } from '../forecaster/statistical/ets.js';
 import { ForecasterIntermittent } from '../forecaster/statistical/intermittent.js';
 import { ForecasterMstl } from '../forecaster/statistical/mstl.js';
 import { ForecasterTheta } from '../forecaster/statistical/theta.js';
-import type { Exog } from '../forecaster/tracks.js';
+import type { DataOptions } from '../forecaster/tracks.js';
 import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
 import type { Target } from './data/input.js';
+import type { ModelTarget } from './data/static-columns.js';
 import {
   limitsOf,
   type ModelFlags,
@@ -27,13 +28,11 @@ import { asPanel } from './frames.js';
 import { treesFor } from './trees.js';
 
 /** Series that one forecaster takes together. */
-export interface Batch {
+export interface Batch extends DataOptions {
   /** What messages call it. */
   readonly name: string;
-  readonly targets: readonly Target[];
+  readonly targets: readonly ModelTarget[];
   readonly data: Series | Panel;
-  readonly exog: Exog | undefined;
-  readonly pastExog?: Exog | undefined;
 }
 
 export interface Choice {
@@ -42,31 +41,44 @@ export interface Choice {
   readonly summary?: string;
 }
 
-/** Trees, the naive and labels are modelled series by series. Other series with the same `keyOf` form a panel. */
+/**
+ * Trees, the naive and labels are modelled series by series. Other series form a panel if they are on one grid, however
+ * they start and end, and have the same `keyOf`. Every command batches its series here.
+ */
 export function batchesOf(
-  targets: readonly Target[],
+  targets: readonly ModelTarget[],
   flags: ModelFlags,
-  keyOf = (series: Series): string => String(series.index.freq),
+  keyOf = (_: Target): string => '',
 ): Batch[] {
   const method = methodOf(flags);
   const isAlone = ({ series }: Target): boolean =>
-    method === 'trees' || method === 'naive' || series.categories !== undefined;
+    flags.perSeries === true || method === 'trees' || method === 'naive' || series.categories !== undefined;
   const isEmpty = ({ series }: Target): boolean => series.values.every(Number.isNaN);
   const usable = targets.filter((target) => !isEmpty(target));
   const empty = targets.filter(isEmpty).map(({ series }) => series.name);
   if (empty.length > 0 && usable.length > 0)
-    warn('SERIES_SKIPPED', `${showList(empty, 5)} is left out. It has only missing values.`);
-  return Array.from(
+    warn(
+      'SERIES_SKIPPED',
+      `${showList(empty, 5)} ${empty.length > 1 ? 'are left out. They have' : 'is left out. It has'} only missing values.`,
+    );
+  const gridOf = ({ series: { index } }: Target): string =>
+    `${index.freq} ${index.timeAt(index.floorPosition(0))}`;
+  const batches = Array.from(
     groupBy(usable.length > 0 ? usable : targets, (target) =>
-      isAlone(target) ? target : keyOf(target.series),
+      isAlone(target) ? target : `${gridOf(target)} ${keyOf(target)}`,
     ).values(),
-    (own) => {
-      const [{ series, exog, pastExog }] = own;
-      if (own.length === 1) return { name: show(series.name), targets: own, data: series, exog, pastExog };
-      const { panel, ...tables } = asPanel(own);
-      return { name: `${own.length} series`, targets: own, data: panel, ...tables };
-    },
+    batchOf,
   );
+  if (targets[0].statics && !batches.some(({ staticFeatures }) => staticFeatures))
+    warn('INPUT_IGNORED', '--static has no effect, since each series has a model of its own.');
+  return batches;
+}
+
+export function batchOf(targets: readonly ModelTarget[]): Batch {
+  const [{ series, exog, pastExog }] = targets;
+  if (targets.length === 1) return { name: show(series.name), targets, data: series, exog, pastExog };
+  const { panel, ...tables } = asPanel(targets);
+  return { name: `${targets.length} series`, targets, data: panel, ...tables };
 }
 
 /** `y` is the series, or one of the panel, that the model is for. */
@@ -95,4 +107,9 @@ export function chooseModel(y: Series, flags: ModelFlags): Choice {
 /** One line on the data of a batch, and on its model. */
 export function summaryOf({ name, targets }: Batch, model: string, values = targets[0].series): string {
   return `${name}: ${targets.length === 1 ? `${values.length} values, ${values.index}` : `every ${values.index.freq}`}; ${model}`;
+}
+
+/** Whether intervals are wanted of a model that measures them on refits, which are then best made with the fit. */
+export function needsCalibration(flags: ModelFlags & { readonly level?: readonly number[] }): boolean {
+  return flags.level !== undefined && methodOf(flags) === 'trees';
 }

@@ -63,9 +63,17 @@ export function sampleEnds(track: Track, from: number, to: number, most: number,
 
 /** Learns from the tracks that are long enough. If none is, the model's own error says how much it needs. */
 export function train<Fit>(model: Model<Fit>, tracks: readonly Track[], like?: Fit): Trained<Fit> {
-  const long = tracks.filter((track) => historyLength(track) >= model.minLength);
-  const training = long.length > 0 ? long : tracks;
+  const training = trainable(model, tracks);
   return { model, fit: model.learn(training, like), training };
+}
+
+/** The tracks that `train` learns from. */
+export function trainable(
+  { minLength }: Pick<Model, 'minLength'>,
+  tracks: readonly Track[],
+): readonly Track[] {
+  const long = tracks.filter((track) => historyLength(track) >= minLength);
+  return long.length > 0 ? long : tracks;
 }
 
 /** The naive, to be scored as `model` would be. */

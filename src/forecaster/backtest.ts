@@ -14,7 +14,7 @@ import {
   scalingSeason,
 } from '../evaluation/metrics.js';
 import { type ForecastRows, joined, knownRows, toFrame } from '../evaluation/scored-rows.js';
-import { train } from '../evaluation/scoring.js';
+import { train, trainable } from '../evaluation/scoring.js';
 import { isPanel, type Track } from '../evaluation/track.js';
 import { type Executor, executorRule, inline, runAll } from '../execution/executor.js';
 import { defineJob } from '../execution/job.js';
@@ -24,6 +24,7 @@ import type { Frame } from '../series/frame.js';
 import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
 import type { TimeIndex } from '../series/time-index.js';
+import { learnElsewhere } from './fit-job.js';
 import { Forecaster } from './forecaster.js';
 import {
   checkMethodTakesOptions,
@@ -46,8 +47,10 @@ export interface BacktestOptions extends FoldOptions, DataOptions {
   /** Called after each fit and its folds. */
   readonly onProgress?: (progress: { readonly done: number; readonly total: number }) => void;
   readonly signal?: AbortSignal;
-  /** Runs the fits side by side. It helps only with `refit`. */
+  /** Runs the fits side by side, or spreads the one fit of a panel as `fitAsync` does. */
   readonly executor?: Executor;
+  /** @internal Called with the share of the work that is done, within a fit too. */
+  readonly onShare?: (share: number) => void;
 }
 
 export interface FoldResult {
@@ -84,6 +87,7 @@ const RULES = {
   levels: levelsRule,
   intervals: record,
   onProgress: callable,
+  onShare: callable,
   signal: instanceOf(AbortSignal),
   executor: executorRule,
 };
@@ -93,11 +97,20 @@ interface Shared extends IntervalRequest {
   readonly tracks: readonly Track[];
   readonly timeline: Timeline;
   readonly seasonLength: number | undefined;
+  /** The fit of the only group, if it has been made. */
+  readonly learnt: { readonly fit: unknown } | undefined;
 }
+
+/** About this much of a backtest with one fit is that fit. */
+const FIT_SHARE = 0.7;
 
 const groupJob = defineJob('backtest', (shared: Shared, group: FoldGroup): ForecastRows[] => {
   const { training, origins } = splitOf(group, shared.tracks, shared.timeline);
-  return rowScorer(train(shared.forecaster.setup.model, training), shared, {
+  const { model } = shared.forecaster.setup;
+  const trained = shared.learnt
+    ? { model, fit: shared.learnt.fit, training: trainable(model, training) }
+    : train(model, training);
+  return rowScorer(trained, shared, {
     training,
     seasonLength: shared.seasonLength,
   })(origins);
@@ -125,7 +138,21 @@ export async function backtest<Data extends Series | Panel>(
   const groups = planFolds(timeline.index, checked);
   const total = groups.reduce((count, { folds }) => count + folds.length, 0);
   let done = 0;
+  const { executor = inline, signal, onShare } = checked;
+  const learnt =
+    groups.length === 1 && isPanel(tracks) && (executor !== inline || onShare)
+      ? await learnElsewhere(
+          forecaster.clone(),
+          trainable(model, splitOf(groups[0], tracks, timeline).training),
+          {
+            executor,
+            signal,
+            onProgress: (fit) => onShare?.((FIT_SHARE * fit.done) / fit.total),
+          },
+        )
+      : undefined;
   const shared = {
+    learnt,
     forecaster: forecaster.clone(),
     tracks,
     timeline,
@@ -134,11 +161,12 @@ export async function backtest<Data extends Series | Panel>(
     intervals,
     quantileLoss: metrics.includes('wql'),
   };
-  const results = await runAll(checked.executor ?? inline, groupJob, shared, groups, {
-    signal: checked.signal,
+  const results = await runAll(executor, groupJob, shared, groups, {
+    signal,
     onResult(_, position) {
       done += groups[position].folds.length;
       checked.onProgress?.({ done, total });
+      onShare?.(done / total);
     },
   });
 

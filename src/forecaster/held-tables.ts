@@ -1,5 +1,6 @@
 // The tables of covariates that a forecaster holds, and how they are kept up to date.
 import { LagcastError } from '../core/errors.js';
+import { show } from '../core/text.js';
 import { describeTrack, type Track } from '../evaluation/track.js';
 import { joinRows, overlay, timelineOf } from '../series/align.js';
 import { takeRows } from '../series/column.js';
@@ -53,6 +54,31 @@ export function checkExogRows(track: Track, from: number, tables: readonly (Fram
     `${describeTrack(track)} has a value at ${index.label(absent)}, but exog has no row there, so its effect cannot be ` +
       'told from a change of level. Pass the rows of the new values too, to update or to predict.',
   );
+}
+
+/** Refuses what a forecast would, once the fit is over: exog that lacks a row, or a value that the `panel` never lacked. */
+export function checkFutureExog(track: Track, steps: number, panel: readonly Track[] = [track]): void {
+  const { series, exog } = track;
+  if (!exog) return;
+  const future = series.index.span(series.length, steps);
+  const rows = joinRows(exog.index, future);
+  const fault = (message: string): LagcastError =>
+    new LagcastError('MISSING_EXOG', `${describeTrack(track)}: ${message}`);
+  if (rows.includes(-1))
+    throw fault(
+      `exog has no row at ${future.label(rows.indexOf(-1))}. It covers ${exog.index}, and the forecast needs ${future}. Add the missing rows.`,
+    );
+  const hadGap = (name: string, { series: past, exog: table }: Track): boolean => {
+    if (!table?.columns.includes(name)) return true;
+    const { values } = table.series(name);
+    return joinRows(table.index, past.index).some((row) => row < 0 || Number.isNaN(values[row]));
+  };
+  for (const name of exog.columns) {
+    const { values } = exog.series(name);
+    const gap = rows.findIndex((row) => Number.isNaN(values[row]));
+    if (gap >= 0 && !panel.some((one) => hadGap(name, one)))
+      throw fault(`There is no value of ${show(name)} at ${future.label(gap)}. Fill it in.`);
+  }
 }
 
 /** The series of a panel as the columns of one table. */

@@ -88,5 +88,5 @@ test('tune, autoForecaster and the training handler make their final fit on the 
     endDev: '2024-04-01',
   };
   await trainNewModel({ ...options, promote: true, executor });
-  expect(jobs).toEqual(['fit', 'compare']);
+  expect(jobs).toEqual(['fit', 'compareVersions']);
 });

@@ -13,7 +13,7 @@ import {
   saveModel,
   tune,
 } from '../../src/index.js';
-import { expectClose, normals, scratchDir, seasonal, times } from '../support/helpers.js';
+import { expectClose, expectError, normals, scratchDir, seasonal, times } from '../support/helpers.js';
 
 const DAILY = { start: '2024-01-01', freq: 'D' };
 const estimator = new NeuralRegressor({ hidden: [16], epochs: 60, learningRate: 5 });
@@ -122,4 +122,12 @@ test('tune searches the optimizer and the rate together', async () => {
   expect(new Set(trials.map(({ params }) => params.optimizer)).size).toBeGreaterThan(3);
   expect(best.value).toBeLessThan(trials[0].value / 2);
   expect(forecaster.fittedEstimator().options).toMatchObject(best.params);
+});
+
+test('a network or a run that could not finish is refused', () => {
+  const y = Series.from(times(60, Math.sin));
+  const fit = (options) => () =>
+    new ForecasterRecursive({ lags: 3, estimator: new NeuralRegressor(options) }).fit(y);
+  expectError(fit({ hidden: [8192, 8192] }), 'TOO_LARGE', /67158017 weights/);
+  expectError(fit({ epochs: 1e12 }), 'TOO_LARGE', /Lower epochs/);
 });

@@ -187,3 +187,8 @@ test('--method chooses the model of forecast, backtest and train', () => {
     stderr: expect.stringMatching(/--lags is for trees/),
   });
 });
+
+test('an ARIMA of a hundred terms is refused', () => {
+  const model = new ForecasterArima({ order: [50, 0, 50] });
+  expectError(() => model.fit(Series.from(normals(300))), 'TOO_LARGE', /100 AR and MA terms/);
+});

@@ -1,25 +1,29 @@
 import { type Command, Option } from 'commander';
-import { LagcastError } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
 import { showNumber } from '../../core/text.js';
 import { GradientBoostingRegressor } from '../../estimators/boosting/regressor.js';
+import type { Forecaster } from '../../forecaster/forecaster.js';
 import { toCsv, writeFrame } from '../../io/files/write.js';
 import { formatNumber } from '../../report/charts/format.js';
 import { timelineOf } from '../../series/align.js';
 import { Frame } from '../../series/frame.js';
+import type { Series } from '../../series/series.js';
 import { type NToOneResult, nToOneWithCovariates } from '../../tasks/aggregation/n-to-one.js';
-import type { NToOneOptions } from '../../tasks/aggregation/pipeline-options.js';
+import { type NToOneOptions, USUAL_HORIZON } from '../../tasks/aggregation/pipeline-options.js';
 import { weightedHistory } from '../../tasks/aggregation/sum-intervals.js';
 import { loadModelTargets } from '../data/exclusions.js';
 import type { Target } from '../data/input.js';
 import { addCommonFlags, type CommonFlags, modelDirOption, outputOption } from '../flags/common.js';
-import { limitsOf } from '../flags/model.js';
+import { limitsOf, methodOf } from '../flags/model.js';
 import { count, decimal, duration, weightList } from '../flags/parsers.js';
+import { asPanel } from '../frames.js';
+import { chooseModel } from '../model.js';
+import { addRunFlags, type RunFlags, withExecutor } from '../run-batches.js';
 import type { Background } from '../terminal/forecast.js';
 import { note } from '../terminal/messages.js';
 import { checkOutput, isForReading, printForecasts, toJson } from '../terminal/output.js';
 import { checkReport, reportOption, saveReport } from '../terminal/report.js';
-import { defaultWorkers, withProgress, withWorkers, workersOption } from '../terminal/running.js';
+import { withProgress } from '../terminal/running.js';
 
 /** Flags that are options of the task, by the same name. */
 const PASSED = [
@@ -42,19 +46,19 @@ const PASSED = [
 
 interface AggregateFlags
   extends Omit<CommonFlags, 'horizon'>,
+    RunFlags,
     Pick<NToOneOptions, Exclude<(typeof PASSED)[number], keyof CommonFlags> | 'horizon'> {
   readonly weather?: boolean;
   readonly force?: boolean;
   readonly trials?: number;
-  readonly workers?: number;
   readonly json?: boolean;
 }
 
 export function addAggregateCommand(program: Command): void {
-  addCommonFlags(
-    program.command('aggregate').description('forecast each series with a cached model, and add them up'),
-    ['method', 'season', 'differences', 'point', 'pastExog', 'pastExogLags'],
-  )
+  const command = program
+    .command('aggregate')
+    .description('forecast each series with a cached model, and add them up');
+  addRunFlags(addCommonFlags(command))
     .option('--weights <weights>', 'such as 1,1,-1 or north=1,south=-1 (default: all 1)', weightList)
     .option('--window-size <steps>', 'of the rolling mean (default: three seasons)', count(1, LIMITS.lag))
     .addOption(
@@ -74,7 +78,6 @@ export function addAggregateCommand(program: Command): void {
     .addOption(modelDirOption())
     .option('--max-age <duration>', "how far the data may run past a cached model's (default: 7D)", duration)
     .option('--force', 'train even if there are usable models')
-    .addOption(workersOption())
     .addOption(outputOption())
     .addOption(reportOption())
     .option('--json', 'print the forecasts, errors and models as JSON')
@@ -87,26 +90,30 @@ async function run(file: string, flags: AggregateFlags): Promise<void> {
   // The task fills gaps itself, and gives the rows around them no weight.
   const targets = await loadModelTargets(file, { ...flags, fillGaps: flags.fillGaps ?? true });
   const data = sideBySide(targets);
+  const { exog, pastExog } = asPanel(targets);
   const options: NToOneOptions = {
     ...Object.fromEntries(PASSED.map((name) => [name, flags[name]])),
     ...limitsOf(flags),
     repair: flags.repair === false ? false : undefined,
     data,
     targets: data.columns,
-    exog: targets[0].exog,
+    exog,
+    pastExog,
     levels: flags.level,
     weather: flags.weather,
     forceTrain: flags.force,
     estimator: flags.params && new GradientBoostingRegressor(flags.params),
     tune: flags.trials === undefined ? undefined : { maxEvaluations: flags.trials },
+    ...chosenByFlags(targets[0].series, flags),
   };
-  const workers = flags.workers ?? defaultWorkers(targets.length, data.length * (2 + (flags.trials ?? 0)));
-  const result = await withWorkers(workers, (executor) =>
+  const work = { jobs: targets.length, values: targets.length * data.length * (2 + (flags.trials ?? 0)) };
+  const result = await withExecutor(flags, work, (executor, signal) =>
     withProgress('training', (advance) => {
       advance(0, targets.length);
       return nToOneWithCovariates({
         ...options,
         executor,
+        signal,
         onProgress: ({ done, total }) => advance(done, total),
       });
     }),
@@ -124,14 +131,40 @@ async function run(file: string, flags: AggregateFlags): Promise<void> {
   await saveReport(flags.report, ({ aggregatePage }) => aggregatePage(result, targets[0].notes));
 }
 
+/** Flags that the task has no option for give the model of `forecast`. The task adds the covariates of the place itself. */
+function chosenByFlags(y: Series, flags: AggregateFlags): Partial<NToOneOptions> {
+  const {
+    method,
+    season,
+    point,
+    differences,
+    pastExog,
+    pastExogLags,
+    horizon = USUAL_HORIZON,
+    trials,
+  } = flags;
+  if ([method, season, point, differences, pastExog, pastExogLags].every((flag) => flag === undefined))
+    return {};
+  const placeless = {
+    ...flags,
+    horizon,
+    country: undefined,
+    state: undefined,
+    latitude: undefined,
+    longitude: undefined,
+  };
+  // The default model has no settings to tune.
+  const own = trials === undefined ? placeless : { ...placeless, method: methodOf(flags) ?? 'trees' };
+  return {
+    forecaster: chooseModel(y, own).forecaster as Forecaster<Series>,
+    lags: undefined,
+    estimator: undefined,
+    repair: undefined,
+  };
+}
+
 /** The targets as columns on one grid. */
 function sideBySide(targets: readonly Target[]): Frame {
-  if (new Set(targets.map(({ exog }) => exog)).size > 1) {
-    throw new LagcastError(
-      'UNSUPPORTED',
-      'aggregate takes one --exog for all series, which a file in long form cannot give. Use a column for each series.',
-    );
-  }
   const { index, offsets } = timelineOf(targets.map(({ series }) => series));
   const columns = targets.map(({ series }, i) => {
     const values = new Float64Array(index.length).fill(NaN);

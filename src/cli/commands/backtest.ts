@@ -5,34 +5,34 @@ import { warn } from '../../core/warnings.js';
 import { frameOf } from '../../features/covariate.js';
 import { backtest } from '../../forecaster/backtest.js';
 import { ForecasterSeasonalNaive } from '../../forecaster/seasonal-naive.js';
+import { dataOptionsOf } from '../../forecaster/tracks.js';
 import { writeFrame } from '../../io/files/write.js';
+import { joinRows, timelineOf } from '../../series/align.js';
+import { takeRows } from '../../series/column.js';
 import type { Frame } from '../../series/frame.js';
 import type { Panel } from '../../series/panel.js';
-import type { Series } from '../../series/series.js';
+import { Series } from '../../series/series.js';
 import { TimeIndex } from '../../series/time-index.js';
+import { endedOf } from '../data/ended.js';
 import { loadModelTargets } from '../data/exclusions.js';
-import { forEachBatch } from '../each-target.js';
-import { addCommonFlags, type CommonFlags, horizonOf } from '../flags/common.js';
+import { inOrderOf } from '../each-target.js';
+import { addCommonFlags, addPanelFlags, type CommonFlags, horizonOf } from '../flags/common.js';
 import { addFoldFlags, type FoldFlags, foldsOf } from '../flags/folds.js';
 import { seasonsFor } from '../flags/model.js';
 import { levelsFor } from '../frames.js';
 import { type Batch, batchesOf, chooseModel, summaryOf } from '../model.js';
+import { addRunFlags, type RunFlags, type Running, runBatches } from '../run-batches.js';
 import { note } from '../terminal/messages.js';
 import { checkOutput, printRecords } from '../terminal/output.js';
 import { checkReport, reportOption, saveReport } from '../terminal/report.js';
-import { defaultWorkers, withWorkers, workersOption } from '../terminal/running.js';
 
-interface BacktestFlags extends CommonFlags, FoldFlags {
-  readonly workers?: number;
-}
+type BacktestFlags = CommonFlags & FoldFlags & RunFlags;
 
 export function addBacktestCommand(program: Command): void {
-  addFoldFlags(
-    addCommonFlags(
-      program.command('backtest').description('score that forecast on the past, beside the seasonal naive'),
-    ),
-  )
-    .addOption(workersOption())
+  const command = program
+    .command('backtest')
+    .description('score that forecast on the past, beside the seasonal naive');
+  addRunFlags(addFoldFlags(addPanelFlags(addCommonFlags(command), ['keepEnded'])))
     .option('--output <file>', 'also write the predictions, as .csv, .json, .jsonl or .parquet')
     .addOption(reportOption())
     .option('--json', 'print JSON, and not CSV')
@@ -41,9 +41,19 @@ export function addBacktestCommand(program: Command): void {
       await checkOutput(file, flags);
       await checkReport(flags, file);
       const targets = await loadModelTargets(file, flags);
-      // The folds of a series follow from its own times, so only series with the same times go together.
-      const batches = batchesOf(targets, flags, ({ index }) => String(index));
-      const results = [...(await forEachBatch(targets, batches, (batch) => score(batch, flags)))];
+      // The panel is that which `forecast` fits. A series that has ended gets folds of its own.
+      const apart = endedOf(targets, 'all');
+      const batches = batchesOf(targets, flags, (target) =>
+        apart.has(target) ? String(target.series.index) : '',
+      );
+      const rounds = flags.refit
+        ? Math.max(2, targets[0].series.length / 5 / horizonOf(flags) / Number(flags.refit))
+        : 1;
+      const scoreBatch = (batch: Batch, running: Running): Promise<[string, Scores][]> =>
+        score(batch, flags, running);
+      const results = [
+        ...inOrderOf(targets, await runBatches('backtest', batches, flags, scoreBatch, { rounds })),
+      ];
       const known = (value: number | undefined): number | null =>
         value === undefined || Number.isNaN(value) ? null : value;
       const records = results.flatMap(([series, { scores, baseline }]) =>
@@ -83,10 +93,13 @@ interface Scores {
   readonly seasonLength: number;
 }
 
-async function score(batch: Batch, flags: BacktestFlags): Promise<[string, Scores][]> {
-  const { data, exog, pastExog, targets } = batch;
+async function score(batch: Batch, flags: BacktestFlags, running: Running): Promise<[string, Scores][]> {
+  const { data, targets } = batch;
   const [{ series: first }] = targets;
-  const { folds, fits, training } = foldsOf(first, flags);
+  // The folds of a panel lie on the times that any of its series has.
+  const { index } = timelineOf(targets.map(({ series }) => series));
+  const whole = new Series(first.name, index, takeRows(first, joinRows(first.index, index)));
+  const { folds, training } = foldsOf(whole, flags);
   const { forecaster, summary = flags.method ?? 'the default model, which chooses anew in each fit' } =
     chooseModel(training, flags);
   note(summaryOf(batch, summary, training));
@@ -95,10 +108,9 @@ async function score(batch: Batch, flags: BacktestFlags): Promise<[string, Score
     flags.metric ??
     (first.categories ? ['accuracy', 'balancedAccuracy', 'f1'] : ['mae', 'rmse', 'smape', 'mase']);
   const options = { ...folds, metrics, seasonLength, levels: levelsFor(first, flags) };
-  const result = await withWorkers(
-    flags.workers ?? defaultWorkers(fits, first.length * targets.length),
-    (executor) => backtest(forecaster, data, { ...options, exog, pastExog, executor }),
-  );
+  const { onProgress, ...how } = running;
+  const onShare = (share: number): void => onProgress({ done: share, total: 1 });
+  const result = await backtest(forecaster, data, { ...options, ...dataOptionsOf(batch), ...how, onShare });
   const { rows, missingActuals, zeroActuals } = result.counts;
   const zeros = metrics.includes('mape') && zeroActuals > 0 ? `; mape leaves out ${zeroActuals} zeros` : '';
   note(
@@ -110,7 +122,7 @@ async function score(batch: Batch, flags: BacktestFlags): Promise<[string, Score
   });
   // A naive that is sure of every label has no log loss worth comparing with.
   const comparable = metrics.map((metric) => (metric === 'logLoss' ? 'accuracy' : metric));
-  const baseline = await backtest(naive, data, { ...options, metrics: comparable });
+  const baseline = await backtest(naive, data, { ...options, metrics: comparable, signal: how.signal });
   const tables = tablesById(result.predictions);
   return targets.flatMap(({ series }): [string, Scores][] => {
     const [scores, naiveScores] = [result, baseline].map(({ metrics, bySeries }) =>

@@ -2,25 +2,29 @@ import type { Command } from 'commander';
 import { autoForecaster } from '../../auto/auto-forecaster.js';
 import { LagcastError } from '../../core/errors.js';
 import { showNumber } from '../../core/text.js';
+import { forecastFrames } from '../../forecaster/forecast-job.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
 import type { Reconciliation } from '../../forecaster/hierarchy/hierarchy-model.js';
+import { dataOptionsOf } from '../../forecaster/tracks.js';
 import type { Section } from '../../report/pages/series.js';
 import { fillClosedTimes } from '../data/closed-times.js';
+import { checkFutures, withoutEnded } from '../data/ended.js';
 import { loadModelTargets } from '../data/exclusions.js';
-import { forEachBatch } from '../each-target.js';
-import { addCommonFlags, type CommonFlags, horizonOf, outputOption } from '../flags/common.js';
+import { inOrderOf } from '../each-target.js';
+import { addCommonFlags, addPanelFlags, type CommonFlags, horizonOf, outputOption } from '../flags/common.js';
 import { selectionOptions } from '../flags/model.js';
 import { count } from '../flags/parsers.js';
-import { forecastFrames, levelsFor } from '../frames.js';
+import { levelsFor } from '../frames.js';
 import { hierarchyBatch, hierarchyOver, reconcileOption } from '../hierarchy.js';
-import { type Batch, batchesOf, chooseModel, summaryOf } from '../model.js';
+import { type Batch, batchesOf, chooseModel, needsCalibration, summaryOf } from '../model.js';
+import { addRunFlags, type RunFlags, type Running, runBatches } from '../run-batches.js';
 import type { Background } from '../terminal/forecast.js';
 import { note } from '../terminal/messages.js';
 import { checkOutput, isForReading, printForecasts } from '../terminal/output.js';
 import { checkReport, reportOption, saveReport } from '../terminal/report.js';
-import { interruptible, withProgress } from '../terminal/running.js';
+import { interruptible } from '../terminal/running.js';
 
-interface ForecastFlags extends CommonFlags {
+interface ForecastFlags extends CommonFlags, RunFlags {
   readonly auto?: boolean;
   readonly maxSeconds?: number;
   readonly reconcile?: Reconciliation;
@@ -30,7 +34,8 @@ interface ForecastFlags extends CommonFlags {
 const MOST_COMPARED = 50;
 
 export function addForecastCommand(program: Command): void {
-  addCommonFlags(program.command('forecast').description('forecast the series of a file'))
+  const command = addCommonFlags(program.command('forecast').description('forecast the series of a file'));
+  addRunFlags(addPanelFlags(command))
     .option('--auto', 'try many models, and combine the best')
     .option('--max-seconds <seconds>', 'the time that --auto may take (default: 300)', count(1))
     .addOption(reconcileOption())
@@ -61,18 +66,34 @@ async function forecastFile(file: string, flags: ForecastFlags, signal?: AbortSi
     );
   await checkOutput(file, flags);
   await checkReport(flags, file);
-  const targets = await loadModelTargets(file, flags);
-  const fitted: { forecaster: Forecaster; batch: Batch }[] = [];
+  const all = await loadModelTargets(file, flags);
+  const targets = flags.reconcile ? all : withoutEnded(all, flags);
   const batches = flags.reconcile ? [hierarchyBatch(targets)] : batchesOf(targets, flags);
-  const forecasts = await forEachBatch(targets, batches, async (batch) => {
-    const { forecaster, summary } = await fitBatch(batch, flags, signal);
+  for (const batch of batches) checkFutures(batch.targets, horizon, flags);
+  const fit = async (batch: Batch, running: Running): Promise<[string, Forecaster][]> => {
+    const { forecaster, summary } = await fitBatch(batch, flags, running, signal);
     note(summary);
-    const frames = forecastFrames(forecaster, horizon, levelsFor(batch.targets[0].series, flags), {
-      exog: batch.exog,
-    });
-    if (flags.report !== undefined || isForReading(flags)) fitted.push({ forecaster, batch });
-    return frames;
+    return [[batch.targets[0].series.name, forecaster]];
+  };
+  const label = flags.auto ? 'choosing' : 'fitting';
+  // A search sees to Ctrl-C itself, so that it can still give its best.
+  const forecasters = await runBatches(label, batches, flags, fit, { finishesUp: flags.auto });
+  const fitted = batches.flatMap((batch) => {
+    const forecaster = forecasters.get(batch.targets[0].series.name);
+    return forecaster ? [{ forecaster, batch }] : [];
   });
+  const forecasts = inOrderOf(
+    targets,
+    fitted.flatMap(
+      ({
+        forecaster,
+        batch: {
+          exog,
+          targets: [{ series }],
+        },
+      }) => [...forecastFrames(forecaster, horizon, levelsFor(series, flags), { exog })],
+    ),
+  );
   const isCompared = flags.report !== undefined || (isForReading(flags) && forecasts.size <= MOST_COMPARED);
   const sections = isCompared ? await sectionsOf(fitted, forecasts.size, flags) : [];
   const backgrounds = new Map<string, Background>(
@@ -101,26 +122,33 @@ async function sectionsOf(
 async function fitBatch(
   batch: Batch,
   flags: ForecastFlags,
+  running: Running,
   signal: AbortSignal | undefined,
 ): Promise<{ forecaster: Forecaster; summary: string }> {
-  const { data, exog, pastExog, targets } = batch;
+  const { data, targets } = batch;
+  const inputs = dataOptionsOf(batch);
   const reconciled = (model: Forecaster): Forecaster =>
     flags.reconcile ? hierarchyOver(model, targets, flags.reconcile) : model;
+  const { forecaster: chosen, summary } = chooseModel(targets[0].series, flags);
+  // A hierarchy that is too large is refused here, before any search.
+  const unfitted = reconciled(chosen);
   if (flags.auto && !targets[0].series.categories) {
-    const forecaster = await withProgress('choosing', (advance) =>
-      autoForecaster(data, {
-        ...selectionOptions(flags),
-        ...{ horizon: horizonOf(flags), exog, maxSeconds: flags.maxSeconds, signal },
-        onProgress: ({ done, total }) => advance(done, total),
-      }),
-    );
+    const forecaster = await autoForecaster(data, {
+      ...selectionOptions(flags),
+      ...{ ...inputs, ...running, horizon: horizonOf(flags), maxSeconds: flags.maxSeconds, signal },
+    });
     return {
-      forecaster: flags.reconcile ? reconciled(forecaster).fit(data, { exog }) : forecaster,
+      forecaster: flags.reconcile
+        ? await reconciled(forecaster).fitAsync(data, { ...inputs, ...running })
+        : forecaster,
       summary: forecaster.notes.join('\n'),
     };
   }
-  const { forecaster: chosen, summary } = chooseModel(targets[0].series, flags);
-  const forecaster = reconciled(chosen).fit(data, { exog, pastExog });
+  const forecaster = await unfitted.fitAsync(data, {
+    ...inputs,
+    ...running,
+    calibrate: needsCalibration(flags),
+  });
   const { relativeError = NaN } = forecaster as { relativeError?: number };
   const gain = Number.isFinite(relativeError)
     ? `; error on held-out values ${showNumber(relativeError, 2)} times the naive's`

@@ -7,6 +7,7 @@ import { loadModel } from '../../persistence/model-file.js';
 import { type DamagedVersion, ModelVersions, type Version } from '../../persistence/versions.js';
 import { configOption, modelDirOption, moduleOption } from '../flags/common.js';
 import { count } from '../flags/parsers.js';
+import { StoredModels } from '../stored-models.js';
 import { note } from '../terminal/messages.js';
 import { printRecords, toJson } from '../terminal/output.js';
 
@@ -49,13 +50,17 @@ export function addModelsCommand(program: Command): void {
   add('rollback <name>', 'make a version the current one, until a newer one is promoted')
     .argument('<version>', 'its number', count(0))
     .action(async (name: string, iteration: number, flags: ModelsFlags) => {
-      await (await versionsOf(name, flags)).rollBack(iteration);
-      note(`${show(name)} now uses version ${iteration}`);
+      const versions = await versionsOf(name, flags);
+      await versions.rollBack(iteration);
+      const others =
+        versions.modelName === name ? '' : `, as do all the series of ${show(versions.modelName)}`;
+      note(`${show(name)} now uses version ${iteration}${others}`);
       await list([name], flags);
     });
 }
 
-async function versionsOf(modelName: string, { modelDir }: ModelsFlags): Promise<ModelVersions> {
+async function versionsOf(name: string, { modelDir }: ModelsFlags): Promise<ModelVersions> {
+  const modelName = await (await StoredModels.open(modelDir)).resolve(name);
   const versions = new ModelVersions({ modelName, modelDir });
   const names = await ModelVersions.names(modelDir);
   if (names.includes(modelName)) return versions;

@@ -1,18 +1,24 @@
 import type { Command } from 'commander';
 import { LagcastError } from '../../core/errors.js';
+import { range, sum } from '../../core/numeric.js';
 import { show, showList } from '../../core/text.js';
+import { warn } from '../../core/warnings.js';
 import { isPanel } from '../../evaluation/track.js';
+import { runAll } from '../../execution/executor.js';
 import { loadModules } from '../../execution/modules.js';
+import { forecastFrames, forecastJob } from '../../forecaster/forecast-job.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
 import { loadModel } from '../../persistence/model-file.js';
 import { ModelVersions } from '../../persistence/versions.js';
 import type { Frame } from '../../series/frame.js';
 import { fillClosedTimes } from '../data/closed-times.js';
+import { withoutEnded } from '../data/ended.js';
 import { loadModelTargets } from '../data/exclusions.js';
 import type { Target } from '../data/input.js';
-import { forEachTarget } from '../each-target.js';
+import { forEachTarget, inOrderOf } from '../each-target.js';
 import {
   addCommonFlags,
+  addPanelFlags,
   type CommonFlags,
   horizonOf,
   modelDirOption,
@@ -20,24 +26,31 @@ import {
   outputOption,
 } from '../flags/common.js';
 import { FIT_FLAGS } from '../flags/model.js';
-import { asPanel, forecastFrames, levelsFor } from '../frames.js';
+import { asPanel, levelsFor } from '../frames.js';
+import { batchesOf } from '../model.js';
+import { addRunFlags, type RunFlags, withExecutor } from '../run-batches.js';
+import { StoredModels } from '../stored-models.js';
 import { checkOutput, printForecasts } from '../terminal/output.js';
+import { withProgress } from '../terminal/running.js';
 
-interface PredictFlags extends CommonFlags {
+interface PredictFlags extends CommonFlags, RunFlags {
   readonly model?: string;
   readonly modelDir?: string;
   readonly module?: string[];
   readonly json?: boolean;
 }
 
+/** The series in one job. It does not depend on the workers, so neither do the results. */
+const CHUNK_SERIES = 500;
+
 export function addPredictCommand(program: Command): void {
   const command = program
     .command('predict')
     .description('forecast from the end of a file with a saved model');
-  addCommonFlags(command, FIT_FLAGS)
+  addRunFlags(addPanelFlags(addCommonFlags(command, FIT_FLAGS), ['perSeries']))
     .option(
       '--model <name or file>',
-      "a name that train used, or a .lagcast file (default: each series' name)",
+      'a name that train used, or a .lagcast file (default: the latest of each series)',
     )
     .addOption(modelDirOption())
     .addOption(moduleOption())
@@ -48,7 +61,14 @@ export function addPredictCommand(program: Command): void {
       await checkOutput(file, flags);
       await loadModules(flags.module ?? []);
       const saved = flags.model === undefined ? undefined : await modelOf(flags.model, flags);
-      const targets = await (saved ? targetsOf(saved, file, flags) : loadModelTargets(file, flags));
+      const read = await (saved ? targetsOf(saved, file, flags) : loadModelTargets(file, flags));
+      // The name of a series of a panel asks for that series alone.
+      const named = read.filter(({ series }) => series.name === flags.model);
+      const all =
+        named.length > 0 && saved && isPanel(saved.fitted.training) && !saved.setup.model.coherence
+          ? named
+          : read;
+      const targets = saved?.setup.model.coherence ? all : withoutEnded(all, flags);
       await printForecasts(
         await (saved ? byOneModel(saved, targets, flags) : byOwnModels(targets, flags)),
         flags,
@@ -57,20 +77,70 @@ export function addPredictCommand(program: Command): void {
     });
 }
 
+/** Each series by its own model or by that of its panel, whichever was trained later. */
 async function byOwnModels(targets: Target[], flags: PredictFlags): Promise<Map<string, Frame>> {
-  const names = new Set(await ModelVersions.names(flags.modelDir));
-  const anyHasModel = targets.some(({ series }) => names.has(series.name));
-  return forEachTarget(targets, async (target) => {
-    // As train left it out, so does this.
-    if (anyHasModel && !names.has(target.series.name)) {
-      throw new LagcastError('TOO_SHORT', 'It has no model. Run lagcast train once it has enough data.');
+  const stored = await StoredModels.open(flags.modelDir);
+  const frames: [string, Frame][] = [];
+  const alone: Target[] = [];
+  for (const batch of batchesOf(targets, {})) {
+    const panel = batch.targets[0].series.categories
+      ? undefined
+      : (await stored.panelOf(batch.targets))?.version;
+    const shared: Target[] = [];
+    for (const target of batch.targets) {
+      const { name } = target.series;
+      const own = panel && stored.has(name) ? await stored.current(name) : undefined;
+      const isOwnLater =
+        own && !isPanel(own.forecaster.fitted.training) && own.trainedAt > (panel?.trainedAt ?? 0);
+      (panel && !isOwnLater ? shared : alone).push(target);
     }
-    return predictOne(await currentOf(target.series.name, flags), target, flags);
+    if (panel && shared.length > 0)
+      for (const entry of await byPanelModel(panel.forecaster, shared, flags)) frames.push(entry);
+  }
+  const anyHasModel = frames.length > 0 || alone.some(({ series }) => stored.has(series.name));
+  // As train left it out, so does this.
+  const hasModel = ({ series }: Target): boolean => !anyHasModel || stored.has(series.name);
+  for (const { series } of alone.filter((target) => !hasModel(target)))
+    warn(
+      'SERIES_SKIPPED',
+      `${show(series.name)} is left out. It has no model. Run lagcast train once it has enough data.`,
+    );
+  const rest = alone.filter(hasModel);
+  const predictOwn = async (target: Target): Promise<Frame> => {
+    const [frame] = (await byOneModel(await currentOf(target.series.name, flags), [target], flags)).values();
+    return frame;
+  };
+  return inOrderOf(targets, [...frames, ...(rest.length > 0 ? await forEachTarget(rest, predictOwn) : [])]);
+}
+
+/** Nothing is learnt again, except of a series that is new to a model of each series alone. */
+async function byPanelModel(
+  forecaster: Forecaster,
+  targets: readonly Target[],
+  flags: PredictFlags,
+): Promise<Map<string, Frame>> {
+  const size = forecaster.setup.model.coherence ? targets.length : CHUNK_SERIES;
+  const chunks = range(Math.ceil(targets.length / size)).map((k) => {
+    const { panel, ...tables } = asPanel(targets.slice(k * size, (k + 1) * size));
+    return { lastWindow: panel, ...tables };
   });
+  const request = { forecaster, horizon: horizonOf(flags), levels: flags.level };
+  const work = { jobs: chunks.length, values: sum(targets.map(({ series }) => series.length)) };
+  let done = 0;
+  const results = await withExecutor(flags, work, (executor, signal) =>
+    withProgress('forecasting', (advance) =>
+      runAll(executor, forecastJob, request, chunks, {
+        signal,
+        onResult: () => advance(++done, chunks.length),
+      }),
+    ),
+  );
+  return fillClosedTimes(new Map(results.flat()), targets, flags.fillValue);
 }
 
 async function modelOf(model: string, flags: PredictFlags): Promise<Forecaster> {
-  return model.endsWith('.lagcast') ? ((await loadModel(model)) as Forecaster) : currentOf(model, flags);
+  if (model.endsWith('.lagcast')) return (await loadModel(model)) as Forecaster;
+  return currentOf(await (await StoredModels.open(flags.modelDir)).resolve(model), flags);
 }
 
 /** The model says which columns it needs, unless a flag does. */
@@ -93,14 +163,7 @@ async function byOneModel(
   flags: PredictFlags,
 ): Promise<Map<string, Frame>> {
   const { training } = forecaster.fitted;
-  if (isPanel(training)) {
-    const { panel, ...tables } = asPanel(targets);
-    const frames = forecastFrames(forecaster, horizonOf(flags), flags.level, {
-      lastWindow: panel,
-      ...tables,
-    });
-    return fillClosedTimes(frames, targets, flags.fillValue);
-  }
+  if (isPanel(training)) return byPanelModel(forecaster, targets, flags);
   const own =
     targets.length === 1 ? targets : targets.filter(({ series }) => series.name === training[0].series.name);
   if (own.length === 1) return forEachTarget(own, (target) => predictOne(forecaster, target, flags));

@@ -1,38 +1,37 @@
 import type { Command } from 'commander';
 import { LagcastError } from '../../core/errors.js';
 import { show, showList } from '../../core/text.js';
-import type { Executor } from '../../execution/executor.js';
+import { dataOptionsOf } from '../../forecaster/tracks.js';
 import { type HandleOptions, handleTraining } from '../../tasks/retraining/handle-training.js';
 import { windowOf } from '../../tasks/retraining/training-window.js';
+import { withoutEnded } from '../data/ended.js';
 import { loadModelTargets } from '../data/exclusions.js';
 import type { Target } from '../data/input.js';
-import { forEachTarget } from '../each-target.js';
-import { addCommonFlags, type CommonFlags, modelDirOption } from '../flags/common.js';
+import { addCommonFlags, addPanelFlags, type CommonFlags, modelDirOption } from '../flags/common.js';
 import { methodOf } from '../flags/model.js';
 import { count, countOrDate, decimal, duration, durationOrCount } from '../flags/parsers.js';
-import { chooseModel } from '../model.js';
+import { type Batch, batchesOf, batchOf, chooseModel, needsCalibration } from '../model.js';
+import { addRunFlags, type RunFlags, type Running, runBatches } from '../run-batches.js';
+import { StoredModels } from '../stored-models.js';
 import { note } from '../terminal/messages.js';
 import { printRecords } from '../terminal/output.js';
-import { defaultWorkers, withProgress, withWorkers, workersOption } from '../terminal/running.js';
 
 interface TrainFlags
   extends CommonFlags,
+    RunFlags,
     Pick<HandleOptions, 'modelDir' | 'maxAge' | 'force' | 'endDev' | 'trainSize' | 'keep'> {
   readonly model?: string;
   readonly promote?: boolean;
   readonly trials?: number;
   readonly errorRatio?: number;
   readonly outOfRange?: number;
-  readonly workers?: number;
   readonly json?: boolean;
 }
 
 export function addTrainCommand(program: Command): void {
-  addCommonFlags(
-    program.command('train').description("train a new version of each series' model, if one is due"),
-    ['level'],
-  )
-    .option('--model <name>', "for one series (default: the series' name)")
+  const command = program.command('train').description('train a new version of each model, if one is due');
+  addRunFlags(addPanelFlags(addCommonFlags(command)))
+    .option('--model <name>', "one model for all the series (default: panel, or each series' name)")
     .addOption(modelDirOption())
     .option('--max-age <duration>', 'train if the newest version is older (default: 7D)', duration)
     .option('--force', 'train whatever its age')
@@ -55,78 +54,97 @@ export function addTrainCommand(program: Command): void {
     .option('--trials <count>', 'tune with so many trials first (default: no tuning)', count(1))
     .option('--promote', 'use the new version only if it beats the current one and the seasonal naive')
     .option('--keep <count>', 'delete all but so many versions (default: keep all)', count(1))
-    .addOption(workersOption())
     .option('--json', 'print JSON, and not CSV')
-    .action(async (file: string, flags: TrainFlags) => {
-      const targets = await loadModelTargets(file, flags);
-      if (flags.model !== undefined && targets.length > 1) {
-        const names = showList(targets.map(({ series }) => series.name));
-        throw new LagcastError(
-          'INVALID_OPTION',
-          `--model names one model, but there are the series ${names}. Leave it out, or name one with --target.`,
-        );
-      }
-      const workers = flags.workers ?? defaultWorkers(flags.trials ?? 1, targets[0].series.length);
+    .action(async (file: string, given: TrainFlags) => {
+      // The default model has no settings to tune.
+      const flags: TrainFlags =
+        given.trials === undefined ? given : { ...given, method: methodOf(given) ?? 'trees' };
+      const names = await namedBatches(withoutEnded(await loadModelTargets(file, flags), flags), flags);
       let done = 0;
-      const records = await withWorkers(workers, (executor) =>
-        forEachTarget(targets, async (target) => {
-          const started = performance.now();
-          const record = await train(target, flags, executor);
-          const seconds = ((performance.now() - started) / 1000).toFixed(1);
-          done++;
-          if (record.trained)
-            note(`${done} of ${targets.length}: trained ${show(record.model)} in ${seconds} s`);
-          return record;
-        }),
-      );
+      const trainBatch = async (
+        batch: Batch,
+        running: Running,
+      ): Promise<[string, Record<string, unknown>][]> => {
+        const [name, started] = [names.get(batch) as string, performance.now()];
+        const record = await train(name, batch, flags, running);
+        const seconds = ((performance.now() - started) / 1000).toFixed(1);
+        done++;
+        if (record.trained) note(`${done} of ${names.size}: trained ${show(name)} in ${seconds} s`);
+        if (flags.model !== undefined || batch.targets.length === 1) return [[name, record]];
+        return batch.targets.map(({ series }) => [
+          series.name,
+          { ...record, model: series.name, panel: name },
+        ]);
+      };
+      const records = await runBatches('training', [...names.keys()], flags, trainBatch, {
+        rounds: flags.trials,
+      });
       printRecords([...records.values()], ['model', 'trained', 'reason', 'current', 'path'], flags);
     });
 }
 
+/**
+ * The batches of `forecast`, each with the name of its model. Series are stored one by one where that is the same model,
+ * and where they already are.
+ */
+async function namedBatches(targets: readonly Target[], flags: TrainFlags): Promise<Map<Batch, string>> {
+  const batches = batchesOf(targets, flags);
+  if (flags.model !== undefined) {
+    if (batches.length === 1) return new Map([[batches[0], flags.model]]);
+    const names = showList(targets.map(({ series }) => series.name));
+    throw new LagcastError(
+      'INVALID_OPTION',
+      `--model names one model, but the series ${names} do not share one. Leave it out, or name one with --target.`,
+    );
+  }
+  const stored = await StoredModels.open(flags.modelDir);
+  const names = new Map<Batch, string>();
+  for (const batch of batches) {
+    const pools = batch.targets.length > 1 && !methodOf(flags);
+    const panel = pools ? await stored.panelOf(batch.targets) : undefined;
+    const isApart = !panel && batch.targets.some(({ series }) => stored.has(series.name));
+    if (pools && !isApart) {
+      names.set(batch, panel?.name ?? stored.newPanelName(targets));
+      continue;
+    }
+    if (pools) {
+      const name = stored.newPanelName(targets);
+      note(
+        `${batch.name} keep their own models. For the one model that forecast fits, train once with --model ${name}`,
+      );
+    }
+    for (const target of batch.targets) names.set(batchOf([target]), target.series.name);
+  }
+  // A copy of the panel for each of many series would fill the disk.
+  if (targets.length === 1) await stored.branch(targets[0].series.name);
+  return names;
+}
+
 async function train(
-  { series, exog, pastExog }: Target,
+  modelName: string,
+  batch: Batch,
   flags: TrainFlags,
-  executor: Executor | undefined,
+  running: Running,
 ): Promise<Record<string, unknown>> {
-  const {
-    model: modelName = series.name,
-    modelDir,
-    maxAge,
-    force,
-    endDev,
-    trainSize,
-    keep,
-    trials,
-    errorRatio,
-    outOfRange,
-  } = flags;
-  const options = { modelName, modelDir, maxAge, force, endDev, trainSize, keep, exog, pastExog, executor };
-  const [window] = windowOf([{ id: series.name, series, exog, statics: undefined }], { endDev, trainSize });
+  const { modelDir, maxAge, force, endDev, trainSize, keep, trials, errorRatio, outOfRange } = flags;
+  const tracks = batch.targets.map(({ series, exog }) => ({
+    id: series.name,
+    series,
+    exog,
+    statics: undefined,
+  }));
+  const [window] = windowOf(tracks, { endDev, trainSize });
   const steps = flags.horizon === undefined ? {} : { steps: flags.horizon };
-  const { trained, reason, iteration, path, candidate } = await withProgress(
-    `training ${modelName}`,
-    (advance) =>
-      handleTraining({
-        ...options,
-        data: series,
-        // The default model has no settings to tune.
-        forecaster: chooseModel(
-          window.series,
-          trials === undefined ? flags : { ...flags, method: methodOf(flags) ?? 'trees' },
-        ).forecaster,
-        tune: trials !== undefined && {
-          ...steps,
-          maxEvaluations: trials,
-          batchSize: 4,
-        },
-        onProgress: ({ done, total }) => advance(done, total),
-        promote: flags.promote && steps,
-        drift:
-          errorRatio === undefined && outOfRange === undefined
-            ? undefined
-            : { ...steps, errorRatio, outOfRange },
-      }),
-  );
+  const { trained, reason, iteration, path, candidate } = await handleTraining({
+    ...{ modelName, modelDir, maxAge, force, endDev, trainSize, keep, ...dataOptionsOf(batch), ...running },
+    data: batch.data,
+    forecaster: chooseModel(window.series, flags).forecaster,
+    calibrate: needsCalibration(flags),
+    tune: trials !== undefined && { ...steps, maxEvaluations: trials, batchSize: 4 },
+    promote: flags.promote && steps,
+    drift:
+      errorRatio === undefined && outOfRange === undefined ? undefined : { ...steps, errorRatio, outOfRange },
+  });
   const made = candidate && {
     iteration: candidate.iteration,
     promoted: candidate.promoted,

@@ -4,16 +4,16 @@ import { wallTime } from '../../series/civil.js';
 import { Series } from '../../series/series.js';
 import type { TimeIndex } from '../../series/time-index.js';
 import type { CommonFlags } from '../flags/common.js';
-import { loadTargets, type Target } from './input.js';
+import { loadWithStatics, type ModelTarget } from './static-columns.js';
 
 /** The targets of a file, with the values of each `--exclude` period made missing. */
 export async function loadModelTargets(
   file: string,
   flags: CommonFlags,
   preferred?: string,
-): Promise<Target[]> {
+): Promise<ModelTarget[]> {
   const periods = (flags.exclude ?? []).map(parsePeriod);
-  const targets = await loadTargets(file, flags, preferred);
+  const targets = await loadWithStatics(file, flags, preferred);
   if (periods.length === 0) return targets;
   const hits = new Set<string>();
   const kept = targets.map((target) => {

@@ -13,6 +13,7 @@ export interface CommonFlags extends ModelFlags, FileFlags {
   readonly target?: string[];
   readonly exog?: readonly string[];
   readonly exogFile?: string;
+  readonly static?: readonly string[];
   readonly output?: string;
   readonly report?: string;
 }
@@ -43,6 +44,21 @@ export function addCommonFlags(command: Command, without: readonly string[] = []
     '<file>',
     'CSV, TSV, JSON, JSON Lines, Parquet or xlsx, gzipped or not; - for standard input',
   );
+}
+
+/** The flags of the commands that can give several series one model. */
+export function addPanelFlags(command: Command, without: readonly string[] = []): Command {
+  const options = [
+    new Option(
+      '--static <column>',
+      'a column that describes a series, such as its region; repeat for more',
+    ).argParser(repeated(String)),
+    new Option('--per-series', 'give each series a model of its own, which learns nothing from the others'),
+    new Option('--keep-ended', 'also forecast series that stopped before the others, each from its own end'),
+  ];
+  for (const option of options)
+    if (!without.includes(option.attributeName())) command.addOption(option.helpGroup('Model:'));
+  return command;
 }
 
 /** A flag or the configuration may give it, so Commander cannot require it. */

@@ -29,6 +29,8 @@ export interface ModelFlags extends Partial<Location> {
   readonly max?: number;
   readonly point?: 'mean' | 'median';
   readonly repair?: boolean;
+  readonly perSeries?: boolean;
+  readonly keepEnded?: boolean;
   readonly exclude?: readonly string[];
   readonly country?: string;
   readonly state?: string;

@@ -8,6 +8,7 @@ const FLAGS: readonly [RegExp, string][] = [
   [/(?<=as |or )exog(?=[.,])/g, '--exog'],
   [/\bpastExogLags\b/g, '--past-exog-lags'],
   [/\bpastExog\b/g, '--past-exog'],
+  [/\bstaticFeatures\b/g, '--static'],
   [/\bfalseAlarmRate\b/g, '--false-alarm-rate'],
   [
     /This ForecasterDirect (has models .*) Raise its steps option/g,
@@ -47,5 +48,6 @@ export function inFlagTerms(message: string): string {
 
 /** Progress and warnings go to standard error, so that standard output is only CSV. */
 export function note(message: string): void {
-  process.stderr.write(`${message}\n`);
+  // On a terminal, a progress bar may be on the line.
+  process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${message}\n`);
 }

@@ -4,9 +4,13 @@ import { Option } from 'commander';
 import type { Executor } from '../../execution/executor.js';
 import { threadExecutor } from '../../execution/threads.js';
 import { count } from '../flags/parsers.js';
+import { note } from './messages.js';
 
 /** Rows, summed over all fits, that take about a second. Less work than that does not repay starting workers. */
 const WORTH_WORKERS = 50_000;
+
+/** The pace of the first moments, while code warms up, says little. A log gets no line from a short run. */
+const [ESTIMATE_AFTER_MS, FIRST_LINE_MS, NEXT_LINE_MS] = [1000, 10_000, 30_000];
 
 /** Signals this close together are one request to stop. */
 const ECHO_MS = 1000;
@@ -37,21 +41,51 @@ export async function withWorkers<T>(
 
 export type Advance = (done: number, total: number, status?: string) => void;
 
-/** Shows a bar on standard error while `action` runs, if that is a terminal. */
+/** Shows on standard error how far `action` is: as a bar on a terminal, and otherwise as a line now and then. */
 export async function withProgress<T>(label: string, action: (advance: Advance) => Promise<T>): Promise<T> {
-  if (!process.stderr.isTTY) return action(() => undefined);
+  const started = performance.now();
+  const statusOf = (done: number, total: number, status: string): string => {
+    const elapsed = performance.now() - started;
+    const isTelling = done > 0 && done < total && elapsed > ESTIMATE_AFTER_MS;
+    return [isTelling ? `about ${roughly((elapsed * (total - done)) / done)} left` : '', status]
+      .filter(Boolean)
+      .join(', ');
+  };
+  if (!process.stderr.isTTY) {
+    let due = started + FIRST_LINE_MS;
+    return action((done, total, status = '') => {
+      if (performance.now() < due || done >= total) return;
+      due = performance.now() + NEXT_LINE_MS;
+      note(
+        [`${label}: ${Math.floor((100 * done) / total)}%`, statusOf(done, total, status)]
+          .filter(Boolean)
+          .join(', '),
+      );
+    });
+  }
   const { default: progress } = await import('cli-progress');
   const bar = new progress.SingleBar(
     { format: `${label} {bar} {value}/{total} {status}`, barsize: 24, clearOnComplete: true, linewrap: true },
     progress.Presets.rect,
   );
   try {
-    return await action((done, total, status = '') =>
-      bar.isActive ? bar.update(done, { status }) : bar.start(total, done, { status }),
-    );
+    return await action((done, total, text = '') => {
+      const status = statusOf(done, total, text);
+      if (bar.isActive) bar.update(done, { status });
+      else bar.start(total, done, { status });
+    });
   } finally {
     bar.stop();
   }
+}
+
+function roughly(milliseconds: number): string {
+  const seconds = Math.ceil(milliseconds / 1000);
+  return seconds < 100
+    ? `${seconds} s`
+    : seconds < 6000
+      ? `${Math.round(seconds / 60)} min`
+      : `${Math.round(seconds / 3600)} h`;
 }
 
 /** The command was stopped by a signal, after it had put away what it had. */
@@ -65,11 +99,12 @@ export class Interrupted extends Error {
 }
 
 /** The first Ctrl-C or SIGTERM aborts the signal, and `action` may finish up. */
-export async function interruptible(action: (signal: AbortSignal) => Promise<void>): Promise<void> {
+export async function interruptible<T>(action: (signal: AbortSignal) => Promise<T>): Promise<T> {
   const controller = new AbortController();
   const stopListening = onStopSignal((name) => controller.abort(new Interrupted(name)));
-  await action(controller.signal).finally(stopListening);
+  const result = await action(controller.signal).finally(stopListening);
   controller.signal.throwIfAborted();
+  return result;
 }
 
 /**

@@ -1,4 +1,5 @@
 // From matrices to a trained network, and from that to predictions.
+
 import { LagcastError } from '../../core/errors.js';
 import { gather, mean, range, sum } from '../../core/numeric.js';
 import { sampleInto, seededRandom, shuffle } from '../../core/random.js';
@@ -9,6 +10,8 @@ import {
   type Encoding,
   fillTable,
   fitEncoding,
+  inputCount,
+  levelCount,
   type Scale,
   scaleOf,
 } from './encoding.js';
@@ -16,6 +19,7 @@ import { Loss, type Targets } from './loss.js';
 import { Network, networkOfStep, randomNetwork } from './network.js';
 import type { NeuralSettings } from './options.js';
 import type { Layer } from './parameters.js';
+import { checkSize } from './size.js';
 import { type LossHistory, train } from './train.js';
 import { Workspace } from './workspace.js';
 
@@ -60,6 +64,15 @@ export function fitModel(given: Examples, settings: NeuralSettings): NeuralModel
   const encodings = parts.map((part) => fitEncoding(part.X, part.columns, categorical));
   const { centre, spread } = scaleOf(steps, (step) => y[step].filter((_, i) => weights?.[step][i] !== 0));
 
+  const heldCount = Math.floor(settings.validationFraction * rowCount);
+  checkSize(
+    settings,
+    inputCount(encodings[0]) + levelCount(encodings[0]),
+    steps,
+    rowCount,
+    heldCount >= FEWEST_HELD,
+  );
+
   const space = new Workspace();
   const tables = parts.map((part, k) => allocateTable(space, encodings[k], rowCount * part.X.length));
   const usualBatch = Math.max(8, Math.min(128, Math.ceil(rowCount / 16)));
@@ -76,7 +89,6 @@ export function fitModel(given: Examples, settings: NeuralSettings): NeuralModel
   const training = { space, network, loss, settings: { ...settings, weightDecay } };
 
   const all = inTimeOrder(examples);
-  const heldCount = Math.floor(settings.validationFraction * rowCount);
   const cut = rowCount - (heldCount < FEWEST_HELD ? 0 : heldCount);
   const untrained = network.parameters.vector().slice();
   let { vector, epochs, history } = train(training, all.subarray(0, cut), all.subarray(cut), settings.epochs);

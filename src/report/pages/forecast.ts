@@ -38,12 +38,16 @@ export function forecastSections(forecaster: Forecaster, request: ForecastReques
   const options = { exog, pastExog, staticFeatures };
   const { classifies } = forecaster.setup.model;
   const { cleaning = [] } = forecaster.options as ModelOptions;
-  const tracks = forecaster.fitted.current;
-  const each = <T>(result: T | Map<string, T>): T[] =>
-    result instanceof Map ? [...result.values()] : [result];
+  // A series that has ended may be left out of the forecast.
+  let tracks = forecaster.fitted.current;
+  const each = <T>(result: T | Map<string, T>): T[] => {
+    if (!(result instanceof Map)) return [result];
+    tracks = tracks.filter(({ id }) => result.has(id));
+    return [...result.values()];
+  };
   const pointForecasts = (): Frame[] => {
     const data = forecaster.predict(steps, options);
-    const all = data instanceof Series ? [data] : data.ids.map((id) => data.series(id));
+    const all = data instanceof Series ? [data] : each(new Map(data.ids.map((id) => [id, data.series(id)])));
     return all.map((series) => new Frame(series.index, [['forecast', series]]));
   };
   const withBands = (): Frame[] => {

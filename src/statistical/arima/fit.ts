@@ -26,6 +26,9 @@ export function fitArima(values: Float64Array, options: ArimaFitOptions): ArimaF
     : fit;
 }
 
+/** Many AR and MA terms nearly cancel, and the search along those ridges takes many minutes. */
+const MOST_MIXED_TERMS = 60;
+
 function fitStretch(values: Float64Array, options: ArimaFitOptions): ArimaFit {
   const { seasonLength, order, seasonalOrder = NO_ORDER, regressors = [] } = options;
   const longest = longestSeason(values);
@@ -43,6 +46,13 @@ function fitStretch(values: Float64Array, options: ArimaFitOptions): ArimaFit {
   if (!order) return fitAutomatic(chooseDifferences(values, options), options);
   const [p, differences, q] = order;
   const [seasonalP, seasonalDifferences, seasonalQ] = seasonalOrder;
+  const terms = p + q + seasonalP + seasonalQ;
+  if (p > 0 && q > 0 && terms > MOST_MIXED_TERMS) {
+    throw new LagcastError(
+      'TOO_LARGE',
+      `ARIMA(${order}) has ${terms} AR and MA terms, past the limit of ${MOST_MIXED_TERMS} for a model with both. Use fewer, or only one kind.`,
+    );
+  }
   const sample = { values, regressors, seasonLength, differences, seasonalDifferences };
   const constant = options.constant ?? differences + seasonalDifferences === 0;
   return assemble(sample, fitStated(sample, [p, q, seasonalP, seasonalQ], constant), []);

@@ -1,10 +1,13 @@
 import { mean, observed } from '../../core/numeric.js';
 import { checkOptions } from '../../core/options.js';
+import { warn } from '../../core/warnings.js';
 import { ROW_LOSSES } from '../../evaluation/metrics.js';
 import type { Forecast } from '../../evaluation/model.js';
+import { plural } from '../../evaluation/track.js';
 import { inline, runAll } from '../../execution/executor.js';
-import { warnOfEnded } from '../../forecaster/ended.js';
+import { describeEnded, endedAmong, latestOf } from '../../forecaster/ended.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
+import { checkFutureExog } from '../../forecaster/held-tables.js';
 import type { ForecasterRecursive } from '../../forecaster/lags/recursive.js';
 import { withoutEmpty } from '../../forecaster/tracks.js';
 import type { ModelOptions } from '../../forecaster/wrappers/wrap.js';
@@ -13,7 +16,7 @@ import { clean } from '../../preprocessing/cleaning/clean.js';
 import { Frame } from '../../series/frame.js';
 import type { Series } from '../../series/series.js';
 import { selectsLags } from './pipeline-model.js';
-import { type PipelineOptions, pipelineRules } from './pipeline-options.js';
+import { type PipelineOptions, pipelineRules, USUAL_HORIZON } from './pipeline-options.js';
 import { setUp } from './pipeline-setup.js';
 import { type TestErrors, targetJob } from './target-job.js';
 
@@ -62,13 +65,26 @@ export async function runPipeline(
   options: PipelineOptions,
   onTargets?: (names: string[]) => void,
 ): Promise<{ result: NToNResult; errors: TestErrors[]; forecasts: Forecast[] }> {
-  const { horizon = 24, trainRatio = 0.8, executor = inline, signal, onProgress } = options;
-  const { targets, exog, forecaster, cleaning, omitted, grid } = await setUp(options, horizon);
+  const { horizon = USUAL_HORIZON, trainRatio = 0.8, executor = inline, signal, onProgress } = options;
+  const { targets, inputsOf, forecaster, cleaning, omitted, grid } = await setUp(options, horizon);
   onTargets?.(targets.columns);
-  const all = targets.columns.map((id) => ({ id, series: targets.series(id), exog, statics: undefined }));
+  const all = targets.columns.map((id) => ({
+    id,
+    series: targets.series(id),
+    ...inputsOf(id),
+    statics: undefined,
+  }));
   const tracks = withoutEmpty(all);
   const names = tracks.map(({ id }) => id);
-  warnOfEnded(tracks, horizon);
+  const ended = endedAmong(tracks);
+  if (ended.length > 0)
+    warn(
+      'SERIES_ENDED',
+      `${describeEnded(ended, latestOf(tracks))}. From then on ${plural(ended, 'it counts', 'they count')} as 0.`,
+    );
+  const isOver = new Set(ended.map(({ id }) => id));
+  if (forecaster.setup.model.usesExog)
+    for (const track of tracks) if (!isOver.has(track.id)) checkFutureExog(track, horizon);
   const tuning = options.tune === true ? {} : options.tune || undefined;
   const cache = new ModelCache({ modelDir: options.modelDir });
   // These three count as they were given: their defaults follow the length of the data, whose growth changes no setting.
@@ -77,7 +93,9 @@ export async function runPipeline(
   const others = selectsLags(options)
     ? forecaster.clone({ lags: 1, windowFeatures: [], estimator: undefined, limits: options.limits })
     : forecaster;
-  const settings = settingsOf(others, given, exog?.columns, horizon, trainRatio, tuning);
+  const { exog, pastExog } = tracks[0];
+  const columns = pastExog ? [exog?.columns, pastExog.columns] : exog?.columns;
+  const settings = settingsOf(others, given, columns, horizon, trainRatio, tuning);
 
   const ready = new Map<string, { forecaster: Forecaster<Series>; errors: TestErrors }>();
   const reasons = new Map<string, CacheReason>();
@@ -91,7 +109,7 @@ export async function runPipeline(
     });
   };
   for (const target of names) {
-    const [track] = forecaster.tracksOf(targets.series(target), { exog });
+    const [track] = forecaster.tracksOf(targets.series(target), inputsOf(target));
     const found = await cache.lookUp<TestErrors>(target, settings, track, options);
     reasons.set(target, found.reason);
     if (found.reason === 'cached')
@@ -102,8 +120,8 @@ export async function runPipeline(
     await runAll(
       executor,
       targetJob,
-      { targets, exog, forecaster, horizon, trainRatio, tuning, isDefault: !selectsLags(options) },
-      untrained,
+      { targets, forecaster, horizon, trainRatio, tuning, isOverLags: selectsLags(options) },
+      untrained.map((target) => ({ target, ...inputsOf(target) })),
       {
         signal,
         // Saved one by one, so that an interrupted run keeps what it finished.
@@ -125,7 +143,12 @@ export async function runPipeline(
     const outliers = changes.filter(({ after }) => Number.isNaN(after)).length;
     return { outliers, imputed: changes.length - outliers };
   };
-  const forecasts = entries.map((entry) => entry.forecaster.run(horizon, { exog }).forecasts[0]);
+  const forecasts = names.map(
+    (target, i): Forecast =>
+      isOver.has(target)
+        ? { values: new Float64Array(horizon), limits: { min: 0, max: 0 } }
+        : entries[i].forecaster.run(horizon, { exog: inputsOf(target).exog }).forecasts[0],
+  );
   const result = {
     predictions: new Frame(
       targets.index.span(targets.length, horizon),

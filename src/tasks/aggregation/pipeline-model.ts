@@ -1,5 +1,6 @@
 // The forecaster of a pipeline: the default model, or one over lags if an option asks for that.
 import { defaultForecaster } from '../../auto/default-forecaster.js';
+import { LagcastError } from '../../core/errors.js';
 import { clamp, range } from '../../core/numeric.js';
 import type { BoostingOptions } from '../../estimators/boosting/options.js';
 import { GradientBoostingRegressor } from '../../estimators/boosting/regressor.js';
@@ -9,6 +10,7 @@ import { rolling } from '../../features/windows.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
 import { ForecasterRecursive } from '../../forecaster/lags/recursive.js';
 import type { Limits } from '../../forecaster/wrappers/limits.js';
+import type { ModelOptions } from '../../forecaster/wrappers/wrap.js';
 import type { Cleaner } from '../../preprocessing/cleaning/cleaner.js';
 import { impute } from '../../preprocessing/cleaning/impute.js';
 import { isolationForest } from '../../preprocessing/cleaning/isolation-forest.js';
@@ -24,7 +26,9 @@ export function selectsLags({
   estimator,
   tune,
   includePolyFeatures,
+  forecaster,
 }: PipelineOptions): boolean {
+  if (forecaster) return false;
   return (
     [lags, windowSize, estimator].some((option) => option !== undefined) ||
     Boolean(tune || includePolyFeatures)
@@ -46,6 +50,27 @@ export function pipelineModel(
     hampel: () => [hampel()],
     none: () => [],
   }[options.outliers ?? 'spikes']();
+  if (options.forecaster) {
+    const stray = (['lags', 'windowSize', 'estimator', 'repair'] as const).find(
+      (name) => options[name] !== undefined,
+    );
+    if (stray)
+      throw new LagcastError(
+        'INVALID_OPTION',
+        `${stray} is for the task's own model, but another is chosen. Leave it out.`,
+      );
+    const own = options.forecaster.options as ModelOptions;
+    const cleaning = [
+      ...(options.outliers || contamination !== undefined ? markers : []),
+      ...(own.cleaning ?? []),
+    ];
+    const changes = {
+      covariates: [...(own.covariates ?? []), ...covariates],
+      cleaning,
+      limits: options.limits ?? own.limits,
+    };
+    return { forecaster: options.forecaster.clone(changes), cleaning };
+  }
   if (!selectsLags(options)) {
     const forecaster = defaultForecaster<Series>({
       horizon,

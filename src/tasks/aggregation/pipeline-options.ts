@@ -19,22 +19,31 @@ import { type Executor, executorRule } from '../../execution/executor.js';
 import { type Lags, lagsRule } from '../../features/lags.js';
 import type { Location } from '../../features/solar.js';
 import type { FetchWeatherOptions } from '../../features/weather/open-meteo.js';
+import { Forecaster } from '../../forecaster/forecaster.js';
 import { levelsRule } from '../../forecaster/intervals/options.js';
+import { dataRules, type Exog } from '../../forecaster/tracks.js';
 import { type Limits, limitsRule } from '../../forecaster/wrappers/limits.js';
 import { type CacheReason, type ReuseOptions, reuseRules } from '../../persistence/cache.js';
 import { AGGREGATE_NAMES, type Aggregate } from '../../preprocessing/cleaning/aggregate.js';
 import { type DanfoObject, danfoRule } from '../../series/foreign.js';
 import { Frame } from '../../series/frame.js';
 import { type FrequencyLike, frequencyRule } from '../../series/frequency.js';
+import type { Series } from '../../series/series.js';
 import type { TuneOptions } from '../../tuning/tune.js';
+
+export const USUAL_HORIZON = 24;
 
 export interface PipelineOptions extends ReuseOptions, Partial<Location> {
   /** One column for each target. */
   readonly data: Frame | DanfoObject;
   /** Default: every numeric column. */
   readonly targets?: readonly string[];
-  /** Your own covariates, which must reach through the horizon. */
-  readonly exog?: Frame | DanfoObject;
+  /** Your own covariates, which must reach through the horizon: one table, or one for each target. */
+  readonly exog?: Exog;
+  /** Covariates that are known only up to now, likewise. */
+  readonly pastExog?: Exog;
+  /** The model of each target, in place of the task's. It gets the task's covariates, and `limits` and `outliers` if they are given. */
+  readonly forecaster?: Forecaster<Series>;
   /** Default 24. */
   readonly horizon?: number;
   /** Resample to this first. Default: the data's own frequency. */
@@ -98,7 +107,9 @@ export const pipelineRules: Rules<PipelineOptions> = {
   ...reuseRules,
   data: required(table),
   targets: listOf(text, 1),
-  exog: table,
+  exog: dataRules.exog,
+  pastExog: dataRules.exog,
+  forecaster: instanceOf(Forecaster),
   horizon: integer(1, 10_000),
   freq: frequencyRule,
   aggregate: oneOf(...AGGREGATE_NAMES),

@@ -10,6 +10,7 @@ import { type Location, solar } from '../../features/solar.js';
 import { type FetchWeatherOptions, fetchWeather } from '../../features/weather/open-meteo.js';
 import { weather } from '../../features/weather/weather.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
+import { exogLookup } from '../../forecaster/tracks.js';
 import type { Cleaner } from '../../preprocessing/cleaning/cleaner.js';
 import { regularize } from '../../preprocessing/cleaning/regularize.js';
 import { resample } from '../../preprocessing/cleaning/resample.js';
@@ -24,10 +25,15 @@ import { Zone } from '../../series/zone.js';
 import { pipelineModel, selectsLags } from './pipeline-model.js';
 import type { PipelineOptions } from './pipeline-options.js';
 
+export interface TargetInputs {
+  readonly exog: Frame | undefined;
+  readonly pastExog: Frame | undefined;
+}
+
 export interface Pipeline {
   /** The targets, on a grid, through the last time at which any has a value. */
   readonly targets: Frame;
-  readonly exog: Frame | undefined;
+  inputsOf(target: string): TargetInputs;
   readonly forecaster: Forecaster<Series>;
   readonly cleaning: readonly Cleaner[];
   /** For each kind of covariate that is left out, why. */
@@ -61,12 +67,18 @@ export async function setUp(options: PipelineOptions, horizon: number): Promise<
   else if (options.includeWeatherWindows) covariates.push(rollingCovariates({ columns: outside.columns }));
   const crossed = [...basics, ...(outside?.columns ?? [])];
   if (options.includePolyFeatures && crossed.length > 1) covariates.push(interactions({ columns: crossed }));
-  const own = fromDanfo(options.exog);
+  const [exogOf, pastOf] = [exogLookup(options.exog), exogLookup(options.pastExog, 'pastExog')];
+  const joined = new Map<Frame | undefined, Frame | undefined>();
+  const inputsOf = (target: string): TargetInputs => {
+    const own = exogOf(target);
+    if (!joined.has(own)) joined.set(own, own && outside ? overlay(outside, own) : (own ?? outside));
+    return { exog: joined.get(own), pastExog: pastOf(target) };
+  };
 
   const { forecaster, cleaning } = pipelineModel(options, targets, covariates, horizon);
   return {
     targets,
-    exog: own && outside ? overlay(outside, own) : (own ?? outside),
+    inputsOf,
     forecaster,
     cleaning,
     omitted,

@@ -31,7 +31,8 @@ export function weightedHistory(
 
 /** What a weighted sum can be, given what its parts can. */
 export function weightedLimits(parts: readonly Forecast[], weights: readonly number[]): Range | undefined {
-  if (parts.every(({ limits }) => !limits)) return undefined;
+  // Those of a part that has ended say nothing of the others.
+  if (parts.every(({ limits }) => !limits || limits.min === limits.max)) return undefined;
   const ends = parts.map(({ limits: { min, max } = { min: -Infinity, max: Infinity } }, k) =>
     weights[k] === 0 ? [0, 0] : [weights[k] * min, weights[k] * max],
   );

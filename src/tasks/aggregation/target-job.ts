@@ -14,6 +14,7 @@ import type { Frame } from '../../series/frame.js';
 import type { Series } from '../../series/series.js';
 import { type TuneOptions, tune } from '../../tuning/tune.js';
 import { suitedToGaps } from './gap-weights.js';
+import type { TargetInputs } from './pipeline-setup.js';
 
 /** A target's out-of-sample errors (forecast less actual), origin by origin and then step by step. NaN where there is no actual. */
 export interface TestErrors {
@@ -25,10 +26,9 @@ export interface TestErrors {
 
 interface Shared {
   readonly targets: Frame;
-  readonly exog: Frame | undefined;
   readonly forecaster: Forecaster<Series>;
-  /** Whether it is the default model, which takes a target of any length. */
-  readonly isDefault: boolean;
+  /** Whether it is the task's own model over lags, which gives way to the default where a target is too short. */
+  readonly isOverLags: boolean;
   readonly horizon: number;
   readonly trainRatio: number;
   readonly tuning: TuneOptions | undefined;
@@ -42,14 +42,14 @@ export const targetJob = defineJob(
   'target',
   async (
     shared: Shared,
-    target: string,
+    { target, ...inputs }: TargetInputs & { readonly target: string },
     signal,
   ): Promise<{ forecaster: Forecaster<Series>; errors: TestErrors }> => {
-    const { exog, horizon } = shared;
+    const { horizon } = shared;
     const y = shared.targets.series(target);
     const cut = Math.floor(shared.trainRatio * y.length);
-    const [track] = shared.forecaster.tracksOf(y, { exog });
-    const forecaster = await settingsFor(shared, y, cut, signal);
+    const [track] = shared.forecaster.tracksOf(y, inputs);
+    const forecaster = await settingsFor(shared, y, inputs, cut, signal);
 
     const origins = testOrigins(track, sampleEnds(track, cut, y.length, ORIGINS), horizon);
     const errorsOf = (model: Model): Float64Array => {
@@ -61,10 +61,12 @@ export const targetJob = defineJob(
     const errors = {
       times: Float64Array.from(origins, ({ end }) => y.index.timeAt(end)),
       // A target that starts after the cut has nothing there to learn from.
-      model: errorsOf(historyLength(track, cut) > 0 ? forecaster.setup.model : baseline),
+      model: errorsOf(
+        historyLength(track, cut) >= forecaster.setup.model.minLength ? forecaster.setup.model : baseline,
+      ),
       naive: errorsOf(baseline),
     };
-    return { forecaster: forecaster.fit(y, { exog }), errors };
+    return { forecaster: forecaster.fit(y, inputs), errors };
   },
 );
 
@@ -72,19 +74,25 @@ export const targetJob = defineJob(
 async function settingsFor(
   shared: Shared,
   y: Series,
+  inputs: TargetInputs,
   cut: number,
   signal: AbortSignal | undefined,
 ): Promise<Forecaster<Series>> {
-  const { targets, forecaster, exog, horizon, tuning } = shared;
-  if (shared.isDefault) return forecaster.clone();
+  const { targets, forecaster, horizon, tuning } = shared;
+  if (!shared.isOverLags && !tuning) return forecaster.clone();
   const { minLength } = forecaster.setup.model;
   const lengthOf = (series: Series): number =>
-    historyLength({ id: SINGLE, series, exog, statics: undefined }, cut);
+    historyLength({ id: SINGLE, series, exog: undefined, statics: undefined }, cut);
   if (y.length - cut >= horizon && lengthOf(y) >= minLength) {
     const base = suitedToGaps(forecaster, y, cut);
     const tuned =
       tuning &&
-      (await tune(base, y.slice(0, cut), { steps: tuning.oneStep ? 1 : horizon, ...tuning, exog, signal }));
+      (await tune(base, y.slice(0, cut), {
+        steps: tuning.oneStep ? 1 : horizon,
+        ...tuning,
+        ...inputs,
+        signal,
+      }));
     return (tuned?.forecaster ?? base).clone();
   }
   if (

@@ -1,5 +1,6 @@
 import { LagcastError } from '../../core/errors.js';
 import {
+  boolean,
   callable,
   check,
   checkOptions,
@@ -61,6 +62,8 @@ export interface TrainOptions<Data extends Series | Panel = Series | Panel>
   readonly tune?: boolean | TuneOptions;
   /** Make the new version current only if, after `endDev`, it beats the current one and the seasonal naive. */
   readonly promote?: boolean | { readonly steps?: number };
+  /** Whether to store the refits that intervals are measured on, as `fitAsync` does. Not with `tune`. Default false. */
+  readonly calibrate?: boolean;
   /** Delete all but so many of the newest versions. The current one always stays. Default: keep all. */
   readonly keep?: number;
   /** The clock, in milliseconds since 1970. Default `Date.now`. */
@@ -91,6 +94,7 @@ export const trainRules: Rules<TrainOptions> = {
   trainSize: durationRule,
   tune: flagOrOptions,
   promote: flagOrOptions,
+  calibrate: boolean,
   keep: integer(1),
   now: callable,
   lockTimeout: durationRule,
@@ -179,7 +183,12 @@ export async function fitWindow(
     return { forecaster: trained as Forecaster };
   }
   if (!options.tune) {
-    const how = { executor: executor ?? inline, signal, onProgress: options.onProgress };
+    const how = {
+      executor: executor ?? inline,
+      signal,
+      onProgress: options.onProgress,
+      calibrate: options.calibrate,
+    };
     return { forecaster: await forecaster.clone().fitAsync(data, { ...dataOptionsOf(options), ...how }) };
   }
   const given = options.tune === true ? {} : options.tune;
