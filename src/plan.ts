@@ -84,6 +84,7 @@ export type {
   Schedule,
   ScheduledTask,
   ScheduleProblem,
+  Setup,
   Task,
   Zone,
 } from './planning/scheduling/problem.js';

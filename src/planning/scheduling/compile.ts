@@ -3,25 +3,28 @@ import { groupBy } from '../../core/numeric.js';
 import { show, showNumber, suggest } from '../../core/text.js';
 import { exactScale, floorOf } from '../cpsat/fractions.js';
 import { Calendar } from './calendar.js';
+import { withHours } from './hours.js';
 import {
   type Instance,
   isUsable,
   type Job,
   type Link,
+  peakOf,
   type Supply,
   topologicalOrder,
   type Use,
   type Way,
 } from './instance.js';
 import type { Mode, Objective, Precedence, ScheduleProblem, Task } from './problem.js';
+import { toSetups } from './setups.js';
 import { checkDistinct, checkProblem } from './validate.js';
 
 type Finder = (name: string) => number;
 type Demand = Omit<Use, 'units'>;
 type Draft = Omit<Way, 'uses'> & { readonly uses: Demand[] };
 
-/** Checks a problem, and puts it in the form that the search works on. */
-export function toInstance(problem: ScheduleProblem): Instance {
+/** Checks a problem, and puts it in the form that the search works on. A task may start as late as `until`. */
+export function toInstance(problem: ScheduleProblem, until = 0): Instance {
   checkProblem(problem);
   const { resources: given = [], zones = [] } = problem;
   const calendar = new Calendar(problem);
@@ -43,8 +46,12 @@ export function toInstance(problem: ScheduleProblem): Instance {
     drafts.flat().flatMap(({ uses }) => uses),
     ({ resource }) => resource,
   );
+  const kinds = [...new Set(problem.tasks.flatMap(({ kind }) => kind ?? []))];
   const resources = [...given, ...zones.map(({ name }) => ({ name }) as (typeof given)[0])].map(
-    ({ name, total = Infinity, capacity: limit = total < Infinity ? Infinity : 1, price = 0 }, r): Supply =>
+    (
+      { name, total = Infinity, capacity: limit = total < Infinity ? Infinity : 1, price = 0, setup },
+      r,
+    ): Supply =>
       withContext(`Resource ${show(name)}`, () => {
         const scale = exactScale((demands.get(r) ?? []).map(({ amount }) => amount));
         const values = calendar.values(limit);
@@ -59,11 +66,12 @@ export function toInstance(problem: ScheduleProblem): Instance {
           total,
           scale,
           levels,
+          ...(setup !== undefined && { setup: toSetups(setup, kinds) }),
         };
       }),
   );
   const tasks = problem.tasks.map((task, t) =>
-    withContext(`Task ${show(task.name)}`, () => toJob(task, drafts[t], resources, calendar)),
+    withContext(`Task ${show(task.name)}`, () => toJob(task, drafts[t], resources, calendar, kinds)),
   );
   const links = [
     ...problem.tasks.flatMap(({ name, after = [] }) => after.map((before) => ({ before, after: name }))),
@@ -72,14 +80,12 @@ export function toInstance(problem: ScheduleProblem): Instance {
     withContext(`Precedence ${show(one.before)} -> ${show(one.after)}`, () => toLink(one, findTask)),
   );
   checkAcyclic(tasks, links);
-  return {
-    tasks,
-    links,
-    resources,
-    objectives: objectivesOf(problem),
-    horizon: calendar.horizon,
-    index: calendar.index,
-  };
+  const { horizon, index } = calendar;
+  return withHours(
+    { tasks, links, resources, objectives: objectivesOf(problem), horizon, index },
+    given,
+    until,
+  );
 }
 
 /** What gives the position of a name, or an error. */
@@ -114,7 +120,7 @@ function modesOf(task: Task, find: Finder): Draft[] {
       if (place !== undefined) amounts.set(place, (amounts.get(place) ?? 0) + 1);
       const uses = [...amounts].map(([name, amount]) => ({ resource: find(name), amount }));
       const label = { ...(labels && { mode: labels[m] }), ...(place !== undefined && { on: place }) };
-      return { label, duration, cost, uses: uses.filter(({ amount }) => amount > 0) };
+      return { label, duration, work: duration, cost, uses: uses.filter(({ amount }) => amount > 0) };
     });
   });
 }
@@ -125,7 +131,13 @@ function levelsOf(units: readonly number[]): Supply['levels'] {
   );
 }
 
-function toJob(task: Task, drafts: readonly Draft[], resources: readonly Supply[], calendar: Calendar): Job {
+function toJob(
+  task: Task,
+  drafts: readonly Draft[],
+  resources: readonly Supply[],
+  calendar: Calendar,
+  kinds: readonly string[],
+): Job {
   const {
     name,
     release = 0,
@@ -134,6 +146,7 @@ function toJob(task: Task, drafts: readonly Draft[], resources: readonly Supply[
     weight = 1,
     optional = false,
     penalty,
+    pauses = true,
   } = task;
   if (penalty !== undefined && !optional)
     throw invalid('It has a penalty for being left out. Make it optional too.');
@@ -142,12 +155,25 @@ function toJob(task: Task, drafts: readonly Draft[], resources: readonly Supply[
     uses: mode.uses.map((use) => ({ ...use, units: Math.round(use.amount * resources[use.resource].scale) })),
   }));
   if (!optional && !modes.some((mode) => isUsable({ resources }, mode))) throw tooMuch(modes, resources);
+  const kind = kinds.indexOf(task.kind as string);
+  for (const { uses, duration } of modes)
+    for (const use of duration > 0 ? uses : []) checkSetUp(kind, use, resources[use.resource]);
   return {
-    ...{ name, modes, weight, optional, penalty },
+    ...{ name, modes, weight, optional, penalty, pauses, kind },
     release: Math.max(calendar.step(release, 'up'), 0),
     deadline: calendar.step(deadline, 'down'),
     due: calendar.step(due, 'down'),
   };
+}
+
+function checkSetUp(kind: number, { units }: Use, supply: Supply): void {
+  if (!supply.setup) return;
+  if (kind < 0)
+    throw invalid(`It has no kind, and ${show(supply.name)} has setups between kinds. Give it one.`);
+  if (2 * units <= peakOf(supply))
+    throw invalid(
+      `It can share ${show(supply.name)}, and setups are for a machine that takes one task at a time. List each machine as a resource, and name them under on.`,
+    );
 }
 
 function tooMuch([mode, ...others]: readonly Way[], resources: readonly Supply[]): LagcastError {

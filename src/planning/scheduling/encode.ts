@@ -6,7 +6,9 @@ import type { IntervalData } from '../model/discrete-data.js';
 import { combine, combineAll, rowOf, single } from '../model/linear.js';
 import { NO_COST, type Problem } from '../solve/solver.js';
 import type { Decisions } from './decisions.js';
-import { type Instance, type Link, peakOf, SKIPPED, unitsOf } from './instance.js';
+import { addSetups } from './encode-setups.js';
+import { type Assignment, type Instance, type Link, peakOf, SKIPPED, unitsOf } from './instance.js';
+import { clipped, type StepRange } from './open-steps.js';
 import type { Objective } from './problem.js';
 import type { Scores } from './scores.js';
 import { type Choices, lastStepOf, type Windows, windowsOf } from './windows.js';
@@ -19,6 +21,10 @@ export interface Scope {
   /** Precedences that keep the tasks which are not `free` from overloading a constant capacity between them. */
   readonly order?: readonly Link[];
   readonly free?: ReadonlySet<number>;
+  /** The schedule whose order the others keep. */
+  readonly kept?: Assignment;
+  /** A step by which everything ends. */
+  readonly until?: number;
 }
 
 const constant = (value: number): Linear => ({ ...NO_COST, constant: value });
@@ -33,6 +39,8 @@ export class Encoding {
   readonly #windows: Windows;
   readonly #lastStep: number;
   readonly #ends: Linear[];
+  /** For each resource, the steps that it spends on setups. */
+  readonly #setups: Linear[];
   readonly #objectives = new Map<Objective, Linear>();
 
   constructor(instance: Instance, scores: Scores, decisions: Decisions, scope: Scope) {
@@ -46,7 +54,8 @@ export class Encoding {
     const limit = scope.limits[instance.objectives.indexOf('makespan')] ?? Infinity;
     this.#lastStep = Math.min(
       limit,
-      lastStepOf(instance) + (instance.horizon < Infinity ? 0 : decisions.reach),
+      scope.until ?? Infinity,
+      lastStepOf(instance) + (instance.horizon < Infinity || instance.laidOut ? 0 : decisions.reach),
     );
     this.#windows = windowsOf({ ...instance, links }, scope.choices, this.#lastStep);
     this.#ends = instance.tasks.map((_, t) => this.#addTask(t));
@@ -55,6 +64,8 @@ export class Encoding {
       this.#addCapacity(r);
       this.#addTotal(r);
     }
+    const terms = { instance, scope, windows: this.#windows, ends: this.#ends };
+    this.#setups = instance.resources.map((_, r) => addSetups(this, terms, r));
     for (const [k, most] of scope.limits.entries())
       this.#require(rowOf(this.objective(instance.objectives[k]), -Infinity, most));
   }
@@ -86,8 +97,26 @@ export class Encoding {
   /** Adds a binary that makes the rows hold where it is 1, and returns its position. */
   assume(rows: readonly Row[]): number {
     const variable = this.#variables.push({ name: 'assumed', type: 'binary', min: 0, max: 1 }) - 1;
-    this.#add({ kind: 'indicator', variable, value: 1, rows });
+    if (rows.length > 0) this.add({ kind: 'indicator', variable, value: 1, rows });
     return variable;
+  }
+
+  add(body: Body): void {
+    this.#constraints.push({ name: body.kind, ...body });
+  }
+
+  /** Where `on`, which is 0 or 1, is 1, the task starts in one of the ranges. */
+  confine(task: number, starts: readonly StepRange[], on: Linear): void {
+    const { min = 0, max = 0 } = this.#variables[task];
+    const ranges = clipped(starts, min, max);
+    if (ranges.length === 0) this.add({ kind: 'linear', ...rowOf(on, 0, 0) });
+    else if (on.variables.length === 0) this.add({ kind: 'domain', of: single(task), ranges });
+    else
+      this.add({
+        kind: 'conditional',
+        rows: [rowOf(on, 1, Infinity)],
+        body: { kind: 'domain', of: single(task), ranges },
+      });
   }
 
   /** 1 if the task has this mode, which may be `SKIPPED`. */
@@ -117,6 +146,10 @@ export class Encoding {
       this.#variables[position] = { name, type: 'binary', min: open.length > 1 ? 0 : isOpen, max: isOpen };
     }
     if (open.length > 1) this.#require(rowOf(combineAll(open.map((m) => [this.isIn(t, m), 1])), 1, 1));
+    for (const m of open) {
+      const starts = modes[m]?.starts;
+      if (starts) this.confine(t, starts, this.isIn(t, m));
+    }
     let end = combine([single(t), 1], [this.byMode(t, (m) => modes[m]?.duration ?? shortest[t]), 1]);
     if (end.variables.length > 1) {
       const own = this.#integer(min + shortest[t], Math.max(latestEnd[t], min + shortest[t]));
@@ -149,9 +182,9 @@ export class Encoding {
     });
     if (sum(demands) <= peak) return;
     if (demands.every((units) => 2 * units > peak))
-      this.#add({ kind: 'noOverlap', boxes: intervals.map((one) => [one]) });
+      this.add({ kind: 'noOverlap', boxes: intervals.map((one) => [one]) });
     else
-      this.#add({ kind: 'cumulative', intervals, demands: demands.map(constant), capacity: constant(peak) });
+      this.add({ kind: 'cumulative', intervals, demands: demands.map(constant), capacity: constant(peak) });
   }
 
   /** The open modes that use a resource, without those that the kept order already keeps out of each other's way. */
@@ -212,7 +245,10 @@ export class Encoding {
       if (!followed.has(t)) this.#require(rowOf(combine([makespan, 1], [this.#ends[t], -1]), 0, Infinity), t);
     // The work on a resource must fit before the end. That follows from the rest, but bounds a choice of machines sooner.
     resources.forEach((supply, r) => {
-      const work = this.#usage(r, (duration) => duration);
+      const work = combine(
+        [this.#usage(r, (duration) => duration), 1],
+        [this.#setups[r], supply.setup ? peakOf(supply) : 0],
+      );
       if (work.variables.length > 0 && sum(work.coefficients) + peakOf(supply) < 1e9)
         this.#require(rowOf(combine([work, 1], [makespan, -peakOf(supply)]), -Infinity, 0));
     });
@@ -238,7 +274,7 @@ export class Encoding {
     );
     const index = combine([single(t), 1], [this.byMode(t, (m) => open.indexOf(m) * width - min), 1]);
     const result = this.#variables.push({ name: 'cost', type: 'continuous' }) - 1;
-    this.#add({ kind: 'element', result, index, of });
+    this.add({ kind: 'element', result, index, of });
     return single(result);
   }
 
@@ -248,18 +284,14 @@ export class Encoding {
     if (doubtful.some((t) => this.#scope.choices[t].length === 1)) return;
     const body: Body = { kind: 'linear', ...row };
     const [variable, other] = doubtful.map((t) => this.#decisions.position(t, SKIPPED));
-    if (variable === undefined) this.#add(body);
-    else if (other === undefined) this.#add({ kind: 'indicator', variable, value: 0, rows: [row] });
+    if (variable === undefined) this.add(body);
+    else if (other === undefined) this.add({ kind: 'indicator', variable, value: 0, rows: [row] });
     else
-      this.#add({
+      this.add({
         kind: 'conditional',
         rows: [{ variables: [variable, other], coefficients: [1, 1], max: 0 }],
         body,
       });
-  }
-
-  #add(body: Body): void {
-    this.#constraints.push({ name: body.kind, ...body });
   }
 
   #integer(min: number, max: number): Linear {

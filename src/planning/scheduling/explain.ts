@@ -17,7 +17,7 @@ import { findOverload } from './overload.js';
 import type { Overload, Requirement } from './problem.js';
 import { Scores } from './scores.js';
 import { choicesOf, lastStepOf, leastUse, windowsOf } from './windows.js';
-import { capacityOf, horizonOf, limitOf, precedenceOf, totalOf } from './wording.js';
+import { capacityOf, horizonOf, hoursOf, limitOf, precedenceOf, setupOf, totalOf } from './wording.js';
 
 export interface Explanation {
   readonly conflict: Requirement[];
@@ -71,6 +71,10 @@ function candidatesOf({ instance, decisions }: Board): Candidate[] {
       part.capacity === Infinity ? [] : { ...capacityOf(instance, r), part },
     ),
     ...resources.flatMap((part, r) => (part.total < Infinity ? { ...totalOf(instance, r), part } : [])),
+    ...tasks.flatMap((part, t) =>
+      part.modes.some(({ open }) => open) ? { ...hoursOf(instance, t), part } : [],
+    ),
+    ...resources.flatMap((part, r) => (part.setup?.longest ? { ...setupOf(instance, r), part } : [])),
     ...links.map((part) => ({ ...precedenceOf(instance, part), part })),
     ...cuts.map((part): Candidate => ({ kind: 'rule', name: part.name, text: decisions.text(part), part })),
   ];
@@ -82,6 +86,7 @@ function keeping(instance: Instance, kept: readonly Candidate[]): Instance {
     new Set(kept.filter(({ kind }) => kinds.includes(kind)).map(({ part }) => part));
   const [deadlines, releases, totals] = [partsOf('deadline'), partsOf('release'), partsOf('total')];
   const [capacities, links] = [partsOf('capacity', 'zone'), partsOf('precedence')];
+  const [hours, setups] = [partsOf('hours'), partsOf('setup')];
   return {
     ...instance,
     objectives: ['makespan'],
@@ -90,11 +95,15 @@ function keeping(instance: Instance, kept: readonly Candidate[]): Instance {
       ...task,
       deadline: deadlines.has(task) ? task.deadline : Infinity,
       release: releases.has(task) ? task.release : 0,
+      modes: hours.has(task)
+        ? task.modes
+        : task.modes.map((way) => ({ ...way, duration: way.work, starts: undefined, open: undefined })),
     })),
     links: instance.links.filter((link) => links.has(link)),
     resources: instance.resources.map((supply) => ({
       ...supply,
       ...(!capacities.has(supply) && { capacity: Infinity, levels: [[0, Infinity] as const] }),
+      setup: setups.has(supply) && capacities.has(supply) ? supply.setup : undefined,
       total: totals.has(supply) ? supply.total : Infinity,
     })),
   };
@@ -115,7 +124,7 @@ async function isFeasible(
     decisions.draft.constraints.filter((one) => resultOf(one) === undefined && !parts.has(one)),
   );
   const scores = new Scores(instance);
-  const built = new Greedy(instance, scores).build();
+  const built = await limits.pace(new Greedy(instance, scores).build());
   if (
     built &&
     violationsOf(instance, built).length === 0 &&

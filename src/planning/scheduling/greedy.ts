@@ -1,7 +1,7 @@
 import { argMax, range, sum } from '../../core/numeric.js';
 import type { Random } from '../../core/random.js';
-import { type Assignment, endOf, type Instance, peakOf, SKIPPED } from './instance.js';
-import { Placer, type Worth } from './placer.js';
+import { type Assignment, endOf, type Instance, modesLike, peakOf, SKIPPED } from './instance.js';
+import { type Paced, Placer, type Worth } from './placer.js';
 import type { Scores } from './scores.js';
 import { type Choices, choicesOf, lastStepOf, type Windows, windowsOf } from './windows.js';
 
@@ -15,8 +15,8 @@ export class Greedy {
   readonly #windows: Windows;
   /** The latest start that keeps each task and those after it on time. */
   readonly #urgency: number[];
-  /** The choice of just one mode, by that mode plus 1. */
-  readonly #only: Choices;
+  /** For each task, the choice of just one mode, by that mode plus 1. Its pauses stay open. */
+  readonly #only: Choices[];
   readonly #forward: Placer;
   readonly #backward: Placer;
 
@@ -25,9 +25,7 @@ export class Greedy {
     this.#instance = instance;
     this.#scores = scores;
     this.#choices = choicesOf(instance);
-    this.#only = range(tasks.reduce((most, { modes }) => Math.max(most, modes.length), 0) + 1).map((m) => [
-      m - 1,
-    ]);
+    this.#only = tasks.map((task) => range(task.modes.length + 1).map((m) => modesLike(task, m - 1)));
     const lastStep = lastStepOf(instance);
     this.#windows = windowsOf(instance, this.#choices, lastStep);
     const timely = tasks.map((task) => ({ ...task, deadline: Math.min(task.deadline, task.due) }));
@@ -36,12 +34,20 @@ export class Greedy {
       : this.#windows;
     this.#urgency = latestEnd.map((end, t) => end - shortest[t]);
     this.#forward = new Placer(instance, this.#windows.latestEnd);
-    // Time run backwards. It only suggests an order, so it can do without limits and changes of capacity.
+    // Time run backwards. It only suggests an order, so it can do without limits, hours, setups and changes of capacity.
     const mirror = {
       ...instance,
-      tasks: tasks.map((task) => ({ ...task, release: 0 })),
+      tasks: tasks.map((task) => ({
+        ...task,
+        release: 0,
+        modes: task.modes.map((way) => (way.starts ? { ...way, starts: undefined } : way)),
+      })),
       links: links.map((link) => ({ ...link, before: link.after, after: link.before, maxLag: Infinity })),
-      resources: resources.map((supply) => ({ ...supply, levels: [[0, peakOf(supply)] as const] })),
+      resources: resources.map((supply) => ({
+        ...supply,
+        setup: undefined,
+        levels: [[0, peakOf(supply)] as const],
+      })),
     };
     this.#backward = new Placer(
       mirror,
@@ -50,8 +56,8 @@ export class Greedy {
   }
 
   /** One schedule, or none if a task found no place. With `random`, the order and the modes are disturbed. */
-  build(random?: Random): Assignment | undefined {
-    const { tasks, objectives } = this.#instance;
+  build(random?: Random): Paced<Assignment | undefined> {
+    const { tasks, resources, objectives } = this.#instance;
     const { earliestStart, shortest } = this.#windows;
     const typical = sum(shortest) / tasks.length || 1;
     const [noise, eagerness] = random ? [4 * typical * random(), random()] : [0, 0];
@@ -59,9 +65,14 @@ export class Greedy {
     // Optional tasks go last, the heaviest first, so that they take no place that another needs.
     const span = lastStepOf(this.#instance);
     const heaviest = tasks.reduce((most, { weight, penalty = weight }) => Math.max(most, penalty), 1e-9);
+    // Where a change of kind takes a setup, the tasks of a kind are drawn together, by more or by less.
+    const kinds = resources.find(({ setup }) => setup)?.setup?.steps ?? [];
+    const pull = random && kinds.length > 0 ? 4 * sum(shortest) * random() ** 3 : 0;
+    const turns = kinds.map(() => pull * (random?.() ?? 0));
     const priority = tasks.map(
-      ({ optional, weight, penalty = weight }, t) =>
+      ({ optional, kind, weight, penalty = weight }, t) =>
         this.#urgency[t] +
+        (turns[kind] ?? 0) +
         eagerness * earliestStart[t] +
         jitter() +
         (optional ? span * (3 - penalty / heaviest) : 0),
@@ -78,7 +89,7 @@ export class Greedy {
   }
 
   /** A schedule built again in its own order, but in that of `other` for a window of time. Half the time a task is moved too. */
-  blend(base: Assignment, other: Assignment, random: Random): Assignment | undefined {
+  blend(base: Assignment, other: Assignment, random: Random): Paced<Assignment | undefined> {
     const span = base.starts.reduce((a, b) => Math.max(a, b), 1);
     const length = span * (0.25 + 0.5 * random());
     // Of a few windows, the one in which the resources are least busy has most to gain (Debels and Vanhoucke, 2007).
@@ -86,21 +97,21 @@ export class Greedy {
     const from = windows[argMax(windows.map((at) => -this.#loadOf(base, at, at + length)))];
     const sides = base.starts.map((start) => (start < from ? -1 : start >= from + length ? 1 : 0));
     const priority = sides.map((side, t) => (side ? base : other).starts[t] + 4 * span * side + random());
-    const choices = sides.map((side, t) => this.#only[(side ? base : other).modes[t] + 1]);
+    const choices = sides.map((side, t) => this.#only[t][(side ? base : other).modes[t] + 1]);
     if (random() < 0.5) {
       const t = Math.floor(random() * sides.length);
       priority[t] += ((random() - 0.5) * span) / 2;
-      choices[t] = this.#only[this.#choices[t][Math.floor(random() * this.#choices[t].length)] + 1];
+      choices[t] = this.#only[t][this.#choices[t][Math.floor(random() * this.#choices[t].length)] + 1];
     }
     return this.#forward.place(priority, choices);
   }
 
   /** Every task as late as it can go and then as early, which closes gaps (Valls, Ballestín and Quintanilla, 2005). */
-  justify(assignment: Assignment): Assignment | undefined {
-    const choices = assignment.modes.map((mode) => this.#only[mode + 1]);
+  *justify(assignment: Assignment): Paced<Assignment | undefined> {
+    const choices = assignment.modes.map((mode, t) => this.#only[t][mode + 1]);
     const byEnd = (one: Assignment): number[] => one.starts.map((_, t) => -endOf(this.#instance, one, t));
-    const mirrored = this.#backward.place(byEnd(assignment), choices);
-    return mirrored && this.#forward.place(byEnd(mirrored), choices);
+    const mirrored = yield* this.#backward.place(byEnd(assignment), choices);
+    return mirrored && (yield* this.#forward.place(byEnd(mirrored), choices));
   }
 
   #loadOf({ starts, modes }: Assignment, from: number, to: number): number {

@@ -1,5 +1,6 @@
 // A problem once it has been checked: names are positions, dates are steps, and every alternative is a mode.
 import type { TimeIndex } from '../../series/time-index.js';
+import type { OpenSteps, StepRange } from './open-steps.js';
 import type { Objective } from './problem.js';
 
 export interface Instance {
@@ -11,6 +12,8 @@ export interface Instance {
   readonly horizon: number;
   /** The dates of the steps. */
   readonly index: TimeIndex | undefined;
+  /** Where modes have hours: the step up to which those are known, and by which some best schedule has ended. */
+  readonly laidOut?: number;
 }
 
 export interface Job {
@@ -22,12 +25,22 @@ export interface Job {
   readonly due: number;
   readonly weight: number;
   readonly optional: boolean;
+  readonly pauses: boolean;
+  /** By position among the kinds, or -1. */
+  readonly kind: number;
   readonly penalty: number | undefined;
 }
 
 export interface Way {
+  /** Modes that differ only in their pauses share this object. */
   readonly label: { readonly mode?: string; readonly on?: string };
+  /** From its start to its end, for all of which it holds its resources. */
   readonly duration: number;
+  /** The same without its pauses. */
+  readonly work: number;
+  /** If it has hours: the starts that give this duration, and the steps in which it can work. */
+  readonly starts?: readonly StepRange[];
+  readonly open?: OpenSteps;
   readonly uses: readonly Use[];
   readonly cost: number;
 }
@@ -59,6 +72,14 @@ export interface Supply {
   readonly scale: number;
   /** The capacity in whole units, from each step at which it changes. The last is the highest, and holds for ever. */
   readonly levels: readonly (readonly [from: number, units: number])[];
+  readonly open?: OpenSteps;
+  readonly setup?: Setups;
+}
+
+export interface Setups {
+  /** By the kind of one task and that of the next. */
+  readonly steps: readonly (readonly number[])[];
+  readonly longest: number;
 }
 
 /** A schedule by position. */
@@ -81,8 +102,22 @@ export const atStep = (values: number | readonly number[], step: number): number
 export const endOf = ({ tasks }: Instance, { starts, modes }: Assignment, task: number): number =>
   starts[task] + (tasks[task].modes[modes[task]]?.duration ?? 0);
 
-/** Whether a mode asks for no more than each resource has at its highest, and in all. */
-export function isUsable({ resources }: Pick<Instance, 'resources'>, { uses, duration }: Way): boolean {
+/** A mode and those that differ from it only in their pauses. */
+export function modesLike({ modes }: Job, mode: number): number[] {
+  return mode === SKIPPED ? [mode] : [...modes.keys()].filter((m) => modes[m].label === modes[mode].label);
+}
+
+/** The stretches in which a task works, between its pauses. */
+export function workOf({ open, duration }: Way, start: number): [from: number, to: number][] {
+  return open?.within(start, start + duration) ?? [[start, start + duration]];
+}
+
+/** Whether a mode has a start, and asks for no more than each resource has at its highest, and in all. */
+export function isUsable(
+  { resources }: Pick<Instance, 'resources'>,
+  { uses, duration, starts }: Way,
+): boolean {
+  if (starts?.length === 0) return false;
   return uses.every(({ resource, units, amount }) => {
     return (duration === 0 || units <= peakOf(resources[resource])) && amount <= resources[resource].total;
   });

@@ -1,6 +1,8 @@
 import { setMaxListeners } from 'node:events';
+import { setImmediate } from 'node:timers/promises';
 import { runCpSat } from '../cpsat/processes.js';
 import type { Reply, Request } from '../cpsat/protocol.js';
+import type { Paced } from './placer.js';
 
 /** What each run is counted as beyond its deterministic time, which leaves out loading the model. */
 const WORK_OF_A_RUN = 0.002;
@@ -63,6 +65,19 @@ export class Limits {
     const own = { ...parameters, maxDeterministicTime, maxTimeInSeconds: this.#secondsLeft };
     const reply = await runCpSat({ model, parameters: own }, this.#stopper.signal);
     return { ...reply, work: reply.work + WORK_OF_A_RUN };
+  }
+
+  /** Runs greedy work without a break. */
+  finish<T>(work: Paced<T>): T {
+    for (let step = work.next(false); ; step = work.next(this.isOver)) if (step.done) return step.value;
+  }
+
+  /** The same, but timers and signals are heard in between. Nothing else may use the same placer meanwhile. */
+  async pace<T>(work: Paced<T>): Promise<T> {
+    for (let step = work.next(false); ; step = work.next(this.isOver)) {
+      if (step.done) return step.value;
+      await setImmediate();
+    }
   }
 
   spend(work: number): void {

@@ -2,11 +2,19 @@
 import { sum } from '../../core/numeric.js';
 import { floorOf } from '../cpsat/fractions.js';
 import { type Assignment, type Instance, type Link, SKIPPED, unitsOf, type Way } from './instance.js';
+import { firstIn } from './open-steps.js';
 import { Profile } from './profile.js';
+import { Sequence } from './setups.js';
 import { type Choices, leastUse } from './windows.js';
 
 /** What placing a task is worth, where lower is better. Infinity rules the place out. */
 export type Worth = (task: number, mode: number, start: number) => number;
+
+/** Work that stops now and then to be told whether time has run out. It then finishes as quickly as it can. */
+export type Paced<T> = Generator<void, T, boolean>;
+
+/** Tasks to place between two such stops. */
+const BATCH = 256;
 
 export class Placer {
   readonly #instance: Instance;
@@ -14,6 +22,7 @@ export class Placer {
   readonly #incoming: Link[][];
   readonly #successors: number[][];
   readonly #profiles: Profile[];
+  readonly #sequences: (Sequence | undefined)[];
 
   constructor(instance: Instance, latestEnd: readonly number[]) {
     this.#instance = instance;
@@ -25,15 +34,19 @@ export class Placer {
       this.#successors[link.before].push(link.after);
     }
     this.#profiles = instance.resources.map(({ levels }) => new Profile(levels));
+    this.#sequences = instance.resources.map((supply) => supply.setup && new Sequence(supply));
   }
 
-  /** Takes the ready task of lowest `priority` next. Where `waits` says so, later starts are tried too. */
-  place(
+  /**
+   * Takes the ready task of lowest `priority` next. Where `waits` says so, later starts are tried too. In a rush,
+   * tasks go in the order in which they got ready, and no gaps are looked for.
+   */
+  *place(
     priority: readonly number[],
     choices: Choices,
     worth?: Worth,
     waits?: (task: number, mode: number) => boolean,
-  ): Assignment | undefined {
+  ): Paced<Assignment | undefined> {
     const { tasks } = this.#instance;
     const [starts, ends, modes] = [0, 0, SKIPPED].map((value) => new Array<number>(tasks.length).fill(value));
     const budget = new Budget(this.#instance, choices);
@@ -41,8 +54,12 @@ export class Placer {
     const ready: number[] = [];
     for (let t = 0; t < tasks.length; t++) if (waiting[t] === 0) ready.push(t);
     for (const profile of this.#profiles) profile.clear();
-    while (ready.length > 0) {
-      const t = takeLowest(ready, priority);
+    for (const sequence of this.#sequences) sequence?.clear();
+    let isRushed = false;
+    for (let placed = 1, head = 0; head < ready.length; placed++) {
+      if (placed % BATCH === 0) isRushed = (yield) || isRushed;
+      const t = isRushed ? ready[head++] : takeLowest(ready, priority);
+      const { kind } = tasks[t];
       let first = tasks[t].release;
       let last = Infinity;
       for (const { before, lag, maxLag, fromEnd } of this.#incoming[t]) {
@@ -56,20 +73,24 @@ export class Placer {
         const way = tasks[t].modes[m];
         if (m === SKIPPED || !budget.allows(t, way)) continue;
         const latest = Math.min(last, this.#latestEnd[t] - way.duration);
-        for (let at = this.#earliest(way, first); at <= latest; at = this.#earliest(way, at + 1)) {
-          const value = worth ? worth(t, m, at) : 0;
+        const from = isRushed ? this.#frontOf(way, first) : first;
+        for (let at = this.#earliest(way, kind, from); at <= latest; at = this.#earliest(way, kind, at + 1)) {
+          const value = worth ? worth(t, m, at) : at + way.duration;
           if (value < least) {
             least = value;
             modes[t] = m;
             starts[t] = at;
           }
-          if (!waits?.(t, m)) break;
+          if (isRushed || !waits?.(t, m)) break;
         }
       }
       if (modes[t] !== SKIPPED) {
         const way = tasks[t].modes[modes[t]];
         ends[t] = starts[t] + way.duration;
-        for (const { resource, units } of way.uses) this.#profiles[resource].take(starts[t], ends[t], units);
+        for (const { resource, units } of way.uses) {
+          this.#profiles[resource].take(starts[t], ends[t], units);
+          if (way.duration > 0) this.#sequences[resource]?.take(starts[t], ends[t], kind);
+        }
         budget.spend(t, way);
       } else if (!tasks[t].optional) return undefined;
       for (const next of this.#successors[t]) if (--waiting[next] === 0) ready.push(next);
@@ -77,14 +98,24 @@ export class Placer {
     return { starts, modes };
   }
 
-  #earliest({ uses, duration }: Way, from: number): number {
-    let start = from;
+  /** Infinity if the hours have no start left. */
+  #earliest({ uses, duration, starts }: Way, kind: number, from: number): number {
+    let start = starts ? firstIn(starts, from) : from;
     for (let k = 0, agreed = 0; duration > 0 && agreed < uses.length; k = k + 1 < uses.length ? k + 1 : 0) {
-      const found = this.#profiles[uses[k].resource].earliest(start, duration, uses[k].units);
-      agreed = found === start ? agreed + 1 : 1;
+      if (start === Infinity) break;
+      const { resource, units } = uses[k];
+      const free = this.#profiles[resource].earliest(start, duration, units);
+      const ready = this.#sequences[resource]?.earliest(free, duration, kind) ?? free;
+      const found = starts ? firstIn(starts, ready) : ready;
+      agreed = found === start ? agreed + 1 : Number(found === free);
       start = found;
     }
     return start;
+  }
+
+  /** The last start so far on any of a mode's resources, if that is after `from`. */
+  #frontOf({ uses }: Way, from: number): number {
+    return uses.reduce((front, { resource }) => Math.max(front, this.#profiles[resource].lastStart), from);
   }
 }
 

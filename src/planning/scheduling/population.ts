@@ -2,6 +2,7 @@ import type { Random } from '../../core/random.js';
 import type { Board, Scored } from './board.js';
 import type { Greedy } from './greedy.js';
 import type { Assignment } from './instance.js';
+import type { Paced } from './placer.js';
 import { compareScores } from './scores.js';
 
 const SIZE = 80;
@@ -23,14 +24,14 @@ export class Population {
   }
 
   /** Takes in a schedule, makes so many new ones, and returns the best that it holds. */
-  evolve(current: Scored, count: number, random: Random): Scored {
+  *evolve(current: Scored, count: number, random: Random): Paced<Scored> {
     const members = this.#members;
     const any = (): Scored => members[Math.floor(random() * members.length)];
     this.#admit(current);
     for (let made = 0; made < count; made++) {
-      const fresh = members.length < SIZE ? this.#greedy.build(random) : undefined;
-      const built = fresh ?? this.#greedy.blend(any(), any(), random);
-      if (built) this.#admit(this.#greedy.justify(built) ?? built);
+      const fresh = members.length < SIZE ? yield* this.#greedy.build(random) : undefined;
+      const built = fresh ?? (yield* this.#greedy.blend(any(), any(), random));
+      if (built) this.#admit((yield* this.#greedy.justify(built)) ?? built);
     }
     return members.reduce((a, b) => (compareScores(b.scores, a.scores) < 0 ? b : a));
   }

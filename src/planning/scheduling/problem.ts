@@ -1,4 +1,6 @@
 // A scheduling problem and its answer, as plain data. Time is counted in whole steps from 0.
+import type { HolidaySource } from '../../features/holiday-calendar.js';
+import type { Frequency } from '../../series/frequency.js';
 import type { Series } from '../../series/series.js';
 
 export interface ScheduleProblem {
@@ -12,8 +14,11 @@ export interface ScheduleProblem {
   readonly horizon?: Moment;
   /** The date of step 0. Default: the first time that every Series has. */
   readonly start?: string | Date;
-  /** The length of a step, such as `15min`, if no Series gives it. */
-  readonly freq?: string;
+  /** The length of a step, such as `15min`, if no Series gives it. With opening hours, only open times are steps. */
+  readonly freq?: string | Frequency;
+  /** Days on which nothing works, which have no steps: dates, and a country's holidays. */
+  readonly closedDays?: readonly string[];
+  readonly holidays?: HolidaySource;
   /** Of `start`, if no Series gives it. Default UTC. */
   readonly timeZone?: string;
 }
@@ -42,6 +47,10 @@ export interface Mode {
 export interface Task extends Mode {
   readonly name: string;
   readonly modes?: readonly Mode[];
+  /** What a machine must be set up for, such as a colour. */
+  readonly kind?: string;
+  /** Whether it may stop for closed times, and go on after them. Default true. */
+  readonly pauses?: boolean;
   /** Tasks that end before it starts. */
   readonly after?: readonly string[];
   /** The earliest start. */
@@ -66,6 +75,18 @@ export interface Resource {
   readonly total?: number;
   /** The cost of using 1 for one step. */
   readonly price?: OverTime;
+  /** When it works, on the local clock, such as `MON-FRI 06:00-14:00`. Default: always. */
+  readonly hours?: string;
+  readonly closedDays?: readonly string[];
+  /** The open steps that it needs between tasks: one number for any change of kind, or a list. */
+  readonly setup?: number | readonly Setup[];
+}
+
+/** Without `from` or `to`, it holds for any other kind. */
+export interface Setup {
+  readonly from?: string;
+  readonly to?: string;
+  readonly duration: number;
 }
 
 export interface Precedence {
@@ -100,6 +121,8 @@ export interface Placement {
 
 export interface ScheduledTask extends Placement {
   readonly end: number;
+  /** The steps of setup that come before it, if any. */
+  readonly setup?: number;
   /** If the problem has dates. */
   readonly startTime?: string;
   readonly endTime?: string;
@@ -128,6 +151,8 @@ export interface Requirement {
     | 'capacity'
     | 'total'
     | 'zone'
+    | 'hours'
+    | 'setup'
     | 'rule';
   /** Of the task, the resource or the zone. A precedence is named `before -> after`. */
   readonly name: string;

@@ -2,6 +2,7 @@ import type { Supply } from './instance.js';
 
 /** The units of a resource that are still free, as a step function of time. */
 export class Profile {
+  lastStart = 0;
   readonly #levels: Supply['levels'];
   readonly #steps: number[] = [];
   readonly #free: number[] = [];
@@ -12,6 +13,7 @@ export class Profile {
   }
 
   clear(): void {
+    this.lastStart = 0;
     this.#length = this.#levels.length;
     this.#levels.forEach(([from, units], k) => {
       this.#steps[k] = from;
@@ -29,6 +31,7 @@ export class Profile {
   }
 
   take(start: number, end: number, units: number): void {
+    this.lastStart = Math.max(this.lastStart, start);
     for (let k = this.#split(start), last = this.#split(end); k < last; k++) this.#free[k] -= units;
   }
 

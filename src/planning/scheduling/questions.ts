@@ -1,11 +1,12 @@
 // The three things that the search asks of CP-SAT. Each reads the board before it waits, and writes nothing to it.
+import { LagcastError } from '../../core/errors.js';
 import { groupBy } from '../../core/numeric.js';
 import type { Parameters, Reply } from '../cpsat/protocol.js';
 import { Translation } from '../cpsat/translation.js';
 import { rowOf, single } from '../model/linear.js';
 import type { Board, Scored } from './board.js';
 import { Encoding, type Scope } from './encode.js';
-import type { Assignment } from './instance.js';
+import { type Assignment, endOf, type Instance, modesLike } from './instance.js';
 import type { Limits } from './limits.js';
 import { keptOrder } from './neighborhoods.js';
 import { choicesOf } from './windows.js';
@@ -24,6 +25,9 @@ const BRIEF: Parameters = {
   cpModelPresolve: false,
   symmetryLevel: 0,
 };
+
+/** Hours give each start a long list of ranges. With more tasks than this, a model of all that time is too large. */
+const MOST_TASKS_WITH_HOURS = 150;
 
 export interface Asker {
   readonly board: Board;
@@ -45,11 +49,25 @@ export async function askForBetter(
   const { board, stage } = asker;
   const { current, instance, decisions } = board;
   const choices = choicesOf(instance);
-  const encoding = encode(board, { choices, limits: current ? betterThan(current, stage) : [] });
+  const isHeld = instance.objectives.slice(0, stage + 1).includes('makespan');
+  const until =
+    current && !isHeld && instance.tasks.length > MOST_TASKS_WITH_HOURS ? near(instance, current) : undefined;
+  const encoding = encode(board, { choices, limits: current ? betterThan(current, stage) : [], until });
   const translation = new Translation(encoding.problem(encoding.objective(instance.objectives[stage])));
   // The linear relaxation sees how a choice of modes loads each resource.
   const own = { ...parameters, ...(choices.some((open) => open.length > 1) && { linearizationLevel: 1 }) };
   const { answer, bound } = await ask(asker, translation, own, current && decisions.values(current));
+  if (until !== undefined) return { ...answer, bound: -Infinity };
+  if (
+    answer.status === 'infeasible' &&
+    !current &&
+    decisions.reach > 0 &&
+    instance.horizon > (instance.laidOut ?? Infinity)
+  )
+    throw new LagcastError(
+      'UNSUPPORTED',
+      `The rules allow no schedule up to step ${instance.laidOut}, which is as far as the hours are laid out. Give a release for a long wait.`,
+    );
   const proved = answer.status === 'infeasible' ? Infinity : translation.cost(bound);
   return { ...answer, bound: Math.min(proved, current?.scores[stage] ?? Infinity) };
 }
@@ -58,9 +76,18 @@ export async function askForBetter(
 export async function askAround(asker: Asker, current: Scored, free: ReadonlySet<number>): Promise<Answer> {
   const { board, stage } = asker;
   const { instance } = board;
-  const choices = choicesOf(instance).map((open, t) => (free.has(t) ? open : [current.modes[t]]));
+  const choices = choicesOf(instance).map((open, t) =>
+    free.has(t) ? open : modesLike(instance.tasks[t], current.modes[t]),
+  );
   const order = keptOrder(instance, current, free);
-  const encoding = encode(board, { choices, limits: current.scores.slice(0, stage + 1), order, free });
+  const encoding = encode(board, {
+    choices,
+    limits: current.scores.slice(0, stage + 1),
+    until: near(instance, current),
+    order,
+    free,
+    kept: current,
+  });
   const cost = encoding.objective(instance.objectives[stage]);
   return (await ask(asker, new Translation(encoding.problem(cost)), BRIEF)).answer;
 }
@@ -74,7 +101,12 @@ export async function askForCore(
   const { instance } = board;
   const free = new Set<number>();
   const incoming = groupBy(keptOrder(instance, current, free), ({ after }) => after);
-  const encoding = encode(board, { choices: choicesOf(instance), limits: betterThan(current, stage), free });
+  const encoding = encode(board, {
+    choices: choicesOf(instance),
+    limits: betterThan(current, stage),
+    until: near(instance, current),
+    free,
+  });
   const assumed = current.modes.map((mode, t) =>
     encoding.assume([
       rowOf(encoding.isIn(t, mode), 1, 1),
@@ -90,6 +122,12 @@ export async function askForCore(
     parameters,
   });
   return { core: core.map((literal) => assumptions.indexOf(literal)), work, seconds };
+}
+
+/** Where there are hours, the step by which the schedules that are near this one end. */
+function near(instance: Instance, current: Assignment): number | undefined {
+  if (instance.laidOut === undefined || instance.horizon < Infinity) return undefined;
+  return 2 * instance.tasks.reduce((last, _, t) => Math.max(last, endOf(instance, current, t)), 1);
 }
 
 function betterThan({ scores }: Scored, stage: number): number[] {

@@ -13,6 +13,7 @@ import {
 } from '../../core/options.js';
 import { warn } from '../../core/warnings.js';
 import { hasCpSat, INSTALL_CP_SAT } from '../cpsat/processes.js';
+import { Listeners } from '../solve/listeners.js';
 import { type RunOptions, runRules } from '../solve/session.js';
 import { gapOf, type Progress } from '../solve/solve.js';
 import type { Status } from '../solve/solver.js';
@@ -94,11 +95,13 @@ export async function schedule(
   const began = performance.now();
   const seconds = (): number => (performance.now() - began) / 1000;
   const given = checkOptions('schedule', options, optionRules);
-  const { maxWork, gap = 0, seed = 0, signal, neighborhoods = NEIGHBORHOODS, onSolution, onBound } = given;
+  const { maxWork, gap = 0, seed = 0, signal, neighborhoods = NEIGHBORHOODS } = given;
   const { maxSeconds = maxWork ? Infinity : DEFAULT_SECONDS } = given;
   const { workers = maxWork ? 1 : Math.min(availableParallelism(), MOST_DEFAULT_WORKERS) } = given;
   const limits = new Limits(maxSeconds, maxWork ?? Infinity);
   const control: SearchControl = { stop: () => limits.stop(), offer: (tasks) => board.offerByName(tasks) };
+  const heard = new Listeners(control.stop);
+  const [onSolution, onBound] = [heard.guard(given.onSolution), heard.guard(given.onBound)];
   const board: Board = new Board(toInstance(problem), given.rules ?? [], {
     onSchedule: (found) => onSolution?.({ ...found, bound: board.bound, seconds: seconds() }, control),
     onBound: (bound) => onBound?.({ bound, seconds: seconds() }, control),
@@ -117,6 +120,8 @@ export async function schedule(
         'SOLVER_MISSING',
         `Only a greedy schedule was tried, as the CP-SAT solver is not installed. ${INSTALL_CP_SAT}`,
       );
+    // A handler that is still at work may yet offer a schedule.
+    await heard.finish();
     return { ...(await resultOf(board, limits, gap, given.explain ?? true)), seconds: seconds() };
   } finally {
     signal?.removeEventListener('abort', control.stop);

@@ -1,6 +1,6 @@
 import { sum } from '../../core/numeric.js';
 import { commonDenominator } from '../cpsat/fractions.js';
-import { type Assignment, type Instance, SKIPPED } from './instance.js';
+import { type Assignment, type Instance, SKIPPED, workOf } from './instance.js';
 import type { Objective } from './problem.js';
 
 /** What the whole numbers of an objective may add up to, well within what CP-SAT is reliable for. */
@@ -30,7 +30,7 @@ export class Scores {
     const fixed = [...modes.map(({ cost }) => cost), ...tasks.map(({ penalty = 0 }) => penalty)];
     const prices = resources.map(({ price }) => [price].flat());
     const dearest = prices.map((list) => list.reduce((most, price) => Math.max(most, Math.abs(price)), 0));
-    const priced = modes.flatMap(({ uses, duration }) =>
+    const priced = modes.flatMap(({ uses, work: duration }) =>
       uses.filter(({ resource }) => dearest[resource] > 0).map((use) => ({ ...use, duration })),
     );
     this.#cost = scaleFor(
@@ -52,12 +52,14 @@ export class Scores {
   cost(task: number, mode: number, start: number): number {
     const { modes, penalty = 0 } = this.#instance.tasks[task];
     if (mode === SKIPPED) return Math.round(penalty * this.#cost.points);
-    const { uses, duration } = modes[mode];
+    const { uses, work } = modes[mode];
     let { cost } = modes[mode];
     for (const { resource, amount } of uses) {
       const paid = this.#paid[resource];
       const price = this.#instance.resources[resource].price as number;
-      cost += amount * (paid ? paid[start + duration] - paid[start] : price * duration);
+      cost +=
+        amount *
+        (paid ? sum(workOf(modes[mode], start).map(([from, to]) => paid[to] - paid[from])) : price * work);
     }
     return Math.round(cost * this.#cost.points);
   }

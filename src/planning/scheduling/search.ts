@@ -91,7 +91,9 @@ export class Search {
     const random = seededRandom(this.#settings.seed, 'greedy');
     const passes = Math.min(Math.ceil(10_000 / board.instance.tasks.length), 100);
     for (let pass = 0; pass < passes; pass++) {
-      this.#take(this.#greedy.build(pass === 0 ? undefined : random));
+      const built = await this.#limits.pace(this.#greedy.build(pass === 0 ? undefined : random));
+      board.consider(built);
+      if (built && !this.#limits.isOver) board.consider(await this.#limits.pace(this.#greedy.justify(built)));
       await setImmediate();
       if (this.#limits.isOver || board.bounds.every((_, stage) => board.isProved(stage))) return;
     }
@@ -179,7 +181,9 @@ export class Search {
     const size = Math.round(wanted);
     if (kind === 'blend') {
       const began = performance.now();
-      const found = this.#population.evolve(current, Math.ceil(BLEND_TASKS / instance.tasks.length), random);
+      const found = this.#limits.finish(
+        this.#population.evolve(current, Math.ceil(BLEND_TASKS / instance.tasks.length), random),
+      );
       const seconds = (performance.now() - began) / 1000;
       await setImmediate();
       return { status: 'feasible', found, work: BLEND_WORK, seconds };
@@ -211,6 +215,6 @@ export class Search {
   #take(found: Assignment | undefined): void {
     if (!found) return;
     this.#board.consider(found);
-    if (!this.#limits.isStopped) this.#board.consider(this.#greedy.justify(found));
+    if (!this.#limits.isStopped) this.#board.consider(this.#limits.finish(this.#greedy.justify(found)));
   }
 }

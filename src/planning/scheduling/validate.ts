@@ -18,10 +18,12 @@ import {
   text,
 } from '../../core/options.js';
 import { firstRepeat, show } from '../../core/text.js';
+import { holidaySourceRules } from '../../features/holiday-calendar.js';
 import { nameRule } from '../../optimizer/constraints/faults.js';
+import { Frequency } from '../../series/frequency.js';
 import { Series } from '../../series/series.js';
 import { dateRule } from '../../series/time.js';
-import type { Mode, Precedence, Resource, ScheduleProblem, Task, Zone } from './problem.js';
+import type { Mode, Precedence, Resource, ScheduleProblem, Setup, Task, Zone } from './problem.js';
 
 /** Keeps every sum of steps far inside what the solver counts exactly. */
 const MAX_STEPS = 1e9;
@@ -56,7 +58,9 @@ const problemRules: Rules<ScheduleProblem> = {
   objective: either(objective, rule('a list of those', listOf(objective, 1).accepts)),
   horizon: moment,
   start: dateRule,
-  freq: text,
+  freq: either(text, instanceOf(Frequency)),
+  closedDays: listOf(text),
+  holidays: record,
   timeZone: text,
 };
 const modeRules: Rules<Mode> = {
@@ -70,6 +74,8 @@ const taskRules: Rules<Task> = {
   ...modeRules,
   name: required(nameRule),
   modes: listOf(record, 1),
+  kind: nameRule,
+  pauses: boolean,
   after: names,
   release: moment,
   deadline: moment,
@@ -83,7 +89,11 @@ const resourceRules: Rules<Resource> = {
   capacity: either(amount, oneOf(Infinity), ...overTime),
   total: amount,
   price: either(money, ...overTime),
+  hours: text,
+  closedDays: listOf(text),
+  setup: either(steps(0), rule('a list of { from, to, duration }', listOf(record).accepts)),
 };
+const setupRules: Rules<Setup> = { from: nameRule, to: nameRule, duration: required(steps(0)) };
 const precedenceRules: Rules<Precedence> = {
   before: required(nameRule),
   after: required(nameRule),
@@ -99,6 +109,7 @@ export function checkProblem(problem: ScheduleProblem): void {
     resources = [],
     precedences = [],
     zones = [],
+    holidays = {},
   } = checkOptions('The problem', problem, problemRules);
   const owner = (kind: string, { name }: { name?: string }, position: number): string =>
     `${kind} ${typeof name === 'string' ? show(name) : position + 1}`;
@@ -107,7 +118,12 @@ export function checkProblem(problem: ScheduleProblem): void {
     for (const [m, mode] of (task.modes ?? []).entries())
       checkOptions(`${owner('Task', task, t)}, ${owner('mode', mode, m)}`, mode, modeRules);
   });
-  for (const [r, one] of resources.entries()) checkOptions(owner('Resource', one, r), one, resourceRules);
+  checkOptions('The problem: holidays', holidays, holidaySourceRules);
+  resources.forEach((one, r) => {
+    const { setup } = checkOptions(owner('Resource', one, r), one, resourceRules);
+    for (const [k, entry] of typeof setup === 'object' ? setup.entries() : [])
+      checkOptions(`${owner('Resource', one, r)}, setup ${k + 1}`, entry, setupRules);
+  });
   for (const [z, one] of zones.entries()) checkOptions(owner('Zone', one, z), one, zoneRules);
   for (const [p, one] of precedences.entries()) checkOptions(`Precedence ${p + 1}`, one, precedenceRules);
   checkDistinct(

@@ -1,6 +1,15 @@
 // What follows from the precedences and limits alone, with no search.
 import { range, sum } from '../../core/numeric.js';
-import { type Instance, isUsable, type Job, peakOf, SKIPPED, topologicalOrder, unitsOf } from './instance.js';
+import {
+  type Instance,
+  isUsable,
+  type Job,
+  peakOf,
+  SKIPPED,
+  topologicalOrder,
+  unitsOf,
+  type Way,
+} from './instance.js';
 import { combined, type Scores } from './scores.js';
 
 /** For each task that is done, the steps between which it must lie. */
@@ -22,15 +31,18 @@ export function choicesOf(instance: Instance): Choices {
 }
 
 /** The horizon, or if there is none a step by which some best schedule has ended: that of one task after another. */
-export function lastStepOf({ horizon, tasks, links, resources }: Instance): number {
-  if (horizon < Infinity) return horizon;
+export function lastStepOf({ horizon, laidOut = Infinity, tasks, links, resources }: Instance): number {
+  if (Math.min(horizon, laidOut) < Infinity) return Math.min(horizon, laidOut);
+  const longest = ({ duration, uses }: Way): number =>
+    duration +
+    uses.reduce((most, { resource }) => Math.max(most, resources[resource].setup?.longest ?? 0), 0);
   const free = [
     ...tasks.map(({ release }) => release),
     ...resources.map(({ levels }) => levels[levels.length - 1][0]),
   ];
   return (
     free.reduce((a, b) => Math.max(a, b), 0) +
-    sum(tasks.map(({ modes }) => Math.max(...modes.map(({ duration }) => duration)))) +
+    sum(tasks.map(({ modes }) => Math.max(...modes.map(longest)))) +
     sum(links.map(({ lag, maxLag }) => Math.max(lag, -maxLag, 0)))
   );
 }

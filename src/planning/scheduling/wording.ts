@@ -1,17 +1,36 @@
 // Requirements and overloads in words.
 import { show, showList, showNumber } from '../../core/text.js';
-import { stepText } from './calendar.js';
+import { endText, stepText } from './calendar.js';
 import type { Instance, Link } from './instance.js';
 import type { Overload, Requirement } from './problem.js';
 
 export function limitOf({ tasks, index }: Instance, kind: 'release' | 'deadline', task: number): Requirement {
   const { name, [kind]: step } = tasks[task];
-  const verb = kind === 'release' ? 'starts no sooner than' : 'ends by';
-  return { kind, name, text: `${show(name)} ${verb} ${stepText(index, step)}` };
+  const limit =
+    kind === 'release' ? `starts no sooner than ${stepText(index, step)}` : `ends by ${endText(index, step)}`;
+  return { kind, name, text: `${show(name)} ${limit}` };
+}
+
+export function hoursOf({ tasks, resources }: Instance, task: number): Requirement {
+  const { name, modes, pauses } = tasks[task];
+  const limiting = modes
+    .flatMap(({ uses }) => uses.map(({ resource }) => resources[resource]))
+    .filter(({ open }) => open);
+  const names = [...new Set(limiting.map((supply) => supply.name))];
+  const rules = [
+    ...(names.length > 0 ? [`keeps to the hours of ${showList(names)}`] : []),
+    ...(pauses ? [] : ['does not pause']),
+  ];
+  return { kind: 'hours', name, text: `${show(name)} ${rules.join(', and ')}` };
+}
+
+export function setupOf({ resources }: Instance, resource: number): Requirement {
+  const { name } = resources[resource];
+  return { kind: 'setup', name, text: `${show(name)} gets its setup time between tasks` };
 }
 
 export function horizonOf({ horizon, index }: Instance): Requirement {
-  return { kind: 'horizon', name: 'horizon', text: `everything ends by ${stepText(index, horizon)}` };
+  return { kind: 'horizon', name: 'horizon', text: `everything ends by ${endText(index, horizon)}` };
 }
 
 export function precedenceOf(
@@ -45,7 +64,7 @@ export function overloadOf(
 ): Overload {
   const { name, isZone } = resources[resource];
   const names = culprits.map((task) => tasks[task].name);
-  const [from, to] = [figures.from, figures.to].map((step) => stepText(index, step));
+  const [from, to] = [stepText(index, figures.from), endText(index, figures.to)];
   const isMoment = figures.to === figures.from + 1;
   const [needed, available] = [figures.needed, figures.available].map((value) => showNumber(value, 6));
   const need = names.length === 1 ? 'needs' : 'need';
