@@ -8,7 +8,8 @@ import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
 import { checkBrowser } from './package/browser.js';
 import { followPage, typeCheckExamples } from './package/examples.js';
-import { emptyProject, installedProject, run, tool } from './package/project.js';
+import { checkNext } from './package/next.js';
+import { emptyProject, install, installedProject, run, tool } from './package/project.js';
 import { unexportedTypes } from './package/unexported-types.js';
 
 const root = mkdtempSync(join(tmpdir(), 'lagcast-package-'));
@@ -83,6 +84,13 @@ const CHECKS = {
   },
 
   browser: (project) => checkBrowser(project, underNode(project).results),
+
+  tsx(project) {
+    install(project, 'tsx@4');
+    assert.equal(run(join(project, 'tsx'), node, '--import', 'tsx', 'main.ts'), 'true\n');
+  },
+
+  next: checkNext,
 
   // This installs the last commit, and builds it.
   git() {

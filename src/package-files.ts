@@ -19,7 +19,9 @@ export function workerScript(name: string): URL | undefined {
   try {
     // Beside this file in a build, or above it for the CommonJS one, and in the build when this is the source.
     const folders = import.meta.url.endsWith('.ts') ? ['../dist/'] : ['./', '../'];
-    return folders.map((folder) => new URL(`${folder}lagcast-${name}.js`, import.meta.url)).find(existsSync);
+    // A bundler would take `new URL(…, import.meta.url)` for a file to bundle.
+    const here = String(import.meta.url);
+    return folders.map((folder) => new URL(`${folder}lagcast-${name}.js`, here)).find(existsSync);
   } catch {
     return undefined;
   }

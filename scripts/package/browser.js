@@ -9,6 +9,9 @@ import { chromium } from 'playwright-core';
 
 const MOST_KILOBYTES = 550;
 
+export const launchChromium = () =>
+  chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium' });
+
 /** `expected` is what test/package/portable.js gives under Node. */
 export async function checkBrowser(project, expected) {
   const bundle = (contents) =>
@@ -25,7 +28,7 @@ export async function checkBrowser(project, expected) {
   const example = join(project, 'example');
   cpSync(join(project, 'node_modules/lagcast/examples/browser'), example, { recursive: true });
   writeFileSync(join(example, 'bundle.js'), bundle("import './example/main.js';"));
-  const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium' });
+  const browser = await launchChromium();
   try {
     const page = await browser.newPage();
     const errors = [];

@@ -10,6 +10,9 @@ export const run = (cwd, command, ...args) =>
 
 export const tool = (name) => resolve('node_modules/.bin', name);
 
+export const install = (project, ...packages) =>
+  run(project, 'npm', 'install', '--ignore-scripts', '--prefer-offline', '--no-audit', ...packages);
+
 export function emptyProject(folder) {
   mkdirSync(folder);
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
@@ -20,7 +23,7 @@ export async function installedProject(root) {
   run('.', 'npm', 'pack', '--pack-destination', root);
   const [tarball] = readdirSync(root);
   const project = emptyProject(join(root, 'project'));
-  run(project, 'npm', 'install', '--ignore-scripts', '--prefer-offline', '--no-audit', join(root, tarball));
+  install(project, join(root, tarball));
   cpSync('test/package', project, { recursive: true });
   await writeInputs(join(project, 'inputs'));
   return project;

@@ -19,6 +19,7 @@ export interface LagcastWarning {
     | 'EXTRAPOLATION'
     | 'INPUT_ADJUSTED'
     | 'INPUT_IGNORED'
+    | 'INCOMPLETE_HOLIDAYS'
     | 'SOLVER_MISSING'
     | 'STALE_CACHE'
     | 'DAMAGED_MODEL';

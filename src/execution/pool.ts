@@ -6,6 +6,7 @@ import { requireInstalled } from '../core/platform.js';
 import { workerScript } from '../package-files.js';
 import { closedError } from './executor.js';
 import type { Outcome } from './job.js';
+import { loaderFlags } from './loaders.js';
 import { moduleUrl } from './modules.js';
 
 const IDLE_MS = 10_000;
@@ -67,7 +68,7 @@ export class ThreadPool {
       idleTimeout: IDLE_MS,
       maxThreads: this.#size,
       workerData: this.#modules,
-      execArgv: [],
+      execArgv: this.#modules.length > 0 ? loaderFlags(process.execArgv) : [],
       // Otherwise an idle thread blocks, and what an objective has printed stays unprinted.
       atomics: 'disabled',
     });

@@ -40,6 +40,8 @@ interface Holiday {
 
 /** Answers for one day at a time, loading each year once. A day is a count of days since 1970. */
 export class HolidayCalendar {
+  /** The ISO code, however the country was given. */
+  readonly country: string | undefined;
   readonly #source: HolidaySource;
   readonly #library: Holidays | undefined;
   readonly #days = new Map<number, Holiday>();
@@ -55,7 +57,9 @@ export class HolidayCalendar {
       );
     }
     this.#source = source;
-    this.#library = source.country === undefined ? undefined : openLibrary(source.country, source);
+    const opened = source.country === undefined ? undefined : openLibrary(source.country, source);
+    this.#library = opened?.library;
+    this.country = opened?.code;
     for (const date of source.dates ?? [])
       this.#days.set(Math.floor(toStamp(date).wall / DAY), { name: 'Own date', substitute: false });
   }
@@ -107,7 +111,7 @@ export class HolidayCalendar {
   }
 }
 
-function openLibrary(country: string, source: HolidaySource): Holidays {
+function openLibrary(country: string, source: HolidaySource): { library: Holidays; code: string } {
   const Library = holidayLibrary('commonjs');
   const places = new Library();
   const code = pick('country', country, places.getCountries('en'));
@@ -123,7 +127,7 @@ function openLibrary(country: string, source: HolidaySource): Holidays {
   try {
     const library = new Library(place);
     library.getHolidays(2000);
-    return library;
+    return { library, code };
   } catch (cause) {
     // Its CommonJS build fails for countries that use the Chinese calendar. Its ES module is slower to load, but works.
     if (!process.features.require_module) {
@@ -133,7 +137,7 @@ function openLibrary(country: string, source: HolidaySource): Holidays {
         { cause },
       );
     }
-    return new (holidayLibrary('module'))(place);
+    return { library: new (holidayLibrary('module'))(place), code };
   }
 }
 

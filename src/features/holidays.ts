@@ -8,6 +8,7 @@ import { Frequency, type FrequencyLike, frequencyRule } from '../series/frequenc
 import type { TimeIndex } from '../series/time-index.js';
 import { type Covariate, frameOf, wallTimes, zoneOf } from './covariate.js';
 import { HolidayCalendar, type HolidaySource, holidaySourceRules } from './holiday-calendar.js';
+import { warnOfGaps } from './holiday-gaps.js';
 
 /** Distances stop here, so that they are defined before the first and after the last of a user's own dates. */
 const FARTHEST = 366;
@@ -36,7 +37,11 @@ export interface HolidayOptions extends HolidaySource {
 /** Holidays, by the local clock of the series' time zone. */
 export function holidays(options: HolidayOptions): Covariate {
   const features = listOf(oneOf(...Object.keys(FEATURES)), 1);
-  return new HolidayCovariate(checkOptions('holidays', options, { ...holidaySourceRules, features }));
+  const covariate = new HolidayCovariate(
+    checkOptions('holidays', options, { ...holidaySourceRules, features }),
+  );
+  warnOfGaps(covariate.country, options);
+  return covariate;
 }
 
 export interface BusinessDayOptions extends HolidaySource {
@@ -51,11 +56,16 @@ export function businessDays(options: BusinessDayOptions): Frequency {
     freq: frequencyRule,
   });
   const days = new HolidayCalendar(source);
+  warnOfGaps(days.country, source);
   return Frequency.from(freq).closedOn(range(wallTime(2080, 1, 1) / DAY).filter((day) => days.has(day)));
 }
 
 export class HolidayCovariate extends Configured<HolidayOptions> implements Covariate {
   readonly #days = new HolidayCalendar(this.options);
+
+  get country(): string | undefined {
+    return this.#days.country;
+  }
 
   compute(index: TimeIndex): Frame {
     const walls = wallTimes('holidays()', index);

@@ -85,11 +85,11 @@ test('the holidays of every country can be computed', () => {
   const { index } = Series.from(times(366), DAILY);
   const total = (country) =>
     lagcast
-      .holidays({ country })
+      .holidays({ country, dates: [] })
       .compute(index)
       .series('holiday')
       .values.reduce((a, b) => a + b);
   expect(Object.keys(new Holidays().getCountries()).filter((country) => !(total(country) > 0))).toEqual([]);
   // Lunar New Year.
-  expect(lagcast.holidays({ country: 'CN' }).compute(index).series('holiday').values[40]).toBe(1);
+  expect(lagcast.holidays({ country: 'CN', dates: [] }).compute(index).series('holiday').values[40]).toBe(1);
 });

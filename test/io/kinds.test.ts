@@ -249,6 +249,17 @@ describe('pivot tables', () => {
     );
   });
 
+  test('a label that is no period is refused by its line', () =>
+    refuses(
+      lines(
+        'Row Labels,v',
+        '2022,',
+        MONTHS.map((name) => `${name.replace('Mar', 'Mra')},1`),
+      ),
+      'INVALID_TIME',
+      /"Mra" on line 5/,
+    ));
+
   test('months that run past December are not put in the wrong year', () =>
     refuses(
       lines(

@@ -58,7 +58,7 @@ export function addAggregateCommand(program: Command): void {
   const command = program
     .command('aggregate')
     .description('forecast each series with a cached model, and add them up');
-  addRunFlags(addCommonFlags(command))
+  addRunFlags(addCommonFlags(command, ['holidayDates']))
     .option('--weights <weights>', 'such as 1,1,-1 or north=1,south=-1 (default: all 1)', weightList)
     .option('--window-size <steps>', 'of the rolling mean (default: three seasons)', count(1, LIMITS.lag))
     .addOption(

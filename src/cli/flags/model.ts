@@ -12,7 +12,7 @@ import type { Lags } from '../../features/lags.js';
 import { type Location, solar } from '../../features/solar.js';
 import type { Limits } from '../../forecaster/wrappers/limits.js';
 import type { Series } from '../../series/series.js';
-import { count, decimal, jsonObject, lagList, repeated } from './parsers.js';
+import { count, decimal, jsonObject, lagList, repeated, splitDates } from './parsers.js';
 
 export const METHODS = ['ets', 'arima', 'theta', 'mstl', 'intermittent', 'trees', 'naive'] as const;
 
@@ -34,6 +34,7 @@ export interface ModelFlags extends Partial<Location> {
   readonly exclude?: readonly string[];
   readonly country?: string;
   readonly state?: string;
+  readonly holidayDates?: readonly string[];
 }
 
 /** Those that `predict` has no use for, because the saved model holds them. */
@@ -77,6 +78,11 @@ export function addModelFlags(command: Command): Command {
     )
     .option('--country <code>', 'add the holidays of a country, such as US')
     .option('--state <code>', 'and of one of its states')
+    .option(
+      '--holiday-dates <dates>',
+      'more holidays, past and coming, with commas between',
+      repeated(String),
+    )
     .option('--latitude <degrees>', 'with --longitude, add sunrise, sunset and elevation', decimal)
     .option('--longitude <degrees>', 'east is positive', decimal)
     .option('--lags <lags>', 'use trees over these lags: a count, or a list such as 1,2,24', lagList)
@@ -128,9 +134,17 @@ export function seasonsFor({ index, length }: Series, { season }: ModelFlags): n
   return season ? [season] : calendarSeasons(index, length - 2);
 }
 
-export function placeCovariates({ country, state, latitude, longitude }: ModelFlags): Covariate[] {
+export function placeCovariates({
+  country,
+  state,
+  holidayDates,
+  latitude,
+  longitude,
+}: ModelFlags): Covariate[] {
   const covariates: Covariate[] = [];
-  if (country !== undefined || state !== undefined) covariates.push(holidays({ country, state }));
+  const dates = splitDates(holidayDates);
+  if ((country ?? state ?? dates) !== undefined)
+    covariates.push(holidays({ country, state, ...(dates && { dates }) }));
   if (latitude !== undefined || longitude !== undefined)
     covariates.push(solar({ latitude, longitude } as Location));
   return covariates;

@@ -84,3 +84,8 @@ function itemsOf(text: string): string[] {
     .split(',')
     .map((item) => item.trim().replace(/^"(.*)"$/, '$1'));
 }
+
+/** The dates of a repeated flag, each value of which may list several. */
+export function splitDates(lists: readonly string[] | undefined): string[] | undefined {
+  return lists?.flatMap((list) => list.split(/[\s,]+/)).filter(Boolean);
+}

@@ -4,6 +4,7 @@ import { type ReadOptions, readRules } from '../../io/options.js';
 import { readDays } from '../../io/times/days.js';
 import { Frequency, type FrequencyLike } from '../../series/frequency.js';
 import type { CommonFlags } from './common.js';
+import { splitDates } from './parsers.js';
 
 /** The reader's options for the flags. */
 export async function readOptionsOf(flags: CommonFlags): Promise<ReadOptions> {
@@ -39,14 +40,15 @@ export async function readOptionsOf(flags: CommonFlags): Promise<ReadOptions> {
   );
 }
 
-function lessHolidays({ country, state, freq = 'B' }: CommonFlags): FrequencyLike {
+function lessHolidays({ country, state, holidayDates, freq = 'B' }: CommonFlags): FrequencyLike {
   return businessDays({
     country,
     state,
+    dates: splitDates(holidayDates),
     freq: /business|clock/i.test(Frequency.from(freq).unit) ? freq : 'B',
   });
 }
 
 async function daysOf(text: string): Promise<string[]> {
-  return /^\d{4}-\d\d-\d\d\s*(?:,|$)/.test(text) ? text.split(/[\s,]+/).filter(Boolean) : readDays(text);
+  return /^\d{4}-\d\d-\d\d\s*(?:,|$)/.test(text) ? (splitDates([text]) as string[]) : readDays(text);
 }

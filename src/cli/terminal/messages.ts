@@ -1,10 +1,11 @@
 /** The library's names for things, and what a user of the command types for them. */
 const FLAGS: readonly [RegExp, string][] = [
   [/set timeColumn to null/g, 'use --no-time-column'],
-  [/(?<=\bset )(freq|decimal|encoding|format|country|sheet|table|layout)\b/gi, '--$1'],
+  [/(?<=\bset )(freq|decimal|encoding|format|country|state|sheet|table|layout)\b/gi, '--$1'],
   [/^(freq)\b/g, '--$1'],
   [/set repair to false/g, 'use --no-repair'],
   [/\bholidays\(\{ country \}\)/g, '--country'],
+  [/\bholidays\(\{ dates \}\)/g, '--holiday-dates'],
   [/(?<=as |or )exog(?=[.,])/g, '--exog'],
   [/\bpastExogLags\b/g, '--past-exog-lags'],
   [/\bpastExog\b/g, '--past-exog'],

@@ -3,8 +3,8 @@ import { LagcastError } from '../../core/errors.js';
 import { range } from '../../core/numeric.js';
 import { show } from '../../core/text.js';
 import type { ReadOptions } from '../options.js';
-import { type Cell, sampleOf, type Table } from '../table.js';
-import { monthOf } from '../times/date-text.js';
+import { type Cell, mostly, sampleOf, type Table } from '../table.js';
+import { looksLikeDate, monthOf } from '../times/date-text.js';
 import { isSummaryLabel } from '../total-labels.js';
 import { warnOfAsides } from './asides.js';
 
@@ -21,12 +21,8 @@ const LEVELS = ['day', 'month', 'quarter'] as const;
 /** The rows of the finest level, each with the year above it. The others are subtotals. */
 export function nestedPeriods(table: Table, { timeColumn }: ReadOptions): Table | undefined {
   if (timeColumn !== undefined || table.timeColumn !== undefined) return undefined;
-  const columns = range(Math.min(table.names.length - 1, 5)).filter((column) => {
-    const cells = sampleOf(table, column);
-    const isLabel = (cell: Cell): boolean => labelOf(cell, table.names[column]) !== undefined;
-    return cells.some(isLabel) && cells.every((cell) => isLabel(cell) || isSummaryLabel(cell));
-  });
-  if (columns.length === 0) return undefined;
+  const columns = labelColumns(table);
+  if (columns.length === 0 || columns.length === table.names.length) return undefined;
   const labelAt = (row: number): Label | undefined => {
     const cells = columns.map((column) => table.cell(row, column));
     if (cells.some(isSummaryLabel)) return {};
@@ -39,6 +35,12 @@ export function nestedPeriods(table: Table, { timeColumn }: ReadOptions): Table 
   if (!level || !head.some((label) => label?.year) || head.every((label) => !label?.[level] || label.year))
     return undefined;
 
+  // Amounts may lie between 1600 and 2100 too, but do not keep their value for months.
+  const years = new Set(head.map((label) => label?.year).filter(Boolean));
+  if (years.size > 1 + head.filter((label) => label?.[level]).length / 2) return undefined;
+
+  const others = range(table.names.length).filter((column) => !columns.includes(column));
+  const hasValues = (row: number): boolean => others.some((column) => table.cell(row, column) !== '');
   const rows: number[] = [];
   const times: string[] = [];
   const skipped: number[] = [];
@@ -46,7 +48,18 @@ export function nestedPeriods(table: Table, { timeColumn }: ReadOptions): Table 
   for (let row = 0; row < table.rowCount; row++) {
     const label = labelAt(row);
     const year = label?.year ?? above.year;
-    if (!label || (label[level] && year === undefined)) return undefined;
+    if (!label || (label[level] && year === undefined)) {
+      const text = show(
+        columns
+          .map((column) => table.cell(row, column))
+          .join(' ')
+          .trim(),
+      );
+      throw new LagcastError(
+        'INVALID_TIME',
+        `${text} on ${table.where(row)} ${label ? 'has no year above it' : 'is no year, quarter, month or day, as the other labels are'}. Correct or remove the row.`,
+      );
+    }
     const own = label.year === undefined || label.year === above.year ? above : { year };
     if (label[level]) {
       checkTurn(table, row, own, label);
@@ -56,8 +69,7 @@ export function nestedPeriods(table: Table, { timeColumn }: ReadOptions): Table 
     } else skipped.push(row);
     above = { ...own, ...label };
   }
-  const others = range(table.names.length).filter((column) => !columns.includes(column));
-  const totals = skipped.filter((row) => others.some((column) => table.cell(row, column) !== ''));
+  const totals = skipped.filter(hasValues);
   if (totals.length > 0)
     warnOfAsides(
       totals.length,
@@ -72,6 +84,20 @@ export function nestedPeriods(table: Table, { timeColumn }: ReadOptions): Table 
     delimiter: table.delimiter,
     timeColumn: table.names[columns[0]],
   };
+}
+
+/** Among the first columns, one that has years and those that have finer periods. Beside a column of dates, none. */
+function labelColumns(table: Table): number[] {
+  const samples = range(Math.min(table.names.length, 5)).map((column) => sampleOf(table, column));
+  if (samples.some((cells) => mostly(cells, looksLikeDate))) return [];
+  const labels = samples.map((cells, column) =>
+    cells.filter((cell) => !isSummaryLabel(cell)).map((cell) => labelOf(cell, table.names[column])),
+  );
+  const found = range(samples.length).filter(
+    (column) => labels[column].filter(Boolean).length > 0.8 * labels[column].length,
+  );
+  const dated = found.find((column) => labels[column].some((label) => label?.year));
+  return found.filter((column) => column === dated || !labels[column].some((label) => label?.year));
 }
 
 function labelOf(cell: Cell, name: string): Label | undefined {
