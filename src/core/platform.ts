@@ -14,7 +14,7 @@ export { inspect } from 'node:util';
 
 let quota: number | undefined;
 
-/** The cores that the process may use. Before Node 22.12, `availableParallelism` overlooks a container's quota. */
+/** The cores that the process may use. Before libuv 1.49, as in Node 20, `availableParallelism` overlooks a container's quota. */
 export function cores(): number {
   quota ??= cpuQuota((path) => readFileSync(/* turbopackIgnore: true */ path, 'utf8'));
   return Math.min(availableParallelism(), quota);

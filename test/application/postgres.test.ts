@@ -78,6 +78,37 @@ describe.skipIf(!bin)('rows from PostgreSQL', () => {
     ).toBe(2);
   });
 
+  // The 30 hours take in the one that Berlin skips.
+  const HOURS =
+    "SELECT timestamptz '2024-03-30 09:00+01' + n * interval '1 hour' AS instant, n FROM generate_series(0, 29) AS n";
+  const LOCAL = `SELECT instant AT TIME ZONE 'Europe/Berlin' AS local, instant, n FROM (${HOURS}) AS hours`;
+
+  describe.each(['UTC', 'America/New_York', 'Asia/Kolkata'])('under TZ=%s', (zone) => {
+    test.each([
+      ['a plain timestamp, in the result', 'local AS time', (result) => result],
+      ['a plain timestamp, as text', 'local::text AS time', ({ rows }) => rows],
+      ['a timestamptz, in the result', 'instant AS time', (result) => result],
+      ['a DATE and a TIME, in the result', 'local::date AS day, local::time AS clock', (result) => result],
+      ['a DATE and a TIME, as rows', 'local::date AS day, local::time AS clock', ({ rows }) => rows],
+    ])('%s keeps its clock', async (_, columns, pick) => {
+      vi.stubEnv('TZ', zone);
+      const result = await client.query(`SELECT ${columns}, n FROM (${LOCAL}) AS times`);
+      expect(String(toFrame(pick(result), { timeZone: 'Europe/Berlin' }).index)).toBe(
+        '2024-03-30T09:00:00+01:00 to 2024-03-31T15:00:00+02:00 (h)',
+      );
+    });
+
+    test('a DATE in the result is its day in any timeZone', async () => {
+      vi.stubEnv('TZ', zone);
+      const result = await client.query(
+        "SELECT date '2024-03-01' + n AS day, n FROM generate_series(0, 3) AS n",
+      );
+      expect(toFrame(result, { timeZone: 'Europe/Berlin' }).index.at(0)).toBe(
+        Date.parse('2024-03-01T00:00+01:00'),
+      );
+    });
+  });
+
   test('a TIMESTAMPTZ is an instant', async () => {
     vi.stubEnv('TZ', 'Asia/Tokyo');
     const { rows } = await client.query(

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { HolidayCalendar } from '../../src/features/holiday-calendar.js';
-import { holidays, Series } from '../../src/index.js';
-import { expectError, times } from '../support/helpers.js';
+import { businessDays, holidays, Series } from '../../src/index.js';
+import { csv, lagcast } from '../support/command.js';
+import { expectError, takeWarnings, times } from '../support/helpers.js';
 
 const day = (date) => Date.parse(date) / 864e5;
 
@@ -37,4 +38,30 @@ test('a region adds its own holidays', () => {
   expect([has('KATH'), has('EVANG')]).toEqual([true, false]);
   expectError(() => has('X'), 'INVALID_OPTION', /region of BY.*"KATH"/);
   expectError(() => holidays({ country: 'DE', region: 'KATH' }), 'INVALID_OPTION', /Set state/);
+});
+
+test('a country with incomplete holidays warns, until dates or a state mend them', () => {
+  holidays({ country: 'India' });
+  businessDays({ country: 'gb' });
+  expect(takeWarnings()).toEqual([
+    expect.stringMatching(/^INCOMPLETE_HOLIDAYS: .* IN .*dates/),
+    expect.stringMatching(/August bank holiday.*set state/),
+  ]);
+  const isHoliday = (options, start) =>
+    holidays(options)
+      .compute(Series.from([0], { start, freq: 'D' }).index)
+      .series('holiday').values[0];
+  expect(isHoliday({ country: 'GB', state: 'ENG' }, '2024-08-26')).toBe(1);
+  expect(isHoliday({ country: 'IN', dates: ['2024-10-31'] }, '2024-10-31')).toBe(1);
+});
+
+test('the command takes more holidays', () => {
+  // Every eleventh day is quiet, and so is the next to come.
+  const content = csv('date,y', 88, (i) => (i % 11 === 0 ? 10 : 100 + (i % 3)));
+  const args = ['forecast', '-', '--horizon', '2', '--method', 'arima', '--season', '1', '--country', 'IN'];
+  expect(lagcast(args, content).stderr).toContain('--holiday-dates');
+  const dates = times(9, (k) => new Date(Date.UTC(2024, 0, 1 + 11 * k)).toISOString().slice(0, 10));
+  const { rows, stderr } = lagcast([...args, '--holiday-dates', dates.join()], content);
+  expect(stderr).not.toContain('incomplete');
+  expect(rows.map((row) => Number(row[2]) < 50)).toEqual([true, false]);
 });

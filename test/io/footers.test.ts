@@ -1,9 +1,16 @@
 import { readFileSync } from 'node:fs';
-import { Field, RecordBatchStreamWriter, Schema, Table, TimestampMillisecond } from 'apache-arrow';
+import {
+  Field,
+  RecordBatchStreamWriter,
+  Schema,
+  Table,
+  TimestampMillisecond,
+  tableFromIPC,
+} from 'apache-arrow';
 import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, test } from 'vitest';
-import { readFrame } from '../../src/index.js';
+import { readFrame, toFrame } from '../../src/index.js';
 import { expectRejection, repoPath, takeWarnings, times } from '../support/helpers.js';
 
 function parquet(columns, kvMetadata) {
@@ -121,4 +128,25 @@ test('several sheets of data are listed', async () => {
   });
   await expectRejection(readFrame(behindCover), 'INVALID_OPTION', /"Table 1", "Table 2".*set sheet/);
   expect((await readFrame(behindCover, { sheet: 'Table 2' })).length).toBe(36);
+});
+
+// These files were written by pandas 3.0 and pyarrow 24.
+const written = (name) => readFileSync(repoPath(`test/fixtures/files/${name}`));
+
+test.each([
+  ['pandas-range-of-years.parquet', '2015-01-01 to 2019-01-01 (YS)'],
+  ['pandas-nameless-years.parquet', '2015-01-01 to 2019-01-01 (YS)'],
+  ['pandas-range-of-years.arrows', '2015-01-01 to 2019-01-01 (YS)'],
+  ['pandas-periods.arrows', '2024-03-01 to 2024-07-01 (MS)'],
+])('the index of %s is the time', async (name, extent) => {
+  const frame = name.endsWith('.arrows')
+    ? toFrame(tableFromIPC(written(name)))
+    : await readFrame(written(name));
+  expect([String(frame.index), frame.series('y').toArray()]).toEqual([extent, [5, 3, 8, 4, 9]]);
+});
+
+test("Arrow's decimals of every width keep their sign, and a date joins a time of day", () => {
+  const frame = toFrame(tableFromIPC(written('date-time-decimals.arrows')));
+  expect(frame.index.format(2)).toBe('2024-03-01T11:00:00+00:00');
+  expect(frame.columns.map((name) => frame.series(name).toArray())).toEqual(times(4, () => [-2.35, 0.1, 7]));
 });

@@ -391,6 +391,11 @@ describe('times', () => {
     warned(warning);
   });
 
+  test('a day on each row, with its latest time first', async () => {
+    const content = csv(`date,${times(24, (k) => `${23 - k}:00`)}`, 2, () => times(24));
+    expect(await summary(content)).toBe('value: 2024-01-01T00:00 to 2024-01-02T23:00 (h) 0');
+  });
+
   test('a day in each column, and times that are series', async () => {
     const down = lines(
       `time,${times(3, day)}`,

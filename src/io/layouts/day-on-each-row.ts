@@ -86,14 +86,20 @@ function dateColumnsOf(table: Table): string[] | undefined {
     : undefined;
 }
 
-/** `00:30`, `1 AM` or `00:00-00:30`, in equal steps. A last 00:00 ends the day. */
+/** `00:30`, `1 AM` or `00:00-00:30`, in equal steps. A 00:00 that stands by the latest time, and not the earliest, ends the day. */
 function namedClocks(names: readonly string[]): Clocks | undefined {
   const all = names.map((name) => {
     const text = CLOCK.exec(name)?.[1];
     return text === undefined ? undefined : makeStamp(1970, 1, 1, text)?.wall;
   });
-  const columns = range(names.length).filter((column) => all[column] !== undefined);
-  const times = columns.map((column, k) => all[column] || (k > 0 ? DAY : 0));
+  const later = range(names.length)
+    .filter((column) => all[column])
+    .sort((a, b) => Number(all[a]) - Number(all[b]));
+  const midnights = range(names.length).filter((column) => all[column] === 0);
+  const ends = (column: number): boolean =>
+    Math.abs(column - later[later.length - 1]) < Math.abs(column - later[0]);
+  const columns = [...midnights.filter((column) => !ends(column)), ...later, ...midnights.filter(ends)];
+  const times = columns.map((column) => all[column] || (ends(column) ? DAY : 0));
   const step = times[1] - times[0];
   const isEven =
     times.length >= LEAST_TIMES && step > 0 && times.every((time, k) => time === times[0] + k * step);

@@ -75,7 +75,12 @@ function dateAndClock(columns: Columns, isDate: (cell: Cell) => boolean): number
   const isNamed = (column: number): boolean => CLOCK_NAME.test(table.names[column]);
   const clocks = all.filter((column) => {
     if (mostly(samples[column], isClock)) return isNamed(column) || repeats;
-    if (!isNamed(column) || !repeats || !samples[column].every(looksLikeNumber)) return false;
+    if (
+      !isNamed(column) ||
+      !repeats ||
+      samples[column].some((cell) => !looksLikeNumber(cell) || /^0\d/.test(String(cell)))
+    )
+      return false;
     // Hours, or clock times without a colon, such as 30, 100 and 130.
     const numbers = samples[column].map(Number);
     const isMilitary = numbers.some((number) => number >= 100);
@@ -153,7 +158,7 @@ function namedColumn(columns: Columns): number[] | undefined {
 
 function labelledPeriods(columns: Columns): number[] | undefined {
   const { table, samples } = columns;
-  // The last column is the values, even if they are all like 2001.05.
+  // The last column is the values, even if they are all like 2001.05. No value is written as 001.2024.
   const labelled = range(samples.length).filter(
     (column) =>
       periodsOf(samples[column].map(String), table.names[column]) &&

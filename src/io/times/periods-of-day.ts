@@ -5,6 +5,7 @@ import { findName, show } from '../../core/text.js';
 import { DAY, HOUR, monthNumber, weekday } from '../../series/civil.js';
 import { fillsGaps, type WrittenTimes } from '../../series/place.js';
 import { Zone } from '../../series/zone.js';
+import { parseNumber } from '../number-text.js';
 import type { LayoutOptions } from '../options.js';
 import { sampleOf, type Table } from '../table.js';
 
@@ -45,9 +46,10 @@ export function findPeriodColumn(
 
 /** A column of whole numbers that run through a day, or an hour further where the clocks go back. */
 export function periodColumn(table: Table, column: number): PeriodColumn | undefined {
-  if (!sampleOf(table, column).every((cell) => /^\d{1,3}(?:\.0+)?$/.test(String(cell)))) return undefined;
+  if (!sampleOf(table, column).every((cell) => Number.isInteger(parseNumber(String(cell), '.'))))
+    return undefined;
   const numbers = Float64Array.from(range(table.rowCount), (row) =>
-    Number.parseFloat(String(table.cell(row, column))),
+    parseNumber(String(table.cell(row, column)), '.'),
   );
   const different = [...new Set(numbers)];
   const perDay = PERIODS_IN_A_DAY.find((count) => [count, count + count / 24].includes(different.length));
