@@ -7,17 +7,15 @@ import { reportingProgress } from './core/progress.js';
 import { RecentCache } from './core/recent-cache.js';
 import { fromState } from './core/state.js';
 import { type Outcome, perform } from './execution/job.js';
-import { startTsx } from './execution/loaders.js';
+import { hookedRequire } from './execution/loaders.js';
 import { loadModules } from './execution/modules.js';
 import type { ThreadTask } from './execution/pool.js';
 
 const modules: string[] = workerData;
-const loading = startTsx(modules[0])
-  .then(() => loadModules(modules))
-  .then(
-    () => undefined,
-    (error: unknown) => error,
-  );
+const loading = loadModules(modules, hookedRequire(modules)).then(
+  () => undefined,
+  (error: unknown) => error,
+);
 const sessions = new RecentCache(2);
 
 export default async function run({ job, session, shared, input, progress }: ThreadTask): Promise<Outcome> {

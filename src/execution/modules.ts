@@ -20,10 +20,11 @@ export function moduleUrl(module: string | URL): string {
 /** Imports a user's modules, which register their code. A default export that is a function is the objective. */
 export async function loadModules(
   modules: readonly (string | URL)[],
+  load: (url: string) => Promise<unknown> = importInstalled,
 ): Promise<((...args: never[]) => unknown) | undefined> {
   let objective: ((...args: never[]) => unknown) | undefined;
   for (const module of modules) {
-    const loaded = await importInstalled<{ default?: unknown }>(moduleUrl(module)).catch((cause) => {
+    const loaded = await (load(moduleUrl(module)) as Promise<{ default?: unknown }>).catch((cause) => {
       throw new LagcastError(
         'INVALID_FILE',
         `Cannot load the module ${show(String(module))}: ${cause.message}`,

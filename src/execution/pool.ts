@@ -68,7 +68,7 @@ export class ThreadPool {
       idleTimeout: IDLE_MS,
       maxThreads: this.#size,
       workerData: this.#modules,
-      execArgv: this.#modules.length > 0 ? loaderFlags(process.execArgv) : [],
+      execArgv: loaderFlags(this.#modules),
       // Otherwise an idle thread blocks, and what an objective has printed stays unprinted.
       atomics: 'disabled',
     });

@@ -75,12 +75,7 @@ function dateAndClock(columns: Columns, isDate: (cell: Cell) => boolean): number
   const isNamed = (column: number): boolean => CLOCK_NAME.test(table.names[column]);
   const clocks = all.filter((column) => {
     if (mostly(samples[column], isClock)) return isNamed(column) || repeats;
-    if (
-      !isNamed(column) ||
-      !repeats ||
-      samples[column].some((cell) => !looksLikeNumber(cell) || /^0\d/.test(String(cell)))
-    )
-      return false;
+    if (!isNamed(column) || !repeats || !samples[column].every(looksLikeNumber)) return false;
     // Hours, or clock times without a colon, such as 30, 100 and 130.
     const numbers = samples[column].map(Number);
     const isMilitary = numbers.some((number) => number >= 100);
@@ -162,7 +157,8 @@ function labelledPeriods(columns: Columns): number[] | undefined {
   const labelled = range(samples.length).filter(
     (column) =>
       periodsOf(samples[column].map(String), table.names[column]) &&
-      (column < samples.length - 1 || !samples[column].every(looksLikeNumber)),
+      (column < samples.length - 1 ||
+        samples[column].some((cell) => !looksLikeNumber(cell) || /^0\d/.test(String(cell)))),
   );
   const column = finest(columns, labelled);
   return column === undefined ? undefined : [column];
