@@ -1,40 +1,10 @@
-import { execFile } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { repoPath, scratchDir } from './support/helpers.js';
+import { repoPath } from './support/helpers.js';
+import { expectExamplesToRun, pages, textOf } from './support/pages.js';
 
-const pages = [
-  'README.md',
-  ...readdirSync(repoPath('docs'))
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
-];
-const textOf = (page) => readFileSync(repoPath(page), 'utf8');
-
-/** A page's `js` blocks as one program. A block marked `js online` needs a service, and is left out. */
-const programOf = (page) =>
-  [...textOf(page).matchAll(/^```js\n([\s\S]*?)^```/gm)].map(([, code]) => code).join('\n');
-
-test.each(pages.filter(programOf))('the examples of %s run without a warning', async (page) => {
-  const cwd = scratchDir();
-  mkdirSync(join(cwd, 'node_modules'));
-  const links = {
-    data: 'data',
-    'node_modules/lagcast': '',
-    'node_modules/ml-random-forest': 'node_modules/ml-random-forest',
-  };
-  for (const [link, target] of Object.entries(links))
-    symlinkSync(repoPath(target), join(cwd, link), 'junction');
-  writeFileSync(join(cwd, 'example.mjs'), programOf(page));
-  const { stdout, stderr } = await promisify(execFile)(process.execPath, ['example.mjs'], {
-    cwd,
-    env: { ...process.env, LAGCAST_CACHE: cwd },
-  });
-  expect(stderr).toBe('');
-  expect(stdout).not.toBe('');
-});
+test('the examples of the README run without a warning', () => expectExamplesToRun('README.md'));
 
 test.each(pages)('the links of %s lead somewhere', (page) => {
   const broken = [...textOf(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].filter(

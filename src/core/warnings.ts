@@ -56,6 +56,17 @@ export function warningLimit(most: number): <T>(action: () => T) => T {
   };
 }
 
+/** Runs `action` without the warnings of one code, which the caller has given in its own words. */
+export function withoutWarning<T>(code: LagcastWarning['code'], action: () => T): T {
+  const outer = admits;
+  admits = (other) => other !== code && outer(other);
+  try {
+    return action();
+  } finally {
+    admits = outer;
+  }
+}
+
 export function warn(code: LagcastWarning['code'], message: string): void {
   if (!admits(code)) return;
   if (listeners.size === 0) printWarning(message, code);

@@ -1,4 +1,5 @@
 // A fit as a job, so that it can run on another thread or machine.
+import { onAbort } from '../core/abort.js';
 import { boolean, callable, instanceOf, type Rules } from '../core/options.js';
 import { inTwoStages } from '../core/progress.js';
 import type { Trained } from '../evaluation/scoring.js';
@@ -72,7 +73,7 @@ export async function learnElsewhere(
       failure.abort(error);
     }
   };
-  signal?.addEventListener('abort', stop);
+  const stopListening = onAbort(signal, stop);
   try {
     report(0);
     const learnt = await runOne(
@@ -88,7 +89,7 @@ export async function learnElsewhere(
     failure.signal.throwIfAborted();
     return learnt;
   } finally {
-    signal?.removeEventListener('abort', stop);
+    stopListening();
   }
 }
 

@@ -1,9 +1,11 @@
 // The forecasts of a fitted model as tables, here or as a job.
 import { defineJob } from '../execution/job.js';
 import { Frame } from '../series/frame.js';
+import { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
 import type { Forecaster } from './forecaster.js';
 import type { PredictOptions } from './origins.js';
+import type { DataOptions } from './tracks.js';
 
 /** A frame for each series, by its name: `forecast`, and the bounds of any `levels`. */
 export function forecastFrames(
@@ -29,10 +31,14 @@ interface Request {
   readonly levels: number[] | undefined;
 }
 
-/** Each input is a chunk of a panel, as `lastWindow` with its covariates. */
+/** Some series of a panel, up to the forecast, with their covariates. */
+interface Chunk extends DataOptions {
+  readonly series: readonly Series[];
+}
+
 export const forecastJob = defineJob(
   'forecast',
-  ({ forecaster, horizon, levels }: Request, chunk: PredictOptions) => [
-    ...forecastFrames(forecaster, horizon, levels, chunk),
+  ({ forecaster, horizon, levels }: Request, { series, ...tables }: Chunk) => [
+    ...forecastFrames(forecaster, horizon, levels, { lastWindow: new Panel(series), ...tables }),
   ],
 );

@@ -1,3 +1,4 @@
+import { getEventListeners } from 'node:events';
 import { afterAll, expect, test } from 'vitest';
 import {
   autoForecaster,
@@ -89,4 +90,16 @@ test('tune, autoForecaster and the training handler make their final fit on the 
   };
   await trainNewModel({ ...options, promote: true, executor });
   expect(jobs).toEqual(['fit', 'compareVersions']);
+});
+
+test('many fits share one listener of a signal, and all stop with it', async () => {
+  const controller = new AbortController();
+  const fits = Array.from({ length: 12 }, () =>
+    new ForecasterRecursive({ lags: 2 })
+      .fitAsync(seasonal(50), { signal: controller.signal })
+      .catch((error) => error),
+  );
+  expect(getEventListeners(controller.signal, 'abort')).toHaveLength(1);
+  controller.abort('enough');
+  expect(new Set(await Promise.all(fits))).toEqual(new Set(['enough']));
 });

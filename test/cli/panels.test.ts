@@ -23,7 +23,10 @@ describe('a ragged panel', () => {
     const trained = run('train', file, '--horizon 3 --end-dev 2021-03-01', dir);
     expect(trained.rows.map((row) => row.slice(0, 3))).toEqual(times(3, (k) => [`s${k}`, 'true', 'missing']));
     expect(new Set(trained.rows.map((row) => row[4])).size).toBe(1);
-    expect(run('predict', file, '--horizon 3 --level 80', dir).stdout).toBe(forecast.stdout);
+    for (const workers of [1, 2])
+      expect(run('predict', file, `--horizon 3 --level 80 --workers ${workers}`, dir).stdout).toBe(
+        forecast.stdout,
+      );
     expect(run('train', file, '--horizon 3', dir).rows[0].slice(0, 3)).toEqual(['s0', 'false', 'fresh']);
 
     // Another file in the same folder gets a model of its own.

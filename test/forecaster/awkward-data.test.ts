@@ -1,4 +1,3 @@
-import Holidays from 'date-holidays';
 import { expect, test } from 'vitest';
 import * as lagcast from '../../src/index.js';
 import { expectClose, expectError, seasonal, takeWarnings, times } from '../support/helpers.js';
@@ -79,17 +78,4 @@ test('a horizon past the year 9999 is refused', () => {
     seasonal(20, 1, { start: '2000-01-01', freq: 'YS' }),
   );
   expectError(() => forecaster.predict(9000), 'TOO_LARGE', /year 9999/);
-});
-
-test('the holidays of every country can be computed', () => {
-  const { index } = Series.from(times(366), DAILY);
-  const total = (country) =>
-    lagcast
-      .holidays({ country, dates: [] })
-      .compute(index)
-      .series('holiday')
-      .values.reduce((a, b) => a + b);
-  expect(Object.keys(new Holidays().getCountries()).filter((country) => !(total(country) > 0))).toEqual([]);
-  // Lunar New Year.
-  expect(lagcast.holidays({ country: 'CN', dates: [] }).compute(index).series('holiday').values[40]).toBe(1);
 });

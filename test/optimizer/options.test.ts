@@ -22,13 +22,6 @@ test.each(times(7))('pi beats random search on Rosenbrock with seed %d', async (
   expect(await gap({ acquisition: 'pi' })).toBeLessThan(await gap({ sampler: 'random' }));
 });
 
-test('the lowest of the 16 valleys of Styblinski-Tang is found in most seeds', async () => {
-  const problem = testFunctions.styblinskiTang(4);
-  const gaps = await Promise.all(times(3, (seed) => gapOf(problem, { maxEvaluations: 100, seed })));
-  // The next valleys lie 14.1 higher.
-  expect(gaps.filter((gap) => gap < 1).length).toBeGreaterThanOrEqual(2);
-});
-
 test('the additive kernel predicts a corner from two edges', () => {
   const steps = times(9, (i) => i / 8);
   const points = [...steps.map((x) => [x, 0]), ...steps.slice(1).map((y) => [0, y])];

@@ -122,7 +122,7 @@ async function byPanelModel(
   const size = forecaster.setup.model.coherence ? targets.length : CHUNK_SERIES;
   const chunks = range(Math.ceil(targets.length / size)).map((k) => {
     const { panel, ...tables } = asPanel(targets.slice(k * size, (k + 1) * size));
-    return { lastWindow: panel, ...tables };
+    return { series: panel.ids.map((id) => panel.series(id)), ...tables };
   });
   const request = { forecaster, horizon: horizonOf(flags), levels: flags.level };
   const work = { jobs: chunks.length, values: sum(targets.map(({ series }) => series.length)) };

@@ -1,5 +1,5 @@
 import { clamp, range } from '../../core/numeric.js';
-import { warn, warningLimit } from '../../core/warnings.js';
+import { warn, warningLimit, withoutWarning } from '../../core/warnings.js';
 import type { Coherence, Forecast, Model, Range } from '../../evaluation/model.js';
 import { baselineForecast } from '../../evaluation/naive.js';
 import { forecastWherePossible, train } from '../../evaluation/scoring.js';
@@ -47,7 +47,7 @@ export function hierarchyModel(
     method === 'bottomUp' ? placeOf(track) >= sums.length : method !== 'topDown' || placeOf(track) === 0;
   // Every series is needed for the others to add up, so the naive stands in where one is too short.
   const base = wrapper(inner, {
-    learn: (tracks, like) => train(inner, tracks, like).fit,
+    learn: (tracks, like) => withoutWarning('SERIES_ENDED', () => train(inner, tracks, like).fit),
     forecast(fit, all) {
       const isOver = endedAt(all);
       return mapGroups(
