@@ -152,3 +152,7 @@ export function spreadOver<Item>(items: readonly Item[], most: number): Item[] {
   const stride = Math.ceil(items.length / most);
   return items.filter((_, i) => i % stride === 0);
 }
+
+export function joinMaps<Key, Value>(maps: readonly ReadonlyMap<Key, Value>[]): Map<Key, Value> {
+  return new Map(maps.flatMap((map) => [...map]));
+}

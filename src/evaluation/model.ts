@@ -67,6 +67,8 @@ export interface Model<Fit = unknown> extends Omit<ForecastModel<Fit>, 'update' 
   /** A model that makes costly choices may keep those of `like`, a fit to more of the same data. */
   learn(tracks: readonly Track[], like?: Fit): Fit;
   forecast(fit: Fit, origins: readonly Origin[]): Forecast[];
+  /** Present if fits to parts of a panel, in order, can be made into the very fit to all of it. */
+  join?(fits: readonly Fit[]): Fit;
   /** The one-step forecast of each value of each track, NaN where there is none. */
   fitted(fit: Fit, tracks: readonly Track[]): Float64Array[];
   /** A track's values, with NaN for those that the model does not believe or gives no weight. */

@@ -24,7 +24,7 @@ import type { Frame } from '../series/frame.js';
 import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
 import type { TimeIndex } from '../series/time-index.js';
-import { learnElsewhere } from './fit-job.js';
+import { learnInChunks } from './chunked-fit.js';
 import { Forecaster } from './forecaster.js';
 import {
   checkMethodTakesOptions,
@@ -141,7 +141,7 @@ export async function backtest<Data extends Series | Panel>(
   const { executor = inline, signal, onShare } = checked;
   const learnt =
     groups.length === 1 && isPanel(tracks) && (executor !== inline || onShare)
-      ? await learnElsewhere(
+      ? await learnInChunks(
           forecaster.clone(),
           trainable(model, splitOf(groups[0], tracks, timeline).training),
           {

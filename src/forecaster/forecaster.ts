@@ -8,8 +8,9 @@ import type { Frame } from '../series/frame.js';
 import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
 import type { TimeIndex } from '../series/time-index.js';
+import { learnInChunks } from './chunked-fit.js';
 import { type Explanation, explainForecasts, type Importance, rankImportances } from './explanation.js';
-import { type FitAsyncOptions, fitAsyncRules, learnElsewhere } from './fit-job.js';
+import { type FitAsyncOptions, fitAsyncRules } from './fit-job.js';
 import { type FitInfo, type FitStamp, stampNow } from './fit-stamp.js';
 import { type Fitted, type ForecasterState, fittedData } from './fitted.js';
 import { checkInputsAreUsed, warnOfUnlearnt } from './idle-inputs.js';
@@ -109,7 +110,7 @@ export abstract class Forecaster<
     const checked = checkOptions('fitAsync', options, fitAsyncRules);
     const training = snapshot(this.tracksOf(data, checked));
     const turn = ++this.#turns;
-    const { fit, calibrations } = await learnElsewhere(this.clone(), training, checked);
+    const { fit, calibrations } = await learnInChunks(this.clone(), training, checked);
     if (turn < this.#settledTurn) return this;
     return this.#hold({ fit, training, current: training, calibrations, stamp: stampNow() }, turn);
   }

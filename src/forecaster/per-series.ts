@@ -1,4 +1,4 @@
-import { groupBy } from '../core/numeric.js';
+import { groupBy, joinMaps } from '../core/numeric.js';
 import { checkOptions, instanceOf, required } from '../core/options.js';
 import { mapWithProgress } from '../core/progress.js';
 import { register } from '../core/state.js';
@@ -70,6 +70,7 @@ export function perSeries(model: Model): Model<Map<string, unknown>> {
         () =>
           new Map(mapWithProgress(tracks, (track) => [track.id, model.learn([track], like?.get(track.id))])),
       ),
+    join: joinMaps,
     forecast: (fits, origins) => bySeries(fits, origins, (fit, own) => model.forecast(fit, own)),
     explain: (fits, origins) => bySeries(fits, origins, (fit, own) => termsOf(model, fit, own)),
     fitted: (fits, tracks) =>

@@ -1,12 +1,16 @@
 import { getEventListeners } from 'node:events';
 import { afterAll, expect, test } from 'vitest';
+import { toState } from '../../src/core/state.js';
 import {
   autoForecaster,
+  calendar,
   defaultForecaster,
   ForecasterCustom,
   ForecasterDirect,
   ForecasterRecursive,
   GradientBoostingRegressor,
+  LogTransform,
+  Panel,
   Ridge,
   Series,
   threadExecutor,
@@ -14,6 +18,7 @@ import {
   tune,
 } from '../../src/index.js';
 import { expectRejection, scratchDir, seasonal, takeWarnings } from '../support/helpers.js';
+import { KINDS } from '../support/kinds.js';
 
 const y = seasonal(120);
 const linear = () => new ForecasterRecursive({ lags: 7, estimator: new Ridge() });
@@ -103,3 +108,27 @@ test('many fits share one listener of a signal, and all stop with it', async () 
   controller.abort('enough');
   expect(new Set(await Promise.all(fits))).toEqual(new Set(['enough']));
 });
+
+test.each(['ets', 'arima', 'recursive'])(
+  'a panel under %s is fitted in chunks, to the same state',
+  async (kind) => {
+    const panel = Panel.from(Object.fromEntries([...'abcde'].map((id, k) => [id, seasonal(60, k).slice(k)])));
+    const options = {
+      limits: { min: 0 },
+      covariates: [calendar({ fields: ['weekend'] })],
+      targetTransforms: [new LogTransform()],
+    };
+    const pool = threadExecutor({ workers: 2 });
+    const jobs = [];
+    const executor = {
+      ...pool,
+      open(job, shared) {
+        jobs.push(job.name);
+        return pool.open(job, shared);
+      },
+    };
+    const spread = await KINDS[kind](options).fitAsync(panel, { executor }).finally(pool.close);
+    expect(jobs).toEqual(['fitChunk']);
+    expect(toState(spread.fitted.fit)).toEqual(toState(KINDS[kind](options).fit(panel).fitted.fit));
+  },
+);

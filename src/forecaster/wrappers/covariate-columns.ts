@@ -37,6 +37,12 @@ export function withCovariateColumns(model: Model, covariates: readonly Covariat
       hadExog: tracks.some(({ exog }) => exog),
       inner: model.learn(tracks.map(whole), like?.inner),
     }),
+    join:
+      model.join &&
+      ((fits) => ({
+        hadExog: fits.some(({ hadExog }) => hadExog),
+        inner: model.join?.(fits.map(({ inner }) => inner)),
+      })),
     originsIn: ahead,
     trackIn: (_, track) => ({ track: whole(track) }),
   });

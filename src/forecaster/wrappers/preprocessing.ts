@@ -1,7 +1,7 @@
 // Cleaning and target transforms around any model.
 
 import { withContext } from '../../core/errors.js';
-import { mean, tabulate } from '../../core/numeric.js';
+import { joinMaps, mean, tabulate } from '../../core/numeric.js';
 import type { Forecast, Model, Terms } from '../../evaluation/model.js';
 import { unless } from '../../evaluation/scoring.js';
 import {
@@ -79,6 +79,12 @@ export function withPreprocessing(model: Model, steps: SeriesSteps): Model<Prepr
       const prepared = tracks.map((track) => prepare({ params }, track, track.series.length).track);
       return { params, inner: model.learn(prepared, like?.inner) };
     },
+    join:
+      model.join &&
+      ((fits) => ({
+        params: joinMaps(fits.map(({ params }) => params)),
+        inner: model.join?.(fits.map(({ inner }) => inner)),
+      })),
     batch: BATCH_ORIGINS,
     originsIn: (fit, origins) => origins.map((origin) => passageOf(fit, origin)),
     trackIn(fit, whole) {

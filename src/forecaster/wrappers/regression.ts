@@ -1,6 +1,6 @@
 // Covariates for a model that cannot read them: their effect is taken out of the target, and added back to the forecast.
 
-import { range } from '../../core/numeric.js';
+import { joinMaps, range } from '../../core/numeric.js';
 import type { Model } from '../../evaluation/model.js';
 import { seasonOf } from '../../evaluation/seasons.js';
 import {
@@ -82,6 +82,12 @@ export function withRegression(
   return wrapper<RegressionFit>(model, {
     usesExog: model.usesExog || !ignoresExog,
     innerFit: ({ inner }) => inner,
+    join:
+      model.join &&
+      ((fits) => ({
+        effects: joinMaps(fits.map(({ effects }) => effects)),
+        inner: model.join?.(fits.map(({ inner }) => inner)),
+      })),
     originsIn,
     trackIn,
     featureNames: (fit) => [...(model.featureNames?.(fit.inner) ?? []), ...namesOf(fit)],

@@ -59,6 +59,7 @@ export function wrapper<Fit = unknown>(model: Model, changes: Changes<Fit>): Mod
   return {
     ...traitsOf(model),
     learn: (tracks, like) => model.learn(tracks, like) as Fit,
+    join: changes.learn ? undefined : (model.join as Model<Fit>['join']),
     forecast: (fit, origins) =>
       through(fit, origins, (inner, passages) =>
         model.forecast(innerFit(fit), inner).map((forecast, i) => {
