@@ -33,7 +33,8 @@ let codes: ReadonlySet<string> | undefined;
 
 /** The parts of a number that has a currency, a multiplier or both. */
 export function splitAmount(text: string): Amount | undefined {
-  const [, sign, before, number, gap, after, closing] = (text.length <= 60 && PARTS.exec(text)) || [];
+  const [, sign, before, number, gap, after, closing] =
+    (text.length <= 60 && PARTS.exec(text.replace(/(?<=\d)[.,][-–]{1,2}(?=\s|$)/, ''))) || [];
   if (number === undefined) return undefined;
   const isCurrency = (word: string): boolean => {
     if (CURRENCY.test(word) || PLAIN_CODE.test(word)) return true;
@@ -74,8 +75,9 @@ const MOST_LABELS = 40;
 
 /** Whether the known cells of a column, most of which are no plain numbers, are amounts. */
 export function areAmounts(cells: readonly Cell[]): boolean {
-  if (cells.filter(looksLikeAmount).length < 0.9 * cells.length) return false;
   const different = new Set(cells);
+  const amounts = new Set([...different].filter(looksLikeAmount));
+  if (cells.filter((cell) => amounts.has(cell)).length < 0.9 * cells.length) return false;
   return (
     different.size > Math.min(MOST_LABELS, cells.length / 2) ||
     [...different].some((cell) => /\d[.,]\d/.test(String(cell)) || splitAmount(String(cell))?.currency)

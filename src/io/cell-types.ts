@@ -25,12 +25,15 @@ const TRUTH = /^(?:(true)|false)$/i;
 export const FOR_NUMBERS =
   'For numbers, remove the unit, or add a word that marks a missing value to naValues.';
 
+type Kind = 'numbers' | 'amounts' | 'text';
+
 /** Gives each column of a table its type, judging by all its cells. */
 export class ColumnReader {
   readonly #table: Table;
   readonly #options: TableOptions;
   readonly #forcedText: readonly number[];
   readonly #naValues: ReadonlySet<string>;
+  readonly #kinds = new Map<number, Kind>();
 
   constructor(table: Table, options: TableOptions) {
     this.#table = table;
@@ -45,15 +48,12 @@ export class ColumnReader {
 
   /** Whether a column is text: by the option, or because most of its known cells are neither numbers nor amounts. */
   isText(column: number): boolean {
-    return this.#forcedText.includes(column) || (this.hasLetters(column) && !areAmounts(this.#known(column)));
+    return this.#forcedText.includes(column) || this.#kindOf(column) === 'text';
   }
 
   /** Whether most of the known cells are no plain numbers. Amounts such as `0.5M` can then still be ids. */
   hasLetters(column: number): boolean {
-    const cells = this.#known(column);
-    return (
-      2 * cells.filter((cell) => looksLikeNumber(cell) || TRUTH.test(cell as string)).length < cells.length
-    );
+    return this.#kindOf(column) !== 'numbers';
   }
 
   /** If a column is text only because its quantities are in a form that is not read, the words that say so. */
@@ -128,6 +128,16 @@ export class ColumnReader {
         `${name} mixes ${showList([...currencies], 5)}, which were not converted. Give it one currency.`,
       );
     return values;
+  }
+
+  #kindOf(column: number): Kind {
+    let kind = this.#kinds.get(column);
+    if (kind) return kind;
+    const cells = this.#known(column);
+    const numbers = cells.filter((cell) => looksLikeNumber(cell) || TRUTH.test(cell as string)).length;
+    kind = 2 * numbers >= cells.length ? 'numbers' : areAmounts(cells) ? 'amounts' : 'text';
+    this.#kinds.set(column, kind);
+    return kind;
   }
 
   /** The first thousand cells that are not missing. */

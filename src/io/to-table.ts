@@ -83,7 +83,7 @@ function endOfData(sheet: Sheet, first: number, width: number): number {
     const [text, ...rest] = cellsOf(sheet, record);
     return (
       !isValue(text) &&
-      /^\D.*[\s:：。]|^\(?\d+\)? \p{L}{3,}[ )]/su.test(String(text)) &&
+      /^\D.*[\s:：。]|^\(?\d+\)? \p{L}{4}/su.test(String(text)) &&
       rest.every((cell) => cell === '')
     );
   };

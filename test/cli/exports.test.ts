@@ -141,6 +141,7 @@ describe('columns that are not forecast unasked', () => {
     ['Gare', () => 72_503],
     ['LATITUDE', () => 40.77],
     ['QN_3', (i) => (i < 9 ? 10 : 3)],
+    ['Month', () => 1],
     ['promo', (i) => Number(i % 5 === 0)],
     ['open', (i) => i % 7 > 0],
   ])('%s', async (name, value) => {

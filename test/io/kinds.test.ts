@@ -78,6 +78,10 @@ describe('numbers', () => {
     ],
     [['950', '990', '1.1K'], [950, 990, 1100], /"1.1K", which was read as 1100/],
     [['3,80M', '912,5K', '-1,1B', '-'], [3_800_000, 912_500, -1.1e9, null], /read as 3800000/],
+    [
+      ['kr 1 200,-', 'kr 95,50'],
+      [1200, 95.5],
+    ],
     [['USD 12', 'EUR 13'], [12, 13], /mixes "USD", "EUR"/],
   ])('%j', async (cells, expected, warning) => {
     expect(await valuesOf(column(cells))).toEqual(expected);
@@ -163,6 +167,7 @@ describe('totals and notes', () => {
     ['subtotals', [rows.slice(0, 4), 'Week 1 Total,10', rows.slice(4), '2024-01-05 - 2024-01-08 total,26']],
     ['a note inside', [rows.slice(0, 4), 'New tills from here', rows.slice(4)]],
     ['notes of several cells', [rows, 'Source:,Our tills', 'Rows:,8', '1) Provisional,', 'Sent by a, b, c']],
+    ['the year and month of a pivot table', ['2024,36', 'Qtr1,36', 'Jan,36', rows]],
     ['a count of rows', [rows, '(8 rows)']],
   ])('%s', async (_, body) => {
     expect(await valuesOf(lines('date,v', body))).toEqual(times(8, (i) => i + 1));
@@ -303,6 +308,42 @@ describe('times', () => {
     ).toBe(`v: ${extent} 11`);
     expect(await summary(`name,${all}\nv,7,8,11`)).toBe(`v: ${extent} 11`);
     warned(warning, warning);
+  });
+
+  test('the months and quarters of financial years', async () => {
+    const [year, month] = [(i) => `${2021 + i}-${22 + i}`, (m) => MONTHS[(m + 3) % 12]];
+    const down = times(24, (m) => `${year(Math.floor(m / 12))},${month(m)},${m}`);
+    const across = lines(
+      `Year,${times(12, month)}`,
+      times(2, (i) => `${year(i)},${times(12, (m) => 12 * i + m)}`),
+    );
+    for (const content of [
+      lines('Year,Month,value', down),
+      lines('Year,Month,value', down.toReversed()),
+      across,
+    ])
+      expect(await summary(content)).toBe('value: 2021-04-01 to 2023-03-01 (MS) 23');
+    await refuses(lines('Year,Month,v', down.toSorted()), 'INVALID_TIME', /in which month/);
+    const quarters = lines(
+      'FY,Quarter,v',
+      times(8, (q) => `${year(q >> 2)},Q${(q % 4) + 1},${q}`),
+    );
+    expect(await summary(quarters)).toBe('v: 2021-01-01 to 2022-10-01 (QS) 7');
+    warned(/began in January/);
+  });
+
+  test.each([
+    (d) => `Fri Mar 0${d} 2024 09:00:00 GMT+0000 (Coordinated Universal Time)`,
+    (d) => `Fri Mar  ${d} 09:00:00 UTC 2024`,
+  ])('dates as a program prints them, %#', async (write) => {
+    expect(
+      await summary(
+        lines(
+          't,v',
+          times(3, (i) => `${write(i + 1)},${i}`),
+        ),
+      ),
+    ).toMatch(/^v: 2024-03-01.* to 2024-03-03.* 2$/);
   });
 
   test('a period that closes the books is no month', () =>

@@ -23,6 +23,8 @@ const CODE_NAME =
   /(?:^| )(?:id|code|zip|postcode|fips|sku|ean)$|^id |^(?:order|invoice|receipt|ticket|transaction|customer|account|station|store|site|meter|serial) ?(?:id|no|nr|num|number|#)$/;
 const PLACE_NAME =
   /(?:^| )(?:stations?|stn|site|store|meter|sensor|wban|usaf|wmo|no|nr|number|lat|latitude|lon|long|lng|longitude|elev|elevation|altitude)(?: |$)/;
+const CALENDAR_NAME =
+  /^(?:year|yr|quarter|month|mnth|week|day|weekday|dow|hour|hr|minute|day ?of ?(?:week|month|year))$/;
 const FLAG_NAME = /flag(?: |$)|^(?:is|has) |^(?:qn|qc|qa|q)(?: |$)|(?:^| )(?:quality|status|qc)(?: |$)/;
 
 const isBinary = ({ variety, least, most }: Shape): boolean => variety === 2 && least === 0 && most === 1;
@@ -30,6 +32,7 @@ const isBinary = ({ variety, least, most }: Shape): boolean => variety === 2 && 
 /** Kinds of numeric column that describe the rows, and measure nothing. */
 const DESCRIBING: ((own: Shape, others: readonly Shape[]) => boolean)[] = [
   ({ words, isWhole }) => isWhole && CODE_NAME.test(words),
+  ({ words, isWhole }) => isWhole && CALENDAR_NAME.test(words),
   ({ words, variety }) => variety === 1 && PLACE_NAME.test(words),
   ({ variety, isWhole, least, count }) => variety === 1 && isWhole && least >= 1000 && count >= MANY,
   ({ words, variety, isWhole, most }) => isWhole && variety < MANY && most <= 100 && FLAG_NAME.test(words),

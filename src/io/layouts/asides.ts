@@ -1,19 +1,19 @@
 // Rows that have no time because they are no data: totals and notes, above, below and inside a table.
-import { range } from '../../core/numeric.js';
+import { groupBy, range } from '../../core/numeric.js';
 import { findName, show } from '../../core/text.js';
 import { warn } from '../../core/warnings.js';
 import { looksLikeAmount } from '../amount-text.js';
 import { cellsOf, isValue, type Sheet } from '../formats/sheet.js';
 import { parseNumber } from '../number-text.js';
 import type { ReadOptions } from '../options.js';
-import type { Cell, Table } from '../table.js';
-import { looksLikeDate } from '../times/date-text.js';
+import { type Cell, mostly, type Table } from '../table.js';
+import { looksLikeDate, monthOf, splitDate } from '../times/date-text.js';
 import { findStatedTime } from '../times/find-time.js';
 import { mayBePeriod } from '../times/period-labels.js';
 import { isSummaryLabel, isTotalLabel } from '../total-labels.js';
 
-/** The rows at each end that are looked at. A table that has no aside there is not searched further. */
-const ENDS = 500;
+/** The rows at each end that are looked at: a year of days. A table that has no aside there is not searched further. */
+const ENDS = 400;
 
 /** The records of totals and notes, of which it warns. The data starts at the record `first`, under `names`. */
 export function findAsides(
@@ -22,39 +22,46 @@ export function findAsides(
   first: number,
   options: ReadOptions,
 ): number[] {
-  const count = sheet.recordCount - first;
-  if (names.length < 2 || count < 3) return [];
+  if (names.length < 2 || sheet.recordCount - first < 3) return [];
   const time = timeColumnsOf(sheet, names, first, options);
-  const ends =
-    count <= 2 * ENDS ? range(count) : range(2 * ENDS).map((i) => (i < ENDS ? i : count - 2 * ENDS + i));
-  const isTimeless = (row: number): boolean =>
-    time.some((column) => !mayBeTime(sheet.cell(first + row, column), time.length > 1));
-  let asides: number[];
-  if (time.length === 0) asides = loneTotal(sheet, first);
-  else if (!ends.some(isTimeless)) return [];
-  else {
-    const timeless = new Set(
-      range(count)
-        .filter(isTimeless)
-        .map((row) => first + row),
-    );
-    const data = range(count)
-      .map((row) => first + row)
-      .filter((record) => !timeless.has(record));
-    if (data.length < 2) return [];
-    const isOutside = (record: number): boolean => record < data[0] || record > data[data.length - 1];
-    const isAside = (record: number): boolean => {
-      const cells = cellsOf(sheet, record);
-      return (
-        isSummary(cells, time) ||
-        isNote(cells, time, record > data[data.length - 1]) ||
-        (isOutside(record) && timeless.size < 20 && addsUp(sheet, record, data, time))
-      );
-    };
-    asides = [...timeless].filter(isAside);
-  }
+  const asides = time.length === 0 ? loneTotal(sheet, first) : timelessAsides(sheet, first, time);
   if (asides.length > 0) warnOfAsides(asides.length, sheet.where(asides[0]), cellsOf(sheet, asides[0]));
   return asides;
+}
+
+function timelessAsides(sheet: Sheet, first: number, time: readonly number[]): number[] {
+  const count = sheet.recordCount - first;
+  const ends = range(Math.min(count, 2 * ENDS)).map(
+    (i) => first + (i < ENDS ? i : Math.max(count - 2 * ENDS, 0) + i),
+  );
+  const isTimeless = (record: number): boolean =>
+    time.some((column) => !mayBeTime(sheet.cell(record, column), time.length > 1));
+  if (!ends.some(isTimeless)) return [];
+
+  // Above its days, a pivot table names each year and month, and gives their sums.
+  const hasDays =
+    time.length === 1 &&
+    mostly(
+      ends.map((record) => sheet.cell(record, time[0])),
+      isDay,
+    );
+  const isHeading = (record: number): boolean => hasDays && isPeriodName(String(sheet.cell(record, time[0])));
+  const kinds = groupBy(
+    range(sheet.recordCount).slice(first),
+    (record) => isTimeless(record) || isHeading(record),
+  );
+  const [timeless = [], data = []] = [kinds.get(true), kinds.get(false)];
+  if (data.length < 2) return [];
+  return timeless.filter((record) => {
+    const cells = cellsOf(sheet, record);
+    const isBelow = record > data[data.length - 1];
+    return (
+      isHeading(record) ||
+      isSummary(cells, time) ||
+      isNote(cells, time, isBelow) ||
+      ((isBelow || record < data[0]) && timeless.length < 20 && addsUp(sheet, record, data, time))
+    );
+  });
 }
 
 export function warnOfAsides(count: number, where: string, cells: readonly Cell[]): void {
@@ -95,6 +102,15 @@ function mayBeTime(cell: Cell, isPart: boolean): boolean {
   if (typeof cell !== 'string' || /^\d[\d\s:./T+-]*Z?$/.test(cell)) return true;
   if (cell === '' || isSummaryLabel(cell)) return false;
   return isValue(cell) || mayBePeriod(cell) || (isPart && /^[\p{L}\d:.]{1,10}$/u.test(cell));
+}
+
+function isDay(cell: Cell): boolean {
+  const parts = splitDate(String(cell));
+  return parts !== undefined && parts.months === undefined;
+}
+
+function isPeriodName(text: string): boolean {
+  return /^(?:(?:19|20)\d\d|Q(?:tr)? ?[1-4])$/i.test(text) || monthOf(text) !== undefined;
 }
 
 /** It says so where its time should be, or has no time at all and says so elsewhere. */

@@ -8,6 +8,7 @@ import { toTable } from '../to-table.js';
 import { findAsides } from './asides.js';
 import { dayOnEachRow } from './day-on-each-row.js';
 import { influx, statisticsOffice } from './exports.js';
+import { partsOfFinancialYears } from './financial-years.js';
 import { oneFrequency } from './frequencies.js';
 import { nestedPeriods } from './nested-periods.js';
 import { seriesOnRows } from './series-on-rows.js';
@@ -24,6 +25,7 @@ const OF_SHEETS: ((sheet: Sheet, options: ReadOptions) => Table | undefined)[] =
 /** Each of these may reshape what the one before it left. */
 const OF_TABLES: ((table: Table, options: ReadOptions) => Table | undefined)[] = [
   nestedPeriods,
+  partsOfFinancialYears,
   yearByMonth,
   dayOnEachRow,
   oneFrequency,

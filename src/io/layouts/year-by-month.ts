@@ -6,6 +6,7 @@ import { looksLikeNumber, parseNumber } from '../number-text.js';
 import type { ReadOptions } from '../options.js';
 import { type Cell, columnOf, mostly, sampleOf, type Table } from '../table.js';
 import { monthOf } from '../times/date-text.js';
+import { firstOfTwoYears } from '../times/period-labels.js';
 
 /** A row for each year and a column for each month or quarter, as one series. Totals beside them are left out. */
 export function yearByMonth(table: Table, options: ReadOptions): Table | undefined {
@@ -38,17 +39,23 @@ export function yearByMonth(table: Table, options: ReadOptions): Table | undefin
       ? String(monthOf(table.names[column].replace(/\.$/, ''))).padStart(2, '0')
       : `Q${table.names[column].at(-1)}`,
   );
-  if (
+  const turns =
     labels.every((label, k) => Number(label) === ((Number(labels[0]) + k - 1) % 12) + 1) &&
     labels.includes('01') &&
-    labels[0] !== '01'
-  ) {
+    labels[0] !== '01';
+  const spansTwo = years.length > 0 && years.every((cell) => firstOfTwoYears(String(cell)));
+  if (spansTwo && isMonthly && !turns) return undefined;
+  if (turns && !spansTwo) {
     throw new LagcastError(
       'INVALID_TIME',
       `Each row starts in ${show(table.names[periods[0]])}, so its months could be in its year and the next, or the one before. ` +
-        'Give each row one calendar year.',
+        'Give each row one calendar year, or name both, as in 2023-24.',
     );
   }
+  const timeOf = (cell: Cell, label: string): string =>
+    spansTwo && !isMonthly
+      ? `${cell} ${label}`
+      : `${Number(yearOf(cell)) + Number(turns && label < labels[0])}-${label}`;
   const source = (row: number): number => Math.floor(row / periods.length);
   const valueAt = (row: number): Cell => table.cell(source(row), periods[row % periods.length]);
   // The months of the last year that are still to come.
@@ -58,7 +65,7 @@ export function yearByMonth(table: Table, options: ReadOptions): Table | undefin
     names: ['time', 'value', ...ids.map((column) => table.names[column])],
     rowCount,
     cell(row, column) {
-      if (column === 0) return `${yearOf(table.cell(source(row), year))}-${labels[row % periods.length]}`;
+      if (column === 0) return timeOf(table.cell(source(row), year), labels[row % periods.length]);
       return column === 1 ? valueAt(row) : table.cell(source(row), ids[column - 2]);
     },
     where: (row) => `${table.where(source(row))}, ${show(table.names[periods[row % periods.length]])}`,
@@ -68,5 +75,5 @@ export function yearByMonth(table: Table, options: ReadOptions): Table | undefin
 }
 
 function yearOf(cell: Cell): string {
-  return String(parseNumber(String(cell), '.'));
+  return String(firstOfTwoYears(String(cell)) ?? parseNumber(String(cell), '.'));
 }

@@ -76,6 +76,8 @@ const SPELLINGS: [RegExp, (m: RegExpExecArray) => DateParts | undefined][] = [
   [/^((?:19|20)\d\d)-([0-3]\d\d)(?:T(\d.*))?$/, (m) => inYear(Number(m[1]), Number(m[2]), m[3])],
   [COMPACT, (m) => fixed(m[1], m[2], m[3], `${m[4]}:${m[5]}:${m[6] ?? '00'}${m[7] ?? ''}`)],
   [EAST_ASIAN, (m) => fixed(m[1], m[2], m[3], m[4])],
+  // JavaScript adds the name of the zone.
+  [/^(.+ GMT[+-]\d{4}) \(.+\)$/, (m) => splitDate(m[1])],
   [DAY_NAME_YEAR, (m) => named(m[3], m[2], m[1], m[4])],
   [NAME_DAY_YEAR, (m) => named(m[3], m[1], m[2], m[4])],
   [NAME_YEAR, (m) => named(m[2], m[1])],
@@ -86,6 +88,11 @@ const SPELLINGS: [RegExp, (m: RegExpExecArray) => DateParts | undefined][] = [
   ],
   [IN_ERA, (m) => splitDate(ERAS[m[1]] + (m[2] === '元' ? 1 : Number(m[2])) + m[3])],
   [/^(1[0-4]\d)(\/\d\d\/\d\d|年.+)$/, (m) => splitDate(ERAS.民國 + Number(m[1]) + m[2])],
+  // As the Unix `date` prints it.
+  [
+    /^(\p{L}{3}) +(\d\d?) (\d\d:\d\d:\d\d(?: UTC| GMT| [+-]\d{4})?) (\d{4})$/u,
+    (m) => named(m[4], m[1], m[2], m[3]),
+  ],
   // After a time of day, brackets hold a zone, which must not be dropped.
   [WEEKDAY_AFTER, (m) => (m[1].includes(':') ? undefined : splitDate(m[2] ? `${m[1]} ${m[2]}` : m[1]))],
   [/[\uFF01-\uFF5E\u3000]/, (m) => splitDate(m.input.normalize('NFKC'))],
@@ -93,7 +100,8 @@ const SPELLINGS: [RegExp, (m: RegExpExecArray) => DateParts | undefined][] = [
 
 /** Splits a date in any of the forms that docs/files.md lists, or returns undefined. */
 export function splitDate(text: string): DateParts | undefined {
-  if (text.length > 60 || !/[\d０-９]/.test(text)) return undefined;
+  // Most cells that are asked about are plain numbers, which no spelling takes.
+  if (text.length > 90 || /^-?\d*\.?\d*$/.test(text) || !/[\d０-９]/.test(text)) return undefined;
   for (const [pattern, read] of SPELLINGS) {
     const match = pattern.exec(text);
     const parts = match && read(match);

@@ -9,7 +9,7 @@ import { DAY_OF_YEAR_NAME, isCompactDate, QUARTER_NAME } from './time-parts.js';
 import { WEEK_NAME } from './weeks.js';
 
 const TIME_NAME =
-  /^(?:ds|t|ts|dt|step|index|period|day|week|month|year|epoch|unix|fecha|datum|data|zeit|jahr)$|(?:^|[\s_.(-])(?:date|time|datetime|timestamp|epoch)(?:$|[\s_.(-])|^unixtime|^time_?idx$|^nth (?:hour|day|week|month)$|^(?:iso|epi|mmwr|year|yr)[\s_-]*(?:week|wk|month)$|^y{4}(?:ww|mm|ddd)/i;
+  /^(?:ds|t|ts|dt|step|index|period|day|week|month|year|epoch|unix|fecha|datum|data|zeit|jahr)$|(?:^|[\s_.(-])(?:date|datum|time|datetime|timestamp|epoch)(?:$|[\s_.(-])|^unixtime|^time_?idx$|^nth (?:hour|day|week|month)$|^(?:iso|epi|mmwr|year|yr)[\s_-]*(?:week|wk|month)$|^y{4}(?:ww|mm|ddd)/i;
 const CLOCK_NAME = /^(?:time|hour|hr|he|hour.?ending|clock|time.of.day|uhrzeit|zeit|stunde|hora|heure|ora)$/i;
 const CLOCK_TEXT = /^\d\d?:\d\d/;
 const PART_NAMES = [

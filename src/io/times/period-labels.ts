@@ -21,6 +21,8 @@ const GAP = '[-/.,\\s]*';
 
 const whole = (source: string): RegExp => new RegExp(`^(?:${source})$`, 'i');
 
+const YEARS = whole(FINANCIAL_YEAR);
+
 /** A year and a part of it, in either order. */
 const eitherWay = (year: string, part: string, rest: Omit<Spelling, 'pattern'>): Spelling[] =>
   [year + GAP + part, part + GAP + year].map((source) => ({ ...rest, pattern: whole(source) }));
@@ -58,7 +60,7 @@ const SPELLINGS: Spelling[] = [
     isFinancial: true,
   },
   // 2011-12 alone is a month.
-  { pattern: whole(FINANCIAL_YEAR), write: first, accepts: (labels) => labels.length > 1 },
+  { pattern: YEARS, write: first, accepts: (labels) => labels.length > 1 },
   { pattern: whole(`${YEAR}\\s?(?:年度?|년)`), write: first },
   ...eitherWay(FINANCIAL_YEAR, 'Q(?<part>[1-4])', { write: quarter, isFinancial: true }),
   ...eitherWay(FINANCIAL_YEAR, '(?:P|Period\\s?)(?<part>\\d\\d?)', { write: month, isFinancial: true }),
@@ -78,7 +80,7 @@ export interface Periods {
 
 /** How to read labels that are all periods of one spelling. `name` is that of their column. */
 export function periodsOf(labels: readonly string[], name = ''): Periods | undefined {
-  if (labels.length === 0) return undefined;
+  if (labels.length === 0 || !mayBePeriod(labels[0])) return undefined;
   const different = [...new Set(labels)];
   const spelling = SPELLINGS.find(
     (one) => different.every((label) => read(one, label)) && (one.accepts?.(different, name) ?? true),
@@ -88,9 +90,19 @@ export function periodsOf(labels: readonly string[], name = ''): Periods | undef
   );
 }
 
+/** 2023 for a year that spans two, such as `2023-24` or `FY2023/2024`. */
+export function firstOfTwoYears(label: string): number | undefined {
+  const parts = YEARS.exec(label)?.groups;
+  const month = parts?.next && inYear(parts, 1);
+  return month ? Number(month.slice(0, 4)) : undefined;
+}
+
 /** Whether one label could be a period. */
 export function mayBePeriod(label: string): boolean {
-  return SPELLINGS.some((spelling) => read(spelling, label));
+  // Most cells that are asked about are small numbers.
+  return (
+    !/^-?\d{0,4}$|^-?\d{0,3}\.\d{0,3}$/.test(label) && SPELLINGS.some((spelling) => read(spelling, label))
+  );
 }
 
 function read({ pattern, write }: Spelling, label: string): string | undefined {
