@@ -25,7 +25,7 @@ export function addCommonFlags(command: Command, without: readonly string[] = []
     .option('--horizon <steps>', 'steps to forecast', count(1, LIMITS.horizon))
     .option(
       '--target <column>',
-      'a column to forecast; repeat for more (default: every numeric column)',
+      'a column to forecast; repeat for more (default: the numeric ones, but no codes or totals)',
       repeated(String),
     )
     .option('--level <percent>', 'add a prediction interval, such as 80; repeat for more', repeated(decimal))
@@ -42,7 +42,7 @@ export function addCommonFlags(command: Command, without: readonly string[] = []
   for (const option of all.options) if (!without.includes(option.attributeName())) command.addOption(option);
   return command.argument(
     '<file>',
-    'CSV, TSV, JSON, JSON Lines, Parquet or xlsx, gzipped or not; - for standard input',
+    'CSV, TSV, JSON, JSON Lines, Parquet, xlsx or .tsf, compressed or not; - for standard input',
   );
 }
 
