@@ -59,7 +59,8 @@ export async function toDanfo<Result = DanfoObject>(data: Writable): Promise<Res
   );
 }
 
-setDanfoConverter(toFrame);
+// Not `toFrame`, which would bring the code for Arrow and for queries into every bundle.
+setDanfoConverter((data) => danfoDataset(data as DanfoParts, {}, false).toFrame());
 
 function datasetOf(data: TableLike, options: TableOptions, findIds: boolean): Dataset {
   if (isDanfo(data)) return danfoDataset(data as DanfoParts, options, findIds);

@@ -7,12 +7,16 @@ import { type Listed, tableOfLists, timesOfIndex } from '../layouts/lists.js';
 import type { ReadOptions } from '../options.js';
 import type { Table } from '../table.js';
 
-const FREQUENCIES = new Map(
-  Object.entries({
-    ...{ yearly: 'YS', quarterly: 'QS', monthly: 'MS', weekly: '7D', daily: 'D' },
-    ...{ hourly: 'h', half_hourly: '30min', minutely: 'min' },
-  }),
-);
+const FREQUENCIES = new Map([
+  ['yearly', 'YS'],
+  ['quarterly', 'QS'],
+  ['monthly', 'MS'],
+  ['weekly', '7D'],
+  ['daily', 'D'],
+  ['hourly', 'h'],
+  ['half_hourly', '30min'],
+  ['minutely', 'min'],
+]);
 
 export function isTsf(text: string): boolean {
   const head = text.slice(0, 20_000);
