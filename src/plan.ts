@@ -59,15 +59,19 @@ export {
   backtestPlan,
   type PlanBacktest,
   type PlanBacktestOptions,
-  type PlanProblem,
 } from './planning/planners/backtest.js';
 export { type DispatchOptions, type DispatchPlan, planDispatch } from './planning/planners/dispatch.js';
+export type { Figures } from './planning/planners/figures.js';
+export type { Grid } from './planning/planners/grid.js';
 export { type InventoryOptions, type InventoryPlan, planInventory } from './planning/planners/inventory.js';
-export type { Figures, PlanSettings } from './planning/planners/planner.js';
+export type { PlanSettings } from './planning/planners/planner.js';
 export type { Store, Unit } from './planning/planners/plant.js';
+export type { PlanProblem } from './planning/planners/problem.js';
+export type { Queue } from './planning/planners/queue.js';
+export { planReorder, type ReorderOptions, type ReorderPlan } from './planning/planners/reorder.js';
+export type { Shift } from './planning/planners/shifts.js';
 export {
   planStaffing,
-  type Shift,
   type StaffingOptions,
   type StaffingPlan,
 } from './planning/planners/staffing.js';
@@ -94,6 +98,8 @@ export {
   type SearchControl,
   schedule,
 } from './planning/scheduling/schedule.js';
+export { readItems, readShifts } from './planning/sheets/read.js';
+export { writePlan } from './planning/sheets/write.js';
 export { type ParetoFront, type ParetoOptions, paretoFront } from './planning/solve/pareto.js';
 export { type ScenarioRun, solveScenarios, withScenarios } from './planning/solve/scenarios.js';
 export type { RunOptions } from './planning/solve/session.js';

@@ -6,6 +6,7 @@ import { DAY, FIRST_MONDAY, MINUTE, WEEK } from '../series/civil.js';
 import { parseFrequency } from '../series/frequency-text.js';
 
 const MINUTES = WEEK / MINUTE;
+const LONG_DAY = /\b(mon|tue|wed|thu|fri|sat|sun)(?:s|nes|rs|ur)?(?:day)?\b/gi;
 
 export class WeekHours {
   /** The open minutes before each minute of the week. */
@@ -23,7 +24,10 @@ export class WeekHours {
         );
       for (const point of points) isOpen[((point + shift) % WEEK) / MINUTE] = 1;
     };
-    for (const part of text.replace(/\s*[-\u2013]\s*/g, '-').split(';')) {
+    for (const part of text
+      .replace(/\s*[-\u2013]\s*/g, '-')
+      .replace(LONG_DAY, '$1')
+      .split(';')) {
       const [, days = '', spans] = /^(\D*)(.*)$/.exec(part.trim()) ?? [];
       for (const span of (spans || (days && '00:00-24:00')).split(',')) {
         const [from, to = '24:00'] = span.split('-').map((time) => time.trim().padStart(5, '0'));

@@ -1,28 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { normalQuantile } from '../../src/core/normal.js';
-import { seededRandom } from '../../src/core/random.js';
 import { ForecasterSeasonalNaive, Frame, Series } from '../../src/index.js';
 import { backtestPlan, planDispatch, planInventory, planStaffing } from '../../src/plan.js';
 import { average, expectClose, expectRejection, seasonal, takeWarnings, times } from '../support/helpers.js';
-import { wholeFrom } from './random.js';
-
-const framed = (paths, where = { start: '2024-01-01', freq: 'D' }) =>
-  Frame.from(Object.fromEntries(paths.map((path, p) => [`path${p}`, path])), where);
-/** Each path twice, so that the paths planned on and those judged on are the same. */
-const twice = (paths, where) =>
-  framed(
-    paths.flatMap((path) => [path, path]),
-    where,
-  );
-const randomPaths = (seed, count, periods, most) => {
-  const random = seededRandom('paths', seed);
-  return times(count, () => times(periods, () => wholeFrom(random, 0, most)));
-};
-/** Every list of `length` whole numbers below `base`. */
-const listings = (base, length) =>
-  times(base ** length, (i) => times(length, (k) => Math.floor(i / base ** k) % base));
-const total = (values) => values.reduce((a, b) => a + b, 0);
-const exact = { gap: 0 };
+import { exact, framed, listings, randomPaths, total, twice } from './paths.js';
 
 describe('planInventory', () => {
   const bell = twice(times(500, (p) => [100 + 20 * normalQuantile((p + 0.5) / 500)]));
@@ -78,7 +59,8 @@ describe('planInventory', () => {
         cost += Math.max(stock, -5 * stock);
         if (lostSales) stock = Math.max(stock, 0);
       }
-      return cost;
+      // What is still owed must be bought.
+      return cost + Math.max(-stock, 0) / 2;
     };
     const blend = (mean, worst) => (1 - riskWeight) * mean + riskWeight * worst;
     const scores = listings(12, 3)
@@ -114,7 +96,14 @@ describe('planInventory', () => {
     await expectRejection(
       planInventory({ ...options, capacity: 6 }),
       'INFEASIBLE',
-      /serviceLevel\[a\.2024-01-02\][\s\S]*capacity\[2024-01-01\]/,
+      new RegExp(
+        [
+          '"a" needs new orders of 4 to have arrived by 2024-01-02, for a serviceLevel of 0.9',
+          '"b" needs new orders of 6 to have arrived by 2024-01-02, for a serviceLevel of 0.9',
+          'the orders at 2024-01-01 fit a capacity of 6',
+          'the orders at 2024-01-02 fit a capacity of 6$',
+        ].join('\n  '),
+      ),
     );
   });
 });
@@ -290,6 +279,8 @@ describe('backtestPlan', () => {
         cost: 29,
         costs: { ordering: 28, holding: 1, shortage: 0 },
         serviceLevel: 1,
+        fillRate: 1,
+        meanStock: 1 / 7,
       });
     expect([result.plans, result.byPeriod.index.format(0), forecaster.isFitted]).toEqual([
       7,

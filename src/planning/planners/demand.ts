@@ -2,7 +2,7 @@
 
 import { LagcastError } from '../../core/errors.js';
 import { jsonMap } from '../../core/json-map.js';
-import { mean, quantileOfSorted, range, tabulate } from '../../core/numeric.js';
+import { mean, quantileOfSorted, range, sum, tabulate } from '../../core/numeric.js';
 import { either, instanceOf, type Rule, rule } from '../../core/options.js';
 import { show } from '../../core/text.js';
 import { joinRows } from '../../series/align.js';
@@ -11,7 +11,7 @@ import { Panel } from '../../series/panel.js';
 import { Series } from '../../series/series.js';
 import type { TimeIndex } from '../../series/time-index.js';
 
-/** One possible future: for each item, a value for each period. Staffing and dispatch have one item. */
+/** One possible future: for each item, a value for each period. Staffing and dispatch have one item, which prices may follow. */
 export type Path = readonly Float64Array[];
 
 /** What `predictPaths` gives, for a Series or for a Panel. */
@@ -35,11 +35,6 @@ export const demandRule: Rule = either(
 export function readDemand(demand: Demand): Layout & { paths: Path[] } {
   const frames = demand instanceof Frame ? [demand] : [...demand.values()];
   const [{ index, columns }] = frames;
-  if (columns.some((name) => /^(forecast|(lo|hi|q)[\d.]+)$/.test(name)))
-    throw new LagcastError(
-      'INVALID_OPTION',
-      'demand holds intervals or quantiles, which are not paths. Use predictPaths.',
-    );
   if (columns.length < 2 || index.length === 0)
     throw new LagcastError(
       'TOO_SHORT',
@@ -50,11 +45,29 @@ export function readDemand(demand: Demand): Layout & { paths: Path[] } {
       'SHAPE_MISMATCH',
       'The items of demand differ in their number of paths or periods. Simulate them together.',
     );
-  const byItem = frames.map((frame) =>
-    frame.columns.map((name) => valuesOn(index, frame.series(name), 'demand')),
-  );
+  const byItem = frames.map((frame) => pathsOn(index, frame, 'demand'));
   const paths = columns.map((_, p) => byItem.map((item) => item[p]));
   return { index, ids: demand instanceof Frame ? undefined : [...demand.keys()], paths };
+}
+
+/** The paths of one Frame, joined on time. They may share its memory. */
+export function pathsOn(index: TimeIndex, frame: Frame, owner: string): Float64Array[] {
+  const { columns } = frame;
+  if (columns.length === 0 || columns.some((name) => /^(forecast|(lo|hi|q)[\d.]+)$/.test(name)))
+    throw new LagcastError(
+      'INVALID_OPTION',
+      `${owner} holds intervals, quantiles or nothing, which are not paths. Use predictPaths.`,
+    );
+  return columns.map((name) => {
+    const series = frame.series(name);
+    const isReady = series.index === index && !series.categories && Number.isFinite(sum(series.values));
+    return isReady ? series.values : valuesOn(index, series, owner);
+  });
+}
+
+/** Whether all of some paths are the same. */
+export function isCertain(paths: readonly Float64Array[]): boolean {
+  return paths.every((path) => path.every((value, t) => value === paths[0][t]));
 }
 
 /** A point forecast, or what really happened, as a path. */

@@ -6,8 +6,9 @@ import { nameRule } from '../../optimizer/constraints/faults.js';
 import { type Expression, sum, toExpression } from '../model/expression.js';
 import { sos } from '../model/logic.js';
 import type { Model } from '../model/model.js';
-import { amount, covers } from './planner.js';
-import type { Stakes } from './stakes.js';
+import { covers } from './figures.js';
+import { amount } from './planner.js';
+import { amountText, type Stakes } from './stakes.js';
 
 export interface Unit {
   readonly name: string;
@@ -38,6 +39,8 @@ export interface Store {
   readonly power?: number;
   /** The share of what goes in that is stored. Default 1. */
   readonly efficiency?: number;
+  /** Of each unit that it gives, for wear. Default 0. */
+  readonly wearCost?: number;
   /** What it holds at the start (default 0), and the least at the end (default: the same). */
   readonly level?: number;
   readonly finalLevel?: number;
@@ -58,7 +61,7 @@ const unitRules: Rules<Unit> = {
 };
 const storeRules: Rules<Store> = {
   ...{ name: required(nameRule), capacity: required(amount), power: amount },
-  ...{ efficiency: number({ above: 0, max: 1 }), level: amount, finalLevel: amount },
+  ...{ efficiency: number({ above: 0, max: 1 }), level: amount, finalLevel: amount, wearCost: amount },
 };
 
 export function readUnit(given: Unit, position: number): Required<Unit> {
@@ -87,7 +90,7 @@ export function readStore(given: Store, position: number): Required<Store> {
   const { capacity, level = 0, finalLevel = level, efficiency = 1 } = own;
   if (Math.max(level, finalLevel) > capacity)
     throw invalid(own, 'a level is above the capacity. Change one.');
-  return { power: capacity, ...own, level, finalLevel, efficiency };
+  return { power: capacity, wearCost: 0, ...own, level, finalLevel, efficiency };
 }
 
 export function addUnit(
@@ -97,6 +100,7 @@ export function addUnit(
   labels: readonly string[],
 ): Commitment<Expression> {
   const { min, max, ramp, minUp, minDown } = unit;
+  const name = show(unit.name);
   const wasOn = toExpression(Number(unit.on));
   const heldFor = (unit.on ? minUp : minDown) - unit.since;
   // A unit that costs nothing to keep on is kept on, ready for demand that the paths did not show.
@@ -104,7 +108,7 @@ export function addUnit(
   const on = labels.map((label, t) =>
     t < heldFor ? wasOn : isFree ? toExpression(1) : part.variable(`on[${label}]`, { type: 'binary' }),
   );
-  const [starts, low, high] = ['start', 'low', 'high'].map((name) => [...part.variables(name, [labels])]);
+  const [starts, low, high] = ['start', 'low', 'high'].map((what) => [...part.variables(what, [labels])]);
   // From off, the step is up to the larger of the ramp and the minimum.
   const step = (isOn: Expression): Expression =>
     isOn.times(ramp - Math.max(min, ramp)).plus(Math.max(min, ramp));
@@ -112,21 +116,49 @@ export function addUnit(
     const [before, output] = [on[t - 1] ?? wasOn, toExpression(unit.output)];
     const recent = (count: number): Expression => sum(starts.slice(Math.max(t - count + 1, 0), t + 1));
     part.add(`start[${label}]`, starts[t].atLeast(on[t].minus(before)));
-    part.add(`min[${label}]`, low[t].atLeast(on[t].times(min)));
+    stakes.require(
+      part,
+      `min[${label}]`,
+      low[t].atLeast(on[t].times(min)),
+      `${name} gives at least ${amountText(min)} while it is on at ${label}`,
+    );
     part.add(`band[${label}]`, low[t].atMost(high[t]));
-    part.add(`max[${label}]`, high[t].atMost(on[t].times(max)));
+    const limit =
+      t < heldFor && !unit.on
+        ? `is still off at ${label}, for its minDown of ${minDown}`
+        : `gives at most ${amountText(max)} at ${label}`;
+    stakes.require(part, `max[${label}]`, high[t].atMost(on[t].times(max)), `${name} ${limit}`);
     if (ramp < max) {
-      part.add(`rampUp[${label}]`, high[t].minus(low[t - 1] ?? output).atMost(step(before)));
-      part.add(`rampDown[${label}]`, (high[t - 1] ?? output).minus(low[t]).atMost(step(on[t])));
+      const words = `${name} changes by at most ${amountText(ramp)} into ${label}${t === 0 ? `, from ${amountText(unit.output)}` : ''}`;
+      stakes.require(
+        part,
+        `rampUp[${label}]`,
+        high[t].minus(low[t - 1] ?? output).atMost(step(before)),
+        words,
+      );
+      stakes.require(
+        part,
+        `rampDown[${label}]`,
+        (high[t - 1] ?? output).minus(low[t]).atMost(step(on[t])),
+        words,
+      );
     }
     // Rajan and Takriti (2005).
-    if (minUp > 1) part.add(`minUp[${label}]`, recent(minUp).atMost(on[t]));
+    if (minUp > 1)
+      stakes.require(
+        part,
+        `minUp[${label}]`,
+        recent(minUp).atMost(on[t]),
+        `${name} stays on for ${minUp} periods`,
+      );
     if (minDown > 1)
-      part.add(
+      stakes.require(
+        part,
         `minDown[${label}]`,
         recent(minDown)
           .plus(on[t - minDown] ?? wasOn)
           .atMost(1),
+        `${name} stays off for ${minDown} periods`,
       );
     stakes.pay(
       sum([starts[t].times(unit.startCost), on[t].times(unit.runningCost), low[t].times(unit.cost)]),
@@ -136,20 +168,44 @@ export function addUnit(
 }
 
 /** What a store gives in each period. Negative while it is filled. */
-export function addStore(part: Model, store: Required<Store>, labels: readonly string[]): Expression[] {
+export function addStore(
+  part: Model,
+  stakes: Stakes,
+  store: Required<Store>,
+  labels: readonly string[],
+): Expression[] {
+  const name = show(store.name);
   let level = toExpression(store.level);
-  const flows = labels.map((label) => {
-    const [charge, discharge] = ['charge', 'discharge'].map((name) =>
-      part.variable(`${name}[${label}]`, { max: store.power }),
+  const flows = labels.map((label, t) => {
+    const [charge, discharge] = ['takes', 'gives'].map((verb) =>
+      stakes.limited(
+        part,
+        `${verb}[${label}]`,
+        { max: store.power },
+        `${name} ${verb} at most ${amountText(store.power)} in a period`,
+      ),
     );
-    const after = part.variable(`level[${label}]`, { max: store.capacity });
-    part.add(after.name, after.equals(level.plus(charge.times(store.efficiency)).minus(discharge)));
+    const after = stakes.limited(
+      part,
+      `level[${label}]`,
+      { max: store.capacity },
+      `${name} holds at most ${amountText(store.capacity)}`,
+    );
+    const balance = after.equals(level.plus(charge.times(store.efficiency)).minus(discharge));
+    if (t === 0) stakes.require(part, 'level', balance, `${name} starts with ${amountText(store.level)}`);
+    else part.add(after.name, balance);
+    stakes.pay(discharge.times(store.wearCost));
     // Both at once would be a way to waste a surplus.
     if (store.efficiency < 1) part.add(`oneWay[${label}]`, sos(1, [charge, discharge]));
     level = after;
     return discharge.minus(charge);
   });
-  part.add('finalLevel', level.atLeast(store.finalLevel));
+  stakes.require(
+    part,
+    'finalLevel',
+    level.atLeast(store.finalLevel),
+    `${name} ends with at least ${amountText(store.finalLevel)}`,
+  );
   return flows;
 }
 

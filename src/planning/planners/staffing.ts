@@ -1,5 +1,5 @@
 import { LagcastError } from '../../core/errors.js';
-import { range, tabulate } from '../../core/numeric.js';
+import { range, tabulate, sum as total } from '../../core/numeric.js';
 import {
   checkOptions,
   either,
@@ -10,44 +10,25 @@ import {
   type Rules,
   record,
   required,
-  rule,
 } from '../../core/options.js';
 import { firstRepeat, show } from '../../core/text.js';
-import { nameRule } from '../../optimizer/constraints/faults.js';
-import { DAY, MINUTE, timeOfDay } from '../../series/civil.js';
 import type { Frame } from '../../series/frame.js';
 import { Series } from '../../series/series.js';
-import type { TimeIndex } from '../../series/time-index.js';
 import { sum } from '../model/expression.js';
-import { frameOf, seriesOf, valuesOn } from './demand.js';
-import {
-  amount,
-  covers,
-  ledger,
-  makePlan,
-  type Plan,
-  type PlanInput,
-  type Planner,
-  type PlanSettings,
-} from './planner.js';
-
-export interface Shift {
-  readonly name: string;
-  /** In periods. */
-  readonly length: number;
-  /** Of one person for the whole shift. */
-  readonly cost: number;
-  /** The local times at which it can start, such as `06:00`. Default: any period. */
-  readonly starts?: readonly string[];
-  /** The most people who can start it at one time. */
-  readonly max?: number;
-}
+import { frameOf, meanPath, seriesOf, valuesOn } from './demand.js';
+import { covers, ledger } from './figures.js';
+import { amount, makePlan, type Plan, type PlanInput, type Planner, type PlanSettings } from './planner.js';
+import { Erlang, type Queue } from './queue.js';
+import { readShift, type Shift } from './shifts.js';
+import { amountText } from './stakes.js';
 
 /** Costs of cover are for one person for one period, and any fraction of that can be called on. */
 export interface StaffingOptions {
   readonly shifts: readonly Shift[];
   /** The demand that one person handles in a period. Default 1. */
   readonly perPerson?: number;
+  /** In place of that: demand counts contacts that wait, and the roster meets a target for the wait in each period. */
+  readonly queue?: Queue;
   /** Extra work by those on duty, up to `share` of their number (default 0.25). */
   readonly overtime?: { readonly cost: number; readonly share?: number };
   /** People from outside, up to `max` at a time (default: no limit). */
@@ -64,9 +45,12 @@ export interface StaffingOptions {
 interface Roster {
   /** For each shift, how many start it in each period. */
   readonly starts: Frame;
+  /** At work, so without those on a break. */
   readonly onDuty: Series;
   /** The demand that those on duty can handle with no cover. The service level is measured against this. */
   readonly capacity: Series;
+  /** With a queue, for each period: the people `required` for its target, and the share that is `answered` in time. */
+  readonly queue?: Frame;
 }
 
 export type StaffingPlan = Plan<Roster>;
@@ -84,117 +68,186 @@ interface Cover {
   readonly max: number;
 }
 
-const clockRule = rule(
-  'a time such as "06:00"',
-  (value) => typeof value === 'string' && /^([01]?\d|2[0-3]):[0-5]\d$/.test(value),
-);
-const shiftRules: Rules<Shift> = {
-  name: required(nameRule),
-  length: required(integer(1, 100_000)),
-  cost: required(amount),
-  starts: listOf(clockRule, 1),
-  max: integer(0),
-};
 const rules: Rules<StaffingOptions> = {
   shifts: required(listOf(record, 1)),
   perPerson: number({ above: 0 }),
+  queue: record,
   overtime: record,
   agency: record,
   shortageCost: amount,
   minStaff: either(integer(0), instanceOf(Series)),
   maxStaff: either(integer(0), instanceOf(Series)),
-  rostered: listOf(integer(0)),
+  rostered: listOf(amount),
 };
 
-export const staffing: Planner<StaffingOptions, number[][], Roster> = {
+interface Decisions {
+  /** For each shift and period. */
+  readonly starts: readonly number[][];
+  /** For each period, the people that a queue's target calls for. */
+  readonly required: readonly number[];
+}
+
+export const staffing: Planner<StaffingOptions, Decisions, Roster> = {
   name: 'planStaffing',
   rules,
   setUp(options, { index }) {
-    const { perPerson = 1, rostered = [], minStaff = 0, maxStaff = Infinity } = options;
-    const shifts = options.shifts.map((shift, k) =>
-      checkOptions(`planStaffing: shifts[${k}]`, shift, shiftRules),
-    );
+    const { perPerson = 1, rostered = [], minStaff = 0, maxStaff = Infinity, serviceLevel } = options;
+    const shifts = options.shifts.map((shift, k) => readShift(shift, k, index));
     const repeat = firstRepeat(shifts.map(({ name }) => name));
     if (repeat !== undefined) throw invalid(`two shifts are named ${show(repeat)}. Change one.`);
-    const canStart = shifts.map((shift) => startsOf(shift, index));
+    const queue = options.queue && new Erlang(options.queue, index);
+    if (queue && options.perPerson !== undefined)
+      throw invalid('a queue says how much a person handles. Leave perPerson out.');
     const cover = coverOf(options);
-    if (options.serviceLevel === undefined && cover[cover.length - 1].cost === 0)
+    const hasPrice = cover[cover.length - 1].cost > 0;
+    if (!queue && serviceLevel === undefined && !hasPrice)
       throw invalid(
-        'nothing says what being short is worth. Give overtime, agency, shortageCost or serviceLevel.',
+        'nothing says what being short is worth. Give overtime, agency, shortageCost, serviceLevel or queue.',
       );
     const [fewest, most] = [valuesOn(index, minStaff, 'minStaff'), valuesOn(index, maxStaff, 'maxStaff')];
     const labels = index.toStrings();
-    /** Whatever stands for the starts, before `until`, of the shifts that are running in a period. */
-    const running = <T>(starts: readonly (readonly T[])[], t: number, until = t + 1): T[] =>
-      shifts.flatMap(({ length }, k) => starts[k].slice(Math.max(t - length + 1, 0), until));
-    const onDuty = (starts: number[][], t: number, until?: number): number =>
-      running(starts, t, until).reduce((a, b) => a + b, rostered[t] ?? 0);
+    const needOf = (demand: number): number => (queue ? queue.staffFor([demand]) : demand / perPerson);
+    // For each period, also after the plan: the shift, the start and the share of each duty in it.
+    const duties = range(index.length + Math.max(...shifts.map(({ length }) => length))).map(
+      (): [number, number, number][] => [],
+    );
+    shifts.forEach((shift, k) => {
+      for (const [start, duty = []] of shift.duties.entries())
+        for (const [t, share] of duty) duties[t].push([k, start, share]);
+    });
+    const onDuty = (starts: Decisions['starts'], t: number, until = t + 1): number =>
+      (duties[t] ?? []).reduce(
+        (people, [k, start, share]) => people + (start < until ? share * starts[k][start] : 0),
+        rostered[t] ?? 0,
+      );
     return {
-      build(model, stakes, paths) {
-        const starts = shifts.map(({ name, max, cost }, k) =>
+      build(model, stakes, { costed, served }) {
+        const starts = shifts.map(({ name, max, cost, duties: own }) =>
           labels.map((label, t) => {
-            if (!canStart[k][t]) return 0;
-            const people = model.variable(`starts[${name},${label}]`, { type: 'integer', max });
+            if (!own[t]) return undefined;
+            const words = `at most ${max} start the shift ${show(name)} at ${label}`;
+            const people = stakes.limited(model, `starts[${name},${label}]`, { type: 'integer', max }, words);
             stakes.pay(people.times(cost));
             return people;
           }),
         );
-        for (const [t, label] of labels.entries()) {
+        const required = labels.map((label, t) => {
+          const given = rostered[t] ?? 0;
           const staff = model.variable(`onDuty[${label}]`);
-          model.add(staff.name, staff.equals(sum(running(starts, t)).plus(rostered[t] ?? 0)));
-          if (fewest[t] > 0) model.add(`minStaff[${label}]`, staff.atLeast(fewest[t]));
-          if (most[t] < Infinity) model.add(`maxStaff[${label}]`, staff.atMost(most[t]));
-          const needs = paths.map(([demand]) => demand[t] / perPerson);
-          stakes.serve(
-            label,
-            staff,
-            needs.map((need) => Math.ceil(need - 1e-9)),
+          const roster = staff.equals(
+            sum(duties[t], ([k, start, share]) => starts[k][start]?.times(share) ?? 0).plus(given),
           );
+          if (duties[t].length === 0)
+            stakes.require(
+              model,
+              staff.name,
+              roster,
+              `no shift works at ${label}${given ? `, when ${given} are rostered` : ''}`,
+            );
+          else if (given > 0)
+            stakes.require(
+              model,
+              staff.name,
+              roster,
+              `${amountText(given)} are already rostered at ${label}`,
+            );
+          else model.add(staff.name, roster);
+          if (fewest[t] > 0)
+            stakes.require(
+              model,
+              `minStaff[${label}]`,
+              staff.atLeast(fewest[t]),
+              `minStaff is ${amountText(fewest[t])} at ${label}`,
+            );
+          if (most[t] < Infinity)
+            stakes.require(
+              model,
+              `maxStaff[${label}]`,
+              staff.atMost(most[t]),
+              `maxStaff is ${amountText(most[t])} at ${label}`,
+            );
+          const isWhole = [given, ...duties[t].map(([, , share]) => share)].every(Number.isInteger);
+          const people = (need: number): number => (isWhole ? Math.ceil(need - 1e-9) + 0 : need);
+          const words = (count: string): string => `${count} must be on duty at ${label}`;
+          const demands = served.map(([demand]) => demand[t]);
+          if (serviceLevel !== undefined)
+            stakes.serve(
+              label,
+              [{ supply: staff, needs: demands.map(needOf).map(people), words }],
+              serviceLevel,
+            );
+          const floor = people(queue?.staffFor(demands) ?? 0);
+          if (floor > 0)
+            stakes.require(
+              model,
+              `queue[${label}]`,
+              staff.atLeast(floor),
+              `${words(amountText(floor))}, to ${queue?.target}`,
+            );
           // Work beyond what the cheaper sources can do pays the step up in cost to the next.
+          const needs = hasPrice ? costed.map(([demand]) => needOf(demand[t])) : [];
           let [factor, extra, rate] = [1, 0, 0];
           for (const { part, cost, share, max } of cover) {
             if (extra === Infinity) break;
             const beyond = needs.map((need) => Math.max(need - extra, 0) / factor);
-            stakes.payShortfall(`${part}[${label}]`, staff, beyond, (cost - rate) * factor, true);
+            stakes.payShortfall(`${part}[${label}]`, staff, beyond, (cost - rate) * factor, isWhole);
             [factor, extra, rate] = [factor + share, extra + max, cost];
           }
-        }
-        return (values) =>
-          starts.map((own) => own.map((people) => (people === 0 ? 0 : people.valueIn(values))));
+          return floor;
+        });
+        return (values) => ({
+          required,
+          starts: starts.map((own) => own.map((people) => people?.valueIn(values) ?? 0)),
+        });
       },
-      play(starts, [demand]) {
+      play({ starts }, [demand]) {
         const periods = demand.length;
         const costs = ledger(periods, 'shifts', 'overtime', 'agency', 'shortage');
         const met = new Uint8Array(periods);
+        const staff = tabulate(periods, (t) => onDuty(starts, t));
         for (let t = 0; t < periods; t++) {
-          const staff = onDuty(starts, t);
-          let left = Math.max(demand[t] / perPerson - staff, 0);
+          let left = Math.max(needOf(demand[t]) - staff[t], 0);
           met[t] = covers(0, left);
-          costs.shifts[t] = shifts.reduce((total, { cost }, k) => total + cost * starts[k][t], 0);
+          costs.shifts[t] = shifts.reduce((all, { cost }, k) => all + cost * starts[k][t], 0);
           for (const { part, cost, share, max } of cover) {
-            const done = Math.min(left, share * staff + max);
+            const done = Math.min(left, share * staff[t] + max);
             costs[part][t] = cost * done;
             left -= done;
           }
         }
         const reach = Math.max(rostered.length - periods, ...shifts.map(({ length }) => length - 1));
-        return {
+        const played = {
           costs,
           met: [met],
           trace: [],
           next: { rostered: range(reach).map((t) => onDuty(starts, periods + t, periods)) },
         };
+        if (!queue) return played;
+        const inTime = demand.map((contacts, t) => contacts * queue.answered(contacts, staff[t]));
+        const busy = demand.map((contacts, t) => queue.busy(contacts, staff[t]));
+        const agents = staff.map((people) => queue.agentsOf(people));
+        return {
+          ...played,
+          trace: [inTime, demand],
+          tallies: { answered: [total(inTime), total(demand)], occupancy: [total(busy), total(agents)] },
+        };
       },
-      show(starts) {
+      show({ starts, required }, traces) {
         const staff = tabulate(index.length, (t) => onDuty(starts, t));
+        const [inTime, contacts] = meanPath(traces);
+        const columns = [{ name: 'required' }, { name: 'answered' }];
         return {
           starts: frameOf(index, shifts, starts),
           onDuty: seriesOf(index, 'onDuty', staff),
           capacity: seriesOf(
             index,
             'capacity',
-            staff.map((people) => people * perPerson),
+            staff.map((people) => queue?.capacityOf(people) ?? people * perPerson),
           ),
+          // A period with no contacts has no share.
+          ...(queue && {
+            queue: frameOf(index, columns, [required, inTime.map((count, t) => count / contacts[t])]),
+          }),
         };
       },
     };
@@ -224,28 +277,6 @@ function coverOf({ overtime, agency, shortageCost }: StaffingOptions): Cover[] {
       `shortageCost is below the cost of ${dearest.part}, which would never be used. Change one.`,
     );
   return [...cover, { part: 'shortage', cost: shortageCost ?? dearest?.cost ?? 0, share: 0, max: Infinity }];
-}
-
-function startsOf({ name, starts }: Shift, index: TimeIndex): boolean[] {
-  const { zone } = index;
-  if (!starts) return range(index.length).map(() => true);
-  if (!zone)
-    throw invalid(
-      `the shift ${show(name)} starts at times of day, and demand has no dates. Leave starts out.`,
-    );
-  const minuteOf = (t: number): number => timeOfDay(zone.toWall(index.timeAt(t))) / MINUTE;
-  const wanted = starts.map((text) =>
-    text.split(':').reduce((minutes, part) => 60 * minutes + Number(part), 0),
-  );
-  // Two days hold every time of day, even if the plan is shorter or the clocks change.
-  const ahead = index.freq ? index.floorPosition(index.timeAt(0) + 2 * DAY) + 1 : index.length;
-  const onGrid = new Set(range(Math.max(ahead, index.length)).map(minuteOf));
-  const stray = starts.find((_, k) => !onGrid.has(wanted[k]));
-  if (stray)
-    throw invalid(
-      `the shift ${show(name)} starts at ${stray}, and no period does. Choose the start of a period.`,
-    );
-  return range(index.length).map((t) => wanted.includes(minuteOf(t)));
 }
 
 function invalid(message: string): LagcastError {

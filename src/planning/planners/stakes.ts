@@ -1,34 +1,64 @@
 // What a planner's decisions cost on each path, and the service that they must give.
 import { mean, range } from '../../core/numeric.js';
-import { type Expression, type Operand, type Relation, sum } from '../model/expression.js';
-
+import { show, showNumber } from '../../core/text.js';
+import { type Expression, type Operand, type Relation, sum, type Variable } from '../model/expression.js';
 import type { Model } from '../model/model.js';
 import { chance, cvar, expectedValue } from '../model/risk.js';
 
 export const WORST_SHARE = 0.1;
 
-export interface Attitude {
+export interface Attitude<Level = number> {
   /** The share of periods in which demand must be met in full, such as 0.95. */
-  readonly serviceLevel?: number;
+  readonly serviceLevel?: Level;
   /** With `horizon`, the service level is the share of paths with no shortage at all. Default `period`. */
   readonly serviceOver?: 'period' | 'horizon';
   /** From 0, the default, which minimises the expected cost, to 1, which minimises the cost in the worst tenth. */
   readonly riskWeight?: number;
 }
 
+/** A supply that must meet a need, which differs from path to path. */
+export interface Call {
+  readonly supply: Expression;
+  readonly needs: readonly number[];
+  /** The user's words for needing so much. */
+  words(amount: string): string;
+}
+
+/** An amount as a conflict shows it. */
+export const amountText = (amount: number): string => showNumber(amount, 6);
+
+/** How many of some paths must be served. A new path lies below the k-th of n with the probability k / (n + 1). */
+export function rankOf(level: number, paths: number): number {
+  return Math.max(Math.min(Math.ceil(level * (paths + 1) - 1e-9), paths), 1);
+}
+
 export class Stakes {
+  /** The user's words for each constraint and bound that is one of their limits, by its name in a conflict. */
+  readonly words = new Map<string, string>();
   readonly #model: Model;
-  readonly #attitude: Attitude;
+  readonly #attitude: Attitude<unknown>;
   readonly #certain: Operand[] = [];
   readonly #onPath: Operand[][];
-  /** For service over the horizon: what must hold for each path to have no shortage. */
-  readonly #served: Relation[][];
+  /** For service over the horizon, by the item that it is of: what must hold for each path to have no shortage. */
+  readonly #served = new Map<string | undefined, { level: number; conditions: Relation[][] }>();
 
-  constructor(model: Model, paths: number, attitude: Attitude) {
+  constructor(model: Model, paths: number, attitude: Attitude<unknown>) {
     this.#model = model;
     this.#attitude = attitude;
     this.#onPath = range(paths).map(() => []);
-    this.#served = range(paths).map(() => []);
+  }
+
+  /** Adds a limit that the user set. `part` is the model or a part of it. */
+  require(part: Model, name: string, relation: Relation, words: string): void {
+    part.add(name, relation);
+    this.words.set(part.qualify(name), words);
+  }
+
+  /** Adds a variable whose `max` the user set. */
+  limited(part: Model, name: string, options: { max?: number; type?: 'integer' }, words: string): Variable {
+    const variable = part.variable(name, options);
+    this.words.set(`${variable.name} <= ${options.max}`, words);
+    return variable;
   }
 
   /** A cost that is the same on every path. */
@@ -88,37 +118,61 @@ export class Stakes {
     return parts;
   }
 
-  /** Holds `supply` to the service level, if there is one, and returns the least that this allows. */
-  serve(label: string, supply: Expression, needs: readonly number[]): number {
-    const { serviceLevel, serviceOver } = this.#attitude;
-    if (serviceLevel === undefined) return -Infinity;
-    const least = needs.toSorted((a, b) => a - b)[this.#rank(serviceLevel) - 1];
-    const name = `serviceLevel[${label}]`;
-    this.#model.add(name, supply.atLeast(least));
-    if (serviceOver !== 'horizon') return least;
-    // No plan lies below that quantile, so as a bound it makes each big-M small, and spares most paths a row.
-    const reach = this.#model.variable(`reach[${label}]`, { min: least });
-    this.#model.add(reach.name, reach.atMost(supply));
-    for (const [p, need] of needs.entries()) if (need > least) this.#served[p].push(reach.atLeast(need));
-    return least;
+  /**
+   * Requires that all of some calls are met with the chance `level`, and returns the least supply that this leaves the
+   * first. Over the horizon, the calls with the same `item` count together.
+   */
+  serve(label: string, calls: readonly Call[], level: number | undefined, item?: string): number {
+    if (level === undefined) return -Infinity;
+    const isOverHorizon = this.#attitude.serviceOver === 'horizon';
+    const paths = calls[0].needs.length;
+    const joint = (isOverHorizon && this.#served.get(item)) || {
+      level,
+      conditions: range(paths).map((): Relation[] => []),
+    };
+    const floors = calls.map(({ supply, needs, words }, k) => {
+      const least = Float64Array.from(needs).sort()[rankOf(level, paths) - 1];
+      const text = `${words(amountText(least))}, for a serviceLevel of ${level}`;
+      this.require(this.#model, `serviceLevel[${label},${k}]`, supply.atLeast(least), text);
+      if (!isOverHorizon && calls.length === 1) return least;
+      // No plan lies below that quantile, so as a bound it makes each big-M small, and spares most paths a row.
+      const reach = this.#model.variable(`reach[${label},${k}]`, { min: least });
+      this.#model.add(reach.name, reach.atMost(supply));
+      this.words.set(`${reach.name} >= ${least}`, text);
+      for (const [p, need] of needs.entries())
+        if (need > least) joint.conditions[p].push(reach.atLeast(need));
+      return least;
+    });
+    if (isOverHorizon) this.#served.set(item, joint);
+    else if (calls.length > 1) this.#requireChance(label, joint, `at ${label}`);
+    return floors[0];
   }
 
-  /** Adds the objective, and the chance constraint if there is one. */
+  /** Adds the objective, and the chance constraints if there are any. */
   finish(): void {
-    const { riskWeight = 0, serviceLevel, serviceOver } = this.#attitude;
-    if (serviceLevel !== undefined && serviceOver === 'horizon') {
-      const atLeast = this.#rank(serviceLevel) / this.#served.length;
-      this.#model.add('serviceLevel', chance(this.#served, { atLeast }));
-    }
+    const { riskWeight = 0 } = this.#attitude;
+    for (const [item, joint] of this.#served)
+      this.#requireChance(item ?? '', joint, `in any period${item === undefined ? '' : ` of ${show(item)}`}`);
     const costs = this.#onPath.map((terms) => sum(terms));
     const worst = riskWeight > 0 ? cvar(costs, { tail: WORST_SHARE }).times(riskWeight) : 0;
     this.#model.minimize(sum([...this.#certain, expectedValue(costs).times(1 - riskWeight), worst]));
   }
 
-  /** How many paths must be served. A new path lies below the k-th of n with the probability k / (n + 1). */
-  #rank(level: number): number {
-    const paths = this.#onPath.length;
-    return Math.max(Math.min(Math.ceil(level * (paths + 1) - 1e-9), paths), 1);
+  #requireChance(
+    name: string,
+    { level, conditions }: { level: number; conditions: Relation[][] },
+    when: string,
+  ): void {
+    const open = conditions.filter((relations) => relations.length > 0);
+    const wanted = rankOf(level, conditions.length) - (conditions.length - open.length);
+    const words = `there is no shortage ${when}, with a chance of ${level}`;
+    if (wanted > 0)
+      this.require(
+        this.#model,
+        `serviceLevel[${name}]`,
+        chance(open, { atLeast: wanted / open.length }),
+        words,
+      );
   }
 
   /**

@@ -1,186 +1,126 @@
-// Scheduling problems in files: our JSON, and the text forms of the standard benchmarks.
-import { LagcastError, withContext } from '../../core/errors.js';
-import { range } from '../../core/numeric.js';
-import { check, checkOptions, oneOf } from '../../core/options.js';
-import { show } from '../../core/text.js';
+// Scheduling problems in files: our JSON, spreadsheets, and the text forms of the standard benchmarks.
+import { dirname, resolve } from 'node:path';
+import { inContext, LagcastError } from '../../core/errors.js';
+import { check, checkOptions, listOf, oneOf, record } from '../../core/options.js';
 import { describeSource, loadBytes, type Source, sourceRule } from '../../io/files/source.js';
 import { decodeText } from '../../io/formats/decode.js';
 import { parseObject } from '../../io/formats/json-object.js';
+import { Frequency } from '../../series/frequency.js';
+import { bookOf, isWorkbook, withSheet } from '../sheets/book.js';
+import { isTable, readTable, resourcesOf, TABLE_NAMES, type Tables } from '../sheets/tasks.js';
+import { readBenchmark, readPsplib, readShop } from './benchmark-formats.js';
 import { toInstance } from './compile.js';
-import type { Mode, ScheduleProblem, Task } from './problem.js';
+import type { ScheduleProblem } from './problem.js';
+import { settingRules } from './validate.js';
 
-const READERS = {
-  json: (text: string) => parseObject(text) as unknown as ScheduleProblem,
-  psplib: readPsplib,
-  jobshop: (text: string) => readShop(text, false),
-  fjsp: (text: string) => readShop(text, true),
-};
+const FORMATS = ['json', 'table', 'psplib', 'jobshop', 'fjsp'] as const;
 
-export type ScheduleFormat = keyof typeof READERS;
+export type ScheduleFormat = (typeof FORMATS)[number];
 
-/** Reads JSON, PSPLIB (.sm and .mm), or job-shop or flexible job-shop text, gzipped or not. By default its content tells which. */
+/** Beside `format`, fields of the problem that a table does not hold. They take the place of a file's own. */
+export interface ReadScheduleOptions
+  extends Pick<
+    ScheduleProblem,
+    'start' | 'freq' | 'timeZone' | 'closedDays' | 'holidays' | 'objective' | 'horizon'
+  > {
+  readonly format?: ScheduleFormat;
+}
+
+/** Reads JSON, CSV, xlsx, PSPLIB, or job-shop or flexible job-shop text, gzipped or not. By default its content tells which. */
 export async function readSchedule(
   source: Source,
-  options: { readonly format?: ScheduleFormat } = {},
+  options: ReadScheduleOptions = {},
 ): Promise<ScheduleProblem> {
+  return (await readScheduleFiles(source, options)).problem;
+}
+
+/** With the other files that it was read from. */
+export async function readScheduleFiles(
+  source: Source,
+  options: ReadScheduleOptions,
+): Promise<{ problem: ScheduleProblem; files: string[] }> {
+  const files: string[] = [];
   check('The source of readSchedule', source, sourceRule);
-  const { format } = checkOptions('readSchedule', options, { format: oneOf(...Object.keys(READERS)) });
-  const text = await decodeText(await loadBytes(source));
-  return withContext(describeSource(source), () => {
-    const problem = format ? READERS[format](text) : readAny(text);
+  const { format, ...settings } = checkOptions('readSchedule', options, {
+    ...settingRules,
+    format: oneOf(...FORMATS),
+  });
+  const bytes = await loadBytes(source);
+  try {
+    const text = isWorkbook(bytes) ? undefined : await decodeText(bytes);
+    const isJson = format ? format === 'json' : /^\s*[{[]/.test(text ?? '');
+    const isSheet = format
+      ? format === 'table'
+      : /\.[ct]sv(\.gz)?$/i.test(describeSource(source)) || (!isJson && (await holdsTasks(bytes)));
+    const read =
+      text === undefined || isSheet
+        ? await fromBook(bytes, freqOf(settings))
+        : isJson
+          ? await fromJson(
+              { ...parseObject(text), ...settings },
+              typeof source === 'string' ? dirname(source) : '.',
+              files,
+            )
+          : format === 'psplib'
+            ? readPsplib(text)
+            : format
+              ? readShop(text, format === 'fjsp')
+              : readBenchmark(text);
+    const problem = { ...read, ...settings };
     toInstance(problem);
-    return problem;
-  });
+    return { problem, files };
+  } catch (error) {
+    throw inContext(describeSource(source), error);
+  }
 }
 
-function readAny(text: string): ScheduleProblem {
-  if (/^\s*[{[]/.test(text)) return READERS.json(text);
-  if (/^PRECEDENCE RELATIONS/m.test(text)) return readPsplib(text);
-  const [plain, flexible] = [READERS.jobshop, READERS.fjsp].map((read) => {
-    try {
-      return read(text);
-    } catch (error) {
-      if (error instanceof LagcastError) return error;
-      throw error;
-    }
-  });
-  if (plain instanceof Error && flexible instanceof Error)
-    throw invalid(
-      `It is not JSON or PSPLIB. As a job shop: ${plain.message} As a flexible job shop: ${flexible.message}`,
+function freqOf({ freq }: { freq?: unknown }): Frequency | undefined {
+  return freq === undefined ? undefined : Frequency.from(freq as string);
+}
+
+async function holdsTasks(bytes: Uint8Array): Promise<boolean> {
+  try {
+    return isWorkbook(bytes) || isTable('tasks', await (await bookOf(bytes)).main('tasks', () => true));
+  } catch (error) {
+    if (error instanceof LagcastError) return false;
+    throw error;
+  }
+}
+
+async function fromBook(bytes: Uint8Array, freq: Frequency | undefined): Promise<ScheduleProblem> {
+  const book = await bookOf(bytes);
+  const tables: Tables = {};
+  for (const name of TABLE_NAMES) {
+    const sheet =
+      name === 'tasks' ? await book.main(name, (one) => isTable(name, one)) : await book.named(name);
+    if (sheet) Object.assign(tables, readTable(name, sheet, freq));
+  }
+  return { tasks: tables.tasks ?? [], resources: resourcesOf(tables) };
+}
+
+/** In place of a list, `tasks`, `resources` and `setups` may each name a spreadsheet, from the folder of the JSON file. */
+async function fromJson(
+  json: Record<string, unknown>,
+  folder: string,
+  files: string[],
+): Promise<ScheduleProblem> {
+  const filed = TABLE_NAMES.filter((name) => typeof json[name] === 'string');
+  if (filed.length === 0) return json as unknown as ScheduleProblem;
+  const all: Tables = { ...json };
+  for (const name of filed) {
+    const path = resolve(folder, json[name] as string);
+    files.push(path);
+    Object.assign(
+      all,
+      await withSheet(
+        path,
+        name,
+        (sheet) => isTable(name, sheet),
+        (sheet) => readTable(name, sheet, freqOf(json)),
+      ),
     );
-  if (plain instanceof Error || flexible instanceof Error)
-    return (plain instanceof Error ? flexible : plain) as ScheduleProblem;
-  throw invalid('It reads both as a job shop and as a flexible one. Give the format: jobshop or fjsp.');
-}
-
-/**
- * The counts of jobs and machines, and then a line for each job. In a job shop that is pairs of a machine, from 0, and a
- * duration. In a flexible one it is a count of operations, and for each a count of such pairs, with machines from 1.
- */
-function readShop(text: string, isFlexible: boolean): ScheduleProblem {
-  const [header = new Line('', 1), ...lines] = linesOf(text).filter((line) => !/^\s*(#|$)/.test(line.text));
-  const [jobs, machines] = [
-    header.next('the count of jobs'),
-    header.next('the count of machines', 1, 100_000),
-  ];
-  // A flexible shop may give the mean count of alternatives.
-  if (!isFlexible) header.end();
-  if (lines.length !== jobs)
-    throw invalid(`It announces ${jobs} job(s), and has ${lines.length} line(s) after that.`);
-  const first = Number(isFlexible);
-  const tasks = lines.flatMap((line, j) => {
-    const pair = (): [string, number] => [
-      `m${line.next('a machine', first, machines - 1 + first)}`,
-      line.next('a duration'),
-    ];
-    const count = isFlexible ? line.count('the count of operations') : Math.ceil(line.left / 2);
-    const operations = range(count).map((k): Task => {
-      const pairs = range(isFlexible ? line.count('the count of machines') : 1).map(pair);
-      if (new Map(pairs).size < pairs.length) throw line.fault('an operation lists a machine twice');
-      return {
-        name: `j${j + 1}.${k + 1}`,
-        on: Object.fromEntries(pairs),
-        ...(k > 0 && { after: [`j${j + 1}.${k}`] }),
-      };
-    });
-    line.end();
-    return operations;
-  });
-  return { tasks, resources: range(machines).map((m) => ({ name: `m${m + first}` })) };
-}
-
-/** Kolisch and Sprecher (1996). A resource is renewable (R) or has a total (N). */
-function readPsplib(text: string): ScheduleProblem {
-  const lines = linesOf(text);
-  const section = (title: string): { heading: string; rows: Line[] } => {
-    const from = lines.findIndex((line) =>
-      line.text.replaceAll(' ', '').startsWith(title.replaceAll(' ', '')),
-    );
-    if (from < 0) throw invalid(`It has no section ${title}, which a PSPLIB file needs.`);
-    const length = lines.slice(from).findIndex((line) => line.text.startsWith('*'));
-    const [heading, ...rows] = lines.slice(from + 1, length < 0 ? undefined : from + length);
-    return { heading: heading?.text ?? '', rows: rows.filter((line) => !/^[\s-]*$/.test(line.text)) };
-  };
-  const [relations, requests, supplies] = [
-    'PRECEDENCE RELATIONS',
-    'REQUESTS/DURATIONS',
-    'RESOURCE AVAILABILITIES',
-  ].map(section);
-  const names = (supplies.heading.match(/[RND] *\d+/g) ?? []).map((name) => name.replaceAll(' ', ''));
-  const take = (rows: Line[]): Line => rows.shift() ?? new Line('', lines.length);
-  const amounts = take(supplies.rows);
-  const resources = names.map((name) => {
-    if (name[0] === 'D')
-      throw invalid(
-        `The resource ${name} is doubly constrained, which is not read. In JSON, give it a capacity and a total.`,
-      );
-    return { name, [name[0] === 'R' ? 'capacity' : 'total']: amounts.next(`the amount of ${name}`) };
-  });
-  amounts.end();
-  const precedences: { before: string; after: string }[] = [];
-  const tasks = relations.rows.map((line, j): Task => {
-    const name = String(line.next('the job number', j + 1, j + 1));
-    const count = line.next('the count of modes', 1, Math.max(requests.rows.length, 1));
-    for (let left = line.next('the count of successors'); left > 0; left--)
-      precedences.push({ before: name, after: String(line.next('a successor', 1, relations.rows.length)) });
-    line.end();
-    const modes = range(count).map((m): Mode => {
-      const row = take(requests.rows);
-      if (m === 0) row.next('the job number', j + 1, j + 1);
-      row.next('the mode number', m + 1, m + 1);
-      const duration = row.next('a duration');
-      const uses = names.map((resource) => [resource, row.next(`the use of ${resource}`)] as const);
-      row.end();
-      return { duration, uses: Object.fromEntries(uses.filter(([, amount]) => amount > 0)) };
-    });
-    return { name, ...(count === 1 ? modes[0] : { modes }) };
-  });
-  take(requests.rows).end();
-  return { tasks, resources, precedences };
-}
-
-function linesOf(text: string): Line[] {
-  return text.split(/\r\n?|\n/).map((line, k) => new Line(line, k + 1));
-}
-
-/** A line of whole numbers, read from left to right. */
-class Line {
-  readonly text: string;
-  readonly #number: number;
-  readonly #words: string[];
-
-  constructor(text: string, number: number) {
-    this.text = text;
-    this.#number = number;
-    this.#words = (text.match(/\S+/g) ?? []).reverse();
   }
-
-  get left(): number {
-    return this.#words.length;
-  }
-
-  next(what: string, min = 0, max = Infinity): number {
-    const word = this.#words.pop();
-    if (word === undefined) throw this.fault(`${what} is missing`);
-    if (/^\d+$/.test(word) && Number(word) >= min && Number(word) <= max) return Number(word);
-    const expected = min === max ? min : `a whole number from ${min}${max < Infinity ? ` to ${max}` : ''}`;
-    throw this.fault(`${what} must be ${expected}, but is ${show(word)}`);
-  }
-
-  /** A count of things that follow on this line. */
-  count(what: string): number {
-    return this.next(what, 1, Math.max(this.left - 1, 1));
-  }
-
-  end(): void {
-    if (this.left > 0) throw this.fault(`${show(this.#words.at(-1))} is left over`);
-  }
-
-  fault(message: string): LagcastError {
-    return invalid(`On line ${this.#number}, ${message}.`);
-  }
-}
-
-function invalid(message: string): LagcastError {
-  return new LagcastError('INVALID_FILE', message);
+  for (const name of TABLE_NAMES) if (name in all) check(name, all[name], listOf(record));
+  const { setups: _, ...problem } = all;
+  return { ...problem, resources: resourcesOf(all) } as ScheduleProblem;
 }

@@ -50,11 +50,8 @@ const overTime = [
 ];
 const objective = oneOf('makespan', 'lateness', 'cost', 'skipped');
 
-const problemRules: Rules<ScheduleProblem> = {
-  tasks: required(listOf(record)),
-  resources: listOf(record),
-  precedences: listOf(record),
-  zones: listOf(record),
+/** Of the fields that hold for a whole problem. */
+export const settingRules = {
   objective: either(objective, rule('a list of those', listOf(objective, 1).accepts)),
   horizon: moment,
   start: dateRule,
@@ -62,6 +59,13 @@ const problemRules: Rules<ScheduleProblem> = {
   closedDays: listOf(text),
   holidays: record,
   timeZone: text,
+};
+const problemRules: Rules<ScheduleProblem> = {
+  tasks: required(listOf(record)),
+  resources: listOf(record),
+  precedences: listOf(record),
+  zones: listOf(record),
+  ...settingRules,
 };
 const modeRules: Rules<Mode> = {
   name: nameRule,
