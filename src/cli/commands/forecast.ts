@@ -54,15 +54,13 @@ function run(file: string, flags: ForecastFlags): Promise<void> {
 
 async function forecastFile(file: string, flags: ForecastFlags, signal?: AbortSignal): Promise<void> {
   const horizon = horizonOf(flags);
-  const fixed = (['method', 'lags', 'differences', 'params', 'pastExog'] as const).find(
+  const fixed = (['method', 'lags', 'differences', 'params', 'pastExogLags'] as const).find(
     (name) => flags[name] !== undefined,
   );
   if (flags.auto && fixed)
     throw new LagcastError(
       'INVALID_OPTION',
-      fixed === 'pastExog'
-        ? '--auto cannot use --past-exog. Leave one of them out.'
-        : `--auto chooses what --${fixed} would set. Leave one of them out.`,
+      `--auto chooses what --${fixed === 'pastExogLags' ? 'past-exog-lags' : fixed} would set. Leave one of them out.`,
     );
   await checkOutput(file, flags);
   await checkReport(flags, file);

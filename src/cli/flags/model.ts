@@ -11,6 +11,7 @@ import { holidays } from '../../features/holidays.js';
 import type { Lags } from '../../features/lags.js';
 import { type Location, solar } from '../../features/solar.js';
 import type { Limits } from '../../forecaster/wrappers/limits.js';
+import { defaultForecaster } from '../../index.js';
 import type { Series } from '../../series/series.js';
 import { count, decimal, jsonObject, lagList, repeated, splitDates } from './parsers.js';
 
@@ -86,7 +87,7 @@ export function addModelFlags(command: Command): Command {
     .option('--latitude <degrees>', 'with --longitude, add sunrise, sunset and elevation', decimal)
     .option('--longitude <degrees>', 'east is positive', decimal)
     .option('--lags <lags>', 'use trees over these lags: a count, or a list such as 1,2,24', lagList)
-    .option('--past-exog-lags <lags>', 'the lags of the --past-exog columns (default: by frequency)', lagList)
+    .option('--past-exog-lags <lags>', 'use trees over these lags of the --past-exog columns', lagList)
     .option(
       '--differences <steps>',
       'use trees on the change over so many steps, or 0 for none',
@@ -99,14 +100,20 @@ export function addModelFlags(command: Command): Command {
 export function methodOf(flags: ModelFlags): ModelFlags['method'] {
   if (flags.pastExogLags !== undefined && !flags.pastExog)
     throw new LagcastError('INVALID_OPTION', '--past-exog-lags needs --past-exog, to say of which columns.');
-  const forTrees = (['lags', 'differences', 'params', 'pastExog'] as const).find(
+  const forTrees = (['lags', 'differences', 'params', 'pastExogLags'] as const).find(
     (name) => flags[name] !== undefined,
   );
-  const method = flags.method ?? (forTrees && 'trees');
+  const needsTrees = forTrees ?? (flags.pastExog && !defaultForecaster().setup.model.pastExogSteps);
+  const method = flags.method ?? (needsTrees ? 'trees' : undefined);
+  if (flags.pastExog && method && method !== 'trees')
+    throw new LagcastError(
+      'INVALID_OPTION',
+      `--past-exog is for trees and the default model, but --method is ${method}. Leave one of them out.`,
+    );
   if (forTrees && method !== 'trees')
     throw new LagcastError(
       'INVALID_OPTION',
-      `--${forTrees === 'pastExog' ? 'past-exog' : forTrees} is for trees, but --method is ${method}. Leave one of them out.`,
+      `--${forTrees === 'pastExogLags' ? 'past-exog-lags' : forTrees} is for trees, but --method is ${method}. Leave one of them out.`,
     );
   if (method && flags.point)
     throw new LagcastError(
