@@ -1,10 +1,20 @@
-// Planning: node bench/planning.js [build] [overhead] [speed] [staffing] [margin]. Times are CPU seconds of all threads.
+// Planning: node bench/planning.js [build] [overhead] [speed] [staffing] [calls] [battery] [margin].
+// Times are CPU seconds of all threads.
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { gunzipSync } from 'node:zlib';
 import loadHighs from 'highs';
-import { calendar, decide, ForecasterRecursive, onWarning, readFrame } from '../dist/index.js';
+import {
+  calendar,
+  decide,
+  ForecasterRecursive,
+  onWarning,
+  readFrame,
+  readPanel,
+  Series,
+} from '../dist/index.js';
 import { backtestPlan, Model, planStaffing, readModel, solve, sum, writeModel } from '../dist/plan.js';
 import { bike, sharedFile } from './data.js';
 
@@ -122,6 +132,43 @@ async function staffing() {
   }
 }
 
+/** The same replay, with each departure or rental taken as a call of five minutes, of which 80% should wait under 20 s. */
+async function calls() {
+  const airports = await readFrame(local('data/airport-departures.csv'), { timeZone: 'America/New_York' });
+  const queue = { handleSeconds: 300, answerWithinSeconds: 20, share: 0.8 };
+  header('Contacts', 'From the paths', 'From the point forecast', 'From the naive');
+  for (const [name, y] of [
+    ['Departures at Atlanta', airports.series('ATL')],
+    ['Bike rentals', (await bike()).slice('2012-04-01', '2012-10-29')],
+  ]) {
+    const result = await backtestPlan(hourly(), y.slice(0, -16), {
+      problem: { planner, shifts: [{ name: 'hour', length: 1, cost: 25 }], queue },
+      ...{ steps: 24, initialTrainSize: y.length - 24 * 29, simulation: { paths: 100 } },
+    });
+    const cellOf = ({ cost, answered }) => `${cost.toLocaleString('en')} (${percent(answered)})`;
+    row(name, ...[result.paths, result.point, result.naive].map(cellOf));
+  }
+}
+
+/** A battery of 2 MWh and 1 MW trades German day-ahead prices, a day at a time, for the last eight weeks of 2017. */
+async function battery() {
+  const file = gunzipSync(readFileSync(sharedFile('fev/epf_de.csv.gz')));
+  const prices = (await readPanel(file)).series('target').slice(-24 * 365);
+  const replay = (price, data) =>
+    backtestPlan(hourly(), data, {
+      problem: {
+        planner: 'dispatch',
+        storage: [{ name: 'battery', capacity: 2, power: 1, efficiency: 0.9 }],
+        grid: { buy: price, sell: price },
+      },
+      ...{ steps: 24, initialTrainSize: prices.length - 24 * 56, simulation: { paths: 100 } },
+    });
+  const idle = Series.from(new Float64Array(prices.length), { index: prices.index });
+  const [{ paths, point, naive }, known] = [await replay(prices.name, prices), await replay(prices, idle)];
+  header('Gain with prices known', 'From the paths', 'From the point forecast', 'From the naive');
+  row(...[known.paths, paths, point, naive].map(({ cost }) => Math.round(-cost).toLocaleString('en')));
+}
+
 /** How often the settings that `decide` calls feasible break the true limit, on 40 noisy tables of 300 rows. */
 async function margin() {
   let state = 1;
@@ -156,5 +203,5 @@ async function margin() {
 
 onWarning(() => {});
 const wanted = process.argv.slice(2);
-for (const part of [build, overhead, speed, staffing, margin])
+for (const part of [build, overhead, speed, staffing, calls, battery, margin])
   if (wanted.length === 0 || wanted.includes(part.name)) await part();

@@ -20,11 +20,13 @@ const TARGETS = [
 ];
 
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
-const spread = (all, most = Number(flags.items ?? Infinity)) =>
-  all.filter(
-    (_, k) =>
-      Math.floor((k * most) / all.length) !== Math.floor(((k - 1) * most) / all.length) || most === Infinity,
+/** So many items, or as many as --items says, at even steps through all of them. */
+const spread = (all, usual) => {
+  const most = Number(flags.items ?? usual);
+  return all.filter(
+    (_, k) => Math.floor((k * most) / all.length) !== Math.floor(((k - 1) * most) / all.length),
   );
+};
 
 /** Whole units, customers who wait, and levels that are set anew at each review. */
 async function replay(title, series, periods, terms) {
@@ -58,7 +60,7 @@ async function parts() {
   const series = whole
     .map(([name, start, values]) => Series.from(values.split(' ').map(Number), { name, start, freq: 'MS' }))
     .filter((one) => one.length === length);
-  await replay('Car parts', spread(series), 18, { leadTime: 1, reviewPeriod: 1 });
+  await replay('Car parts', spread(series, 300), 18, { leadTime: 1, reviewPeriod: 1 });
 }
 
 /** Weekly sales of pasta, by brand and item. */
@@ -66,10 +68,18 @@ async function retail() {
   const panel = await readPanel(gunzipSync(readFileSync(sharedFile('fev/hierarchical_sales_1W.csv.gz'))), {
     valueColumn: 'target',
   });
-  await replay('Pasta', spread(panel.ids.map((id) => panel.series(id))), 52, {
-    leadTime: 2,
-    reviewPeriod: 1,
-  });
+  await replay(
+    'Pasta',
+    spread(
+      panel.ids.map((id) => panel.series(id)),
+      30,
+    ),
+    52,
+    {
+      leadTime: 2,
+      reviewPeriod: 1,
+    },
+  );
 }
 
 async function scale() {

@@ -44,6 +44,19 @@ describe('items', () => {
     expect(takeWarnings()).toEqual([expect.stringMatching(/No use is made of the column\(s\) "Name"/)]);
   });
 
+  test.each([
+    ['item,leadTimeDays', 'a,14', 'b,7'],
+    ['item,lead time （working days）', 'a,14', 'b,7'],
+    ['```csv', 'item,lead time', ',days', 'a,14', 'b,7', '```'],
+  ])('a unit is found in the heading or below it: %s', async (...lines) =>
+    expect(await readItems(text(...lines), { freq: 'W' })).toEqual({ leadTime: { a: 2, b: 1 } }),
+  );
+
+  test('a total is no item', async () => {
+    expect(await readItems(text('item,stock', 'a,1', 'b,2', 'Total,3'))).toEqual({ stock: { a: 1, b: 2 } });
+    expect(takeWarnings()).toEqual([expect.stringMatching(/total on line 4/)]);
+  });
+
   test('a misspelt column and a rounded lead time get a warning', async () => {
     expect(await readItems(text('item,stok,lead time', 'a,1,10 days'), { freq: 'W' })).toEqual({
       leadTime: { a: 2 },
@@ -59,6 +72,7 @@ describe('items', () => {
     [['item,stock', 'a,1', 'a,2'], 'INVALID_FILE', /"a" is listed again on line 3/],
     [['item,stock', ',1', 'b,2'], 'MISSING_VALUE', /"item" is empty on line 2/],
     [['item,lead time (days)', 'a,1'], 'INVALID_VALUE', /Set freq/],
+    [['item,lead time (Tage)', 'a,1'], 'INVALID_VALUE', /unit .* is not known/],
     [['thing,stock', 'a,1'], 'UNKNOWN_COLUMN', /needs a column/],
     [['a,1', 'b,2'], 'INVALID_FILE', /no header/],
     [['item,stock'], 'INVALID_FILE', /no rows/],
@@ -172,6 +186,12 @@ describe('tasks', () => {
       readSchedule(lines('04/04/2025'), dates),
       'INVALID_TIME',
       /could be 2025-04-03 or 2025-03-04/,
+    );
+    await expectRejection(readSchedule(lines('45770'), dates), 'INVALID_VALUE', /not a date/);
+    await expectRejection(
+      readSchedule(text('task,duration,machine', 'a,1,Saw', 'b,1,saw')),
+      'INVALID_FILE',
+      /look like one/,
     );
     await expectRejection(readSchedule(lines('soon'), dates), 'INVALID_VALUE', /"soon" on line 3/);
   });

@@ -26,6 +26,8 @@ export type CellType =
   | 'moment'
   | 'dates';
 
+/** The numbers by which a spreadsheet holds the days from 2020 to 2049. */
+const SERIALS = [43_831, 54_789];
 /** A month has no one length, so it only counts in periods of months. */
 const MONTH = -1;
 const UNITS: readonly (readonly [RegExp, number])[] = [
@@ -98,7 +100,11 @@ export class Cells {
       case 'wholePeriods':
         return this.#periods(column, type === 'wholePeriods');
       case 'moment': {
-        const isDate = (cell: Cell): boolean => cell !== '' && !/^\d{1,7}$/.test(String(cell));
+        // A date that has lost its format must not pass for a step.
+        const isSerial = (cell: Cell): boolean =>
+          this.#freq !== undefined && Number(cell) >= SERIALS[0] && Number(cell) < SERIALS[1];
+        const isDate = (cell: Cell): boolean =>
+          cell !== '' && (!/^\d{1,7}$/.test(String(cell)) || isSerial(cell));
         const dates = this.#dates(this.#dated, (cell) => (isDate(cell) ? [String(cell)] : []));
         return each((cell) => dates.get(String(cell)) ?? Number(cell));
       }
@@ -113,7 +119,7 @@ export class Cells {
     const odd = range(table.rowCount).find(
       (row) =>
         !/^[-\u2013]?$|^n\/?a$/i.test(String(table.cell(row, column))) &&
-        !looksLikeNumber(table.cell(row, column)),
+        (!looksLikeNumber(table.cell(row, column)) || /inf|∞/i.test(String(table.cell(row, column)))),
     );
     if (odd !== undefined) this.#refuse(odd, column, 'a number');
     return Array.from(new ColumnReader(table, {}).numbers(column), (value) =>
@@ -125,7 +131,7 @@ export class Cells {
   #periods(column: number, isWhole: boolean): (number | undefined)[] {
     const table = this.#table;
     const heading = table.names[column];
-    const usual = unitOf(/[([](?:in )?(.*)[)\]]/.exec(heading)?.[1] ?? /\p{L}+$/u.exec(heading)?.[0]);
+    const usual = headingUnit(heading);
     const parts = range(table.rowCount).map((row): [Cell, number | undefined] => {
       const cell = table.cell(row, column);
       const [, hours, minutes] = /^(\d+):([0-5]\d)(?::00)?$/.exec(String(cell)) ?? [];
@@ -213,6 +219,21 @@ export class Cells {
     const place = `Column ${show(table.names[column])} holds ${show(table.cell(row, column))} on ${table.where(row)}`;
     throw new LagcastError('INVALID_VALUE', `${place}, which is not ${expected}.`);
   }
+}
+
+/** From `Lead time (working days)` or `leadTimeDays`. A unit that is not known is refused, or it would pass for periods. */
+function headingUnit(heading: string): number | undefined {
+  const inside = /[([](.*)[)\]]/.exec(heading)?.[1];
+  if (inside === undefined) return unitOf(/(minutes|hours|days|weeks|months)$/i.exec(heading)?.[0]);
+  const unit = inside
+    .split(/\P{L}+/u)
+    .map(unitOf)
+    .findLast(Boolean);
+  if (unit !== undefined || /period|step|h+:mm/i.test(inside)) return unit;
+  throw new LagcastError(
+    'INVALID_VALUE',
+    `The unit of column ${show(heading)} is not known. Use minutes, hours, days, weeks, months or periods.`,
+  );
 }
 
 function clockOf(text: string): string | undefined {

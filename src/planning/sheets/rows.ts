@@ -3,7 +3,7 @@ import { LagcastError } from '../../core/errors.js';
 import { range } from '../../core/numeric.js';
 import { firstRepeat, show, showList, suggest } from '../../core/text.js';
 import { warn } from '../../core/warnings.js';
-import { cellsOf, type Sheet } from '../../io/formats/sheet.js';
+import { cellsOf, isValue, type Sheet, selectRecords } from '../../io/formats/sheet.js';
 import type { Table } from '../../io/table.js';
 import { tableBelow } from '../../io/to-table.js';
 import type { Frequency } from '../../series/frequency.js';
@@ -11,6 +11,7 @@ import { Cells, type CellType } from './cells.js';
 
 /** Records in which the header is looked for. */
 const HEAD = 50;
+const TOTAL = /^(grand )?(total|sum)s?:?$/i;
 
 export interface Field {
   readonly type: CellType;
@@ -28,6 +29,7 @@ export type Row = Record<string, unknown> & { readonly name: string };
 /** Letter case, spaces and a unit in brackets do not count, so `Lead time (days)` is `leadTime`. */
 const fold = (heading: unknown): string =>
   String(heading)
+    .normalize('NFKC')
     .toLowerCase()
     .replace(/[([].*[)\]]|[^\p{L}\p{N}]/gu, '');
 
@@ -59,16 +61,8 @@ export function hasHeader(sheet: Sheet, fields: Fields): boolean {
 
 /** `freq` is the length of a period, for lengths of time that have a unit. */
 export function readRows(sheet: Sheet, fields: Fields, freq: Frequency | undefined): Row[] {
-  const [header, count] = headerOf(sheet, fields);
   const names = Object.keys(fields);
-  if (count === 0)
-    throw new LagcastError('INVALID_FILE', `It has no header. Name its columns from ${showList(names, 30)}.`);
-  if (header === sheet.recordCount - 1)
-    throw new LagcastError('INVALID_FILE', 'It has a header but no rows. Add them below it.');
-  // Cells at the end of a row are often left off.
-  const width = sheet.width(header);
-  const padded = { ...sheet, width: (record: number) => Math.max(sheet.width(record), width) };
-  const table = tableBelow(padded, cellsOf(sheet, header).map(String), header + 1);
+  const table = tableOf(sheet, fields);
   const columns = columnsIn(table.names, fields);
   const absent = names.find((name) => fields[name].isRequired && !columns.has(name));
   if (absent !== undefined)
@@ -112,4 +106,34 @@ function noteUnused({ names }: Table, used: ReadonlySet<number>, missing: readon
   if (unused.length === 0) return;
   const hint = unused.map((name) => suggest(name, missing)).find((text) => text.startsWith('Did'));
   warn('INPUT_IGNORED', `No use is made of the column(s) ${showList(unused)}.${hint ? ` ${hint}` : ''}`);
+}
+
+/** The rows below the header, with any row of units joined to it, and without a total. */
+function tableOf(whole: Sheet, fields: Fields): Table {
+  // Text that was pasted from a chat has fences around it.
+  const sheet = selectRecords(
+    whole,
+    range(whole.recordCount).filter((record) => !/^```\w*$/.test(String(whole.cell(record, 0)))),
+  );
+  const [header, count] = headerOf(sheet, fields);
+  if (count === 0)
+    throw new LagcastError(
+      'INVALID_FILE',
+      `It has no header. Name its columns from ${showList(Object.keys(fields), 30)}.`,
+    );
+  const written = cellsOf(sheet, header).map((cell) => String(cell).normalize('NFKC'));
+  const key = columnsIn(written, fields).get(Object.keys(fields)[0]) ?? 0;
+  const last = sheet.recordCount - 1;
+  const below = header < last ? cellsOf(sheet, header + 1) : [];
+  const hasUnits = below.length > 0 && /^-?$/.test(String(below[key] ?? '')) && !below.some(isValue);
+  const hasTotal = last > header + 1 && TOTAL.test(String(sheet.cell(last, key)));
+  const [first, end] = [header + 1 + Number(hasUnits), last + 1 - Number(hasTotal)];
+  if (first >= end) throw new LagcastError('INVALID_FILE', 'It has a header but no rows. Add them below it.');
+  if (hasTotal) warn('INPUT_ADJUSTED', `The total on ${sheet.where(last)} was skipped.`);
+  const names = written.map((name, j) =>
+    hasUnits && below[j] && j !== key && !/[([]/.test(name) ? `${name} (${below[j]})` : name,
+  );
+  // Cells at the end of a row are often left off.
+  const width = (record: number): number => Math.max(sheet.width(record), written.length);
+  return tableBelow({ ...sheet, recordCount: end, width }, names, first);
 }

@@ -1,6 +1,7 @@
 // A workshop's tasks, machines and setups, from CSV or xlsx.
 import { LagcastError } from '../../core/errors.js';
-import { show, suggest } from '../../core/text.js';
+import { groupBy } from '../../core/numeric.js';
+import { show, showList, suggest } from '../../core/text.js';
 import type { Sheet } from '../../io/formats/sheet.js';
 import type { Frequency } from '../../series/frequency.js';
 import type { Resource, Setup, Task } from '../scheduling/problem.js';
@@ -55,7 +56,26 @@ export function isTable(name: TableName, sheet: Sheet): boolean {
 
 export function readTable(name: TableName, sheet: Sheet, freq: Frequency | undefined): Tables {
   const rows = readRows(sheet, TABLES[name], freq);
+  checkSpellings(
+    'kinds',
+    rows.flatMap(({ kind }) => (kind ?? []) as string[]),
+  );
   return { [name]: rows.map((row) => (row.uses ? { ...row, uses: amountsOf(row.uses as string[]) } : row)) };
+}
+
+/** Nothing else lists these names, so a slip would make a second machine, or a setup that is not needed. */
+function checkSpellings(what: string, names: readonly string[]): void {
+  const fold = (name: string): string =>
+    name
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/\s|[.,]$/g, '');
+  const alike = [...groupBy(new Set(names), fold).values()].find(({ length }) => length > 1);
+  if (alike)
+    throw new LagcastError(
+      'INVALID_FILE',
+      `The ${what} ${showList(alike)} look like one. Spell them alike, or make them differ more.`,
+    );
 }
 
 /** Such as `crew: 2` and `lift`. */
@@ -74,6 +94,7 @@ export function resourcesOf({ tasks = [], resources, setups = [] }: Tables): rea
     [on, uses].flatMap((list) => (Array.isArray(list) ? list : Object.keys(list ?? {}))),
   );
   const all: readonly Resource[] = resources ?? [...new Set(named)].map((name) => ({ name }));
+  if (!resources) checkSpellings('resources', named);
   const names = all.map(({ name }) => name);
   const stray = setups.find(({ resource }) => !names.includes(resource));
   if (stray)

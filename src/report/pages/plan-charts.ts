@@ -21,6 +21,7 @@ export function staffingCharts({
   queue,
   pointPlan,
 }: StaffingPlan): Block[] {
+  const used = starts.columns.filter((name) => starts.series(name).values.some(Boolean));
   const marks = [...demandMarks(demand), ...bothPlans('Capacity', capacity, pointPlan?.capacity)];
   return [
     {
@@ -46,11 +47,11 @@ export function staffingCharts({
           },
         ]
       : []),
-    ...starts.columns.map((name) => ({
+    ...used.map((name, k) => ({
       ...plot(`People who start: ${name}`, starts, [
         markOf('columns', name, COLORS.paths, starts.series(name)),
       ]),
-      half: starts.columns.length % 2 === 0,
+      half: k < used.length - (used.length % 2),
     })),
   ];
 }

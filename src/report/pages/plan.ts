@@ -146,7 +146,7 @@ export function planBacktestPage(result: PlanBacktest): Page {
       ['Plans', formatNumber(plans)],
     ],
     blocks: [
-      ...(isPriced ? [plot('Cost so far', byPeriod, costs)] : []),
+      ...(isPriced ? [{ ...plot('Cost so far', byPeriod, costs), note: servicesOf(compared) }] : []),
       ...(stock
         ? [
             plot(
@@ -174,6 +174,10 @@ function service({ serviceLevel, answered }: Served): string {
     : `with ${formatPercent(answered)} of contacts answered in time`;
 }
 
+function servicesOf(compared: readonly (readonly [Source, Served])[]): string {
+  return compared.map(([source, figures]) => `${LABELS[source]}, ${service(figures)}.`).join(' ');
+}
+
 /** With a queue, the service level is that of the periods, and not the call centre's own figure of that name. */
 function shareNames(figures: Served): [keyof typeof SHARES, string][] {
   const names = { ...SHARES, ...(figures.answered !== undefined && { serviceLevel: 'Periods on target' }) };
@@ -194,16 +198,16 @@ function costCurves(compared: readonly [Source, Figures][]): Plot {
       kind: 'plot',
       title: 'Cost on each path',
       half: true,
-      note: 'From the cheapest path to the costliest.',
+      note: `From the cheapest path to the costliest. ${servicesOf(compared)}`,
     },
     x: ranks.map((rank) => (rank + 0.5) / count),
     xAxis: { unit: 'percent' },
     yAxis: {},
-    marks: compared.map(([source, { pathCosts, ...figures }]) => {
+    marks: compared.map(([source, { pathCosts }]) => {
       const sorted = Float64Array.from(pathCosts).sort();
       return {
         type: 'line',
-        name: `${LABELS[source]}, ${service(figures)}`,
+        name: LABELS[source],
         color: COLORS[source],
         y: toValues(tabulate(ranks.length, (i) => sorted[ranks[i]])),
       };
