@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { abs, Model, max, min, quotient, readModel, solve, sum, writeModel } from '../../src/plan.js';
 import { Session } from '../../src/planning/solve/session.js';
 import { expectClose, scratchDir, takeWarnings, times } from '../support/helpers.js';
-import { expectCornersRight, expectWideCostsRight } from './corners.js';
+import { expectCornersRight, expectWideCostsRight, wideCostModel } from './corners.js';
 
 describe('against enumeration', () => {
   test('constants and fixed variables as arguments', () => expectCornersRight(times(100), false));
@@ -58,6 +58,16 @@ describe('huge costs', () => {
     model.minimize(sum([abs(x.plus(y).minus(7)).times(1e12), x.times(2e-5), y.times(1e-5)]));
     expect(await solve(model)).toMatchObject({ status: 'optimal', values: { 'x[0]': 0, 'x[1]': 7 } });
   });
+
+  test.each([226, 357, 364])(
+    'tiny ones that a target puts into a row are still told apart (%d)',
+    async (seed) => {
+      const { model, least } = wideCostModel(seed);
+      const data = model.toJSON();
+      const { objective } = await solve({ ...data, objectives: [{ ...data.objectives[0], target: -1e13 }] });
+      expect(objective).toBeCloseTo(least, 9);
+    },
+  );
 
   test('where they cancel and hide the rest, nothing is called optimal', async () => {
     const model = new Model();

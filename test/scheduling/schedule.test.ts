@@ -100,6 +100,29 @@ describe('forecasts as capacity and price', () => {
   });
 });
 
+test.each([
+  ['cost', [{ modes: [{ cost: 5 }, { cost: 3 }] }, { optional: true, penalty: 1e12 }]],
+  [
+    'lateness',
+    [
+      { due: 0, weight: 2 },
+      { due: 0, weight: 3 },
+      { due: 9, weight: 1e12 },
+    ],
+  ],
+])(
+  'a %s whose small parts are rounded away beside a huge one is not called optimal',
+  async (objective, own) => {
+    const tasks = own.map((task, t) => ({ name: `t${t}`, duration: 1, uses: ['oven'], ...task }));
+    const { status, bound } = await schedule({ resources: [{ name: 'oven' }], tasks, objective }, exactly);
+    expect([status, ...takeWarnings()]).toEqual([
+      'feasible',
+      expect.stringMatching(/differ too much in size/),
+    ]);
+    expect(bound).toBeLessThanOrEqual(3);
+  },
+);
+
 describe('the search', () => {
   const shop = jobShop(9);
 

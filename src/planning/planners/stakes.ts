@@ -163,16 +163,9 @@ export class Stakes {
     { level, conditions }: { level: number; conditions: Relation[][] },
     when: string,
   ): void {
-    const open = conditions.filter((relations) => relations.length > 0);
-    const wanted = rankOf(level, conditions.length) - (conditions.length - open.length);
+    const atLeast = rankOf(level, conditions.length) / conditions.length;
     const words = `there is no shortage ${when}, with a chance of ${level}`;
-    if (wanted > 0)
-      this.require(
-        this.#model,
-        `serviceLevel[${name}]`,
-        chance(open, { atLeast: wanted / open.length }),
-        words,
-      );
+    this.require(this.#model, `serviceLevel[${name}]`, chance(conditions, { atLeast }), words);
   }
 
   /**

@@ -1,9 +1,13 @@
+import { sum } from '../../core/numeric.js';
 import { toAssignment, toSchedule, type Violation, violationsOf } from './check.js';
 import { Decisions, type ScheduleRule } from './decisions.js';
 import type { Assignment, Instance } from './instance.js';
 import type { Placement, Schedule } from './problem.js';
 import { compareScores, Scores } from './scores.js';
 import { simpleBounds } from './windows.js';
+
+/** The share of an objective that the rounding of its weights or costs may hide from a proof. */
+const ROUNDING = 1e-4;
 
 export interface Scored extends Assignment {
   readonly scores: readonly number[];
@@ -39,7 +43,7 @@ export class Board {
 
   /** The bound on the first objective, in its own terms. */
   get bound(): number {
-    if (this.best && this.isProved(0)) return this.best.objective;
+    if (this.best && this.isProved(0) && this.isPrecise(0)) return this.best.objective;
     return this.scores.toBound(this.instance.objectives[0], this.bounds[0]);
   }
 
@@ -49,6 +53,24 @@ export class Board {
     return score === undefined
       ? this.bounds[0] === Infinity
       : score - this.bounds[stage] <= gap * Math.abs(score);
+  }
+
+  /** Whether the score of the best schedule stands for its real figure. Beside a huge cost, small ones are rounded away. */
+  isPrecise(stage: number): boolean {
+    const { best, current, instance } = this;
+    if (!best || !current) return true;
+    const objective = instance.objectives[stage];
+    const skipped = new Set(best.skipped);
+    const figure =
+      objective === 'skipped'
+        ? sum(
+            instance.tasks.map(({ name, weight, penalty }) =>
+              skipped.has(name) && penalty === undefined ? weight : 0,
+            ),
+          )
+        : best[objective];
+    const least = this.scores.toBound(objective, current.scores[stage]);
+    return figure - least <= ROUNDING * Math.max(Math.abs(figure), this.scores.smallest(objective));
   }
 
   /** Takes a schedule if it is valid and no worse. Returns what it breaks. */

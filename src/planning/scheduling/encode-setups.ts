@@ -3,9 +3,12 @@ import type { Linear } from '../model/data.js';
 import { combine, combineAll, rowOf, single } from '../model/linear.js';
 import { NO_COST } from '../solve/solver.js';
 import type { Encoding, Scope } from './encode.js';
-import { type Instance, unitsOf } from './instance.js';
+import { type Assignment, type Instance, unitsOf } from './instance.js';
 import { firstIn } from './open-steps.js';
 import type { Windows } from './windows.js';
+
+/** In a neighbourhood, a task may follow those that lie up to so many places from it on the machine. */
+const MOST_PLACES = 10;
 
 interface Terms {
   readonly instance: Instance;
@@ -26,8 +29,7 @@ export function addSetups(encoding: Encoding, terms: Terms, resource: number): L
     unitsOf(tasks[t].modes[m], resource) > 0 && tasks[t].modes[m].duration > 0;
   const users = [...tasks.keys()].filter((t) => scope.choices[t].some((m) => isOn(t, m)));
   if (users.length < 2) return NO_COST;
-  const held = kept ? users.filter((t) => !free?.has(t)).sort((a, b) => kept.starts[a] - kept.starts[b]) : [];
-  const ranks = new Map(held.map((t, rank) => [t, rank]));
+  const mayFollow = kept ? nearOrder(users, kept, (t) => isOn(t, kept.modes[t]), free) : () => true;
   const depot = users.length;
   const arcs: [number, number, number][] = [[depot, depot, encoding.assume([])]];
   const spent: [Linear, number][] = [];
@@ -42,8 +44,7 @@ export function addSetups(encoding: Encoding, terms: Terms, resource: number): L
     const beginnings = new Map<number, Linear>();
     users.forEach((a, from) => {
       const steps = setup.steps[tasks[a].kind][tasks[b].kind];
-      const [first, second] = [ranks.get(a), ranks.get(b)];
-      if (a === b || (first !== undefined && second !== undefined && second !== first + 1)) return;
+      if (a === b || !mayFollow(a, b)) return;
       if (windows.earliestStart[a] + windows.shortest[a] + steps > windows.latestEnd[b] - windows.shortest[b])
         return;
       const beginning = beginnings.get(steps) ?? beginningOf(encoding, terms, resource, b, steps, present);
@@ -55,6 +56,24 @@ export function addSetups(encoding: Encoding, terms: Terms, resource: number): L
   });
   encoding.add({ kind: 'circuit', arcs });
   return combineAll(spent);
+}
+
+/** Which task may come straight after which. Those that are not free keep their order, and the present order is always allowed. */
+function nearOrder(
+  users: readonly number[],
+  { starts }: Assignment,
+  isThere: (task: number) => boolean,
+  free: ReadonlySet<number> | undefined,
+): (first: number, second: number) => boolean {
+  const placesOf = (tasks: readonly number[]): Map<number, number> =>
+    new Map(tasks.toSorted((a, b) => starts[a] - starts[b]).map((t, place) => [t, place]));
+  const [all, there, held] = [users, users.filter(isThere), users.filter((t) => !free?.has(t))].map(placesOf);
+  return (first, second) => {
+    const distance = (places: Map<number, number>): number =>
+      (places.get(second) ?? NaN) - (places.get(first) ?? NaN);
+    if (held.has(first) && held.has(second)) return distance(held) === 1;
+    return distance(there) === 1 || Math.abs(distance(all)) <= MOST_PLACES;
+  };
 }
 
 /** The last step at which a setup can begin and be done by the start of a task. It too pauses while the machine is closed. */

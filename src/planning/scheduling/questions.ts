@@ -1,12 +1,12 @@
 // The three things that the search asks of CP-SAT. Each reads the board before it waits, and writes nothing to it.
 import { LagcastError } from '../../core/errors.js';
-import { groupBy } from '../../core/numeric.js';
+import { groupBy, sum } from '../../core/numeric.js';
 import type { Parameters, Reply } from '../cpsat/protocol.js';
 import { Translation } from '../cpsat/translation.js';
 import { rowOf, single } from '../model/linear.js';
 import type { Board, Scored } from './board.js';
 import { Encoding, type Scope } from './encode.js';
-import { type Assignment, endOf, type Instance, modesLike } from './instance.js';
+import { type Assignment, endOf, type Instance, modesLike, unitsOf } from './instance.js';
 import type { Limits } from './limits.js';
 import { keptOrder } from './neighborhoods.js';
 import { choicesOf } from './windows.js';
@@ -28,6 +28,8 @@ const BRIEF: Parameters = {
 
 /** Hours give each start a long list of ranges. With more tasks than this, a model of all that time is too large. */
 const MOST_TASKS_WITH_HOURS = 150;
+/** Setups take a binary for each pair of tasks on a machine. With more than this, the solver spends minutes on reading them. */
+const MOST_PAIRS = 5000;
 
 export interface Asker {
   readonly board: Board;
@@ -41,6 +43,19 @@ export interface Answer extends Pick<Reply, 'status' | 'work' | 'seconds'> {
   readonly found: Assignment | undefined;
 }
 
+/** Whether a model of the whole problem is small enough to be worth a slice, once there is a schedule to improve on. */
+export function suitsCompleteSearch(
+  { tasks, resources, objectives, laidOut, horizon }: Instance,
+  stage: number,
+): boolean {
+  const isEndless =
+    laidOut !== undefined && horizon > laidOut && !objectives.slice(0, stage + 1).includes('makespan');
+  const usersOf = (r: number): number =>
+    tasks.filter(({ modes }) => modes.some((way) => unitsOf(way, r) > 0)).length;
+  const pairs = sum(resources.map(({ setup }, r) => (setup?.longest ? usersOf(r) ** 2 : 0)));
+  return pairs <= MOST_PAIRS && !(isEndless && tasks.length > MOST_TASKS_WITH_HOURS);
+}
+
 /** A better schedule among all, and a score that none is below. */
 export async function askForBetter(
   asker: Asker,
@@ -49,15 +64,11 @@ export async function askForBetter(
   const { board, stage } = asker;
   const { current, instance, decisions } = board;
   const choices = choicesOf(instance);
-  const isHeld = instance.objectives.slice(0, stage + 1).includes('makespan');
-  const until =
-    current && !isHeld && instance.tasks.length > MOST_TASKS_WITH_HOURS ? near(instance, current) : undefined;
-  const encoding = encode(board, { choices, limits: current ? betterThan(current, stage) : [], until });
+  const encoding = encode(board, { choices, limits: current ? betterThan(current, stage) : [] });
   const translation = new Translation(encoding.problem(encoding.objective(instance.objectives[stage])));
   // The linear relaxation sees how a choice of modes loads each resource.
   const own = { ...parameters, ...(choices.some((open) => open.length > 1) && { linearizationLevel: 1 }) };
   const { answer, bound } = await ask(asker, translation, own, current && decisions.values(current));
-  if (until !== undefined) return { ...answer, bound: -Infinity };
   if (
     answer.status === 'infeasible' &&
     !current &&

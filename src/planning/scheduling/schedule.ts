@@ -146,7 +146,13 @@ async function resultOf(
 ): Promise<Omit<ScheduleResult, 'seconds'>> {
   const { best, bound } = board;
   if (best) {
-    const isOptimal = board.bounds.every((_, stage) => board.isProved(stage, gap));
+    const isProved = board.bounds.every((_, stage) => board.isProved(stage, gap));
+    const isOptimal = isProved && board.bounds.every((_, stage) => board.isPrecise(stage));
+    if (isProved && !isOptimal)
+      warn(
+        'NOT_CONVERGED',
+        'The costs or weights differ too much in size for the solver to prove this schedule best. Lower the largest, or list several objectives.',
+      );
     return { status: isOptimal ? 'optimal' : 'feasible', ...best, bound, gap: gapOf(best.objective, bound) };
   }
   if (!board.isProved(0)) return { status: 'unknown' };

@@ -1,4 +1,5 @@
 import { sum } from '../../core/numeric.js';
+import { extent } from '../../optimizer/mip/scaling.js';
 import { commonDenominator } from '../cpsat/fractions.js';
 import { type Assignment, type Instance, SKIPPED, workOf } from './instance.js';
 import type { Objective } from './problem.js';
@@ -84,6 +85,11 @@ export class Scores {
     );
   }
 
+  /** The least weight, cost or price other than 0 that goes into an objective. */
+  smallest(objective: Objective): number {
+    return objective === 'makespan' ? 1 : (objective === 'cost' ? this.#cost : this.#weight).smallest;
+  }
+
   /** A bound on a score, as one on the objective itself. */
   toBound(objective: Objective, score: number): number {
     if (objective === 'makespan') return score;
@@ -111,11 +117,13 @@ interface Scale {
   /** To a value of 1. */
   readonly points: number;
   readonly isExact: boolean;
+  readonly smallest: number;
 }
 
 /** For sums of products of one value from each list, which come to no more than `total`. */
 function scaleFor(lists: readonly number[][], total: number): Scale {
   const exact = lists.reduce((product, values) => product * (commonDenominator(values) ?? NaN), 1);
-  if (exact * total <= MOST_POINTS) return { points: exact, isExact: true };
-  return { points: 10 ** Math.floor(Math.log10(MOST_POINTS / (total || 1))), isExact: false };
+  const [smallest] = extent(lists.slice(0, 2).flat());
+  if (exact * total <= MOST_POINTS) return { points: exact, isExact: true, smallest };
+  return { points: 10 ** Math.floor(Math.log10(MOST_POINTS / (total || 1))), isExact: false, smallest };
 }

@@ -13,7 +13,14 @@ import { type Assignment, peakOf } from './instance.js';
 import type { Limits } from './limits.js';
 import { aroundCore, type Neighborhood, PICKERS } from './neighborhoods.js';
 import { Population } from './population.js';
-import { type Answer, type Asker, askAround, askForBetter, askForCore } from './questions.js';
+import {
+  type Answer,
+  type Asker,
+  askAround,
+  askForBetter,
+  askForCore,
+  suitsCompleteSearch,
+} from './questions.js';
 
 /** In deterministic time. */
 const FIRST_SLICE = 0.02;
@@ -56,6 +63,7 @@ export class Search {
   #steps = 0;
   #stage = 0;
   #slice = FIRST_SLICE;
+  #isSmall = true;
 
   constructor(board: Board, limits: Limits, settings: SearchSettings) {
     this.#board = board;
@@ -111,6 +119,7 @@ export class Search {
       const isProved = (): boolean => board.isProved(this.#stage, this.#settings.gap);
       const isDone = (): boolean => limits().isOver || isProved();
       this.#slice = FIRST_SLICE;
+      this.#isSmall = suitsCompleteSearch(board.instance, this.#stage);
       if (!isDone() && board.instance.tasks.length <= FEW_TASKS) (await this.#step(limits()))();
       if (this.#limits.isRepeatable) {
         // Results are taken in a fixed order, so they do not depend on which worker is faster.
@@ -166,7 +175,8 @@ export class Search {
     const open = this.#arms.filter(({ kind, running }) => kind !== 'blend' || running === 0);
     const isDue =
       this.#slice === FIRST_SLICE || complete.effort <= sum(this.#arms.map(({ effort }) => effort));
-    if (!this.#board.current || open.length === 0 || (isDue && complete.running === 0)) return complete;
+    if (!this.#board.current || open.length === 0 || (isDue && this.#isSmall && complete.running === 0))
+      return complete;
     const credit = sum(open.map((arm) => arm.credit)) || 1;
     return open[argMax(open.map((arm) => (arm.prior + arm.credit / credit) / (arm.effort + 1e-9)))];
   }

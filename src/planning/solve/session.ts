@@ -122,6 +122,7 @@ export class Session {
           isImprecise = outcome.imprecise ?? false;
           break;
         }
+        if (!strict && isNearTolerance(problem, values)) continue;
         if (bearsOut(problem, values, outcome.bound, gap, best)) return { ...outcome, values };
       }
       if (!best) return { status: 'unknown' };
@@ -163,6 +164,12 @@ function bearsOut(
   const terms = cost.variables.reduce((total, j, k) => total + Math.abs(cost.coefficients[k] * values[j]), 0);
   const allowed = gap * size + LEEWAY * (size + (least < Infinity ? least : 1)) + 1e-9 * terms;
   return own - Math.min(bound ?? own, valueAt(cost, best)) <= allowed && (bound ?? own) - own <= allowed;
+}
+
+/** Whether a cost is so small beside its coefficients that the usual absolute tolerance would blur it, as a `max` of tiny prices is. */
+function isNearTolerance({ cost, variables }: Problem, values: Float64Array): boolean {
+  const share = Math.abs(valueAt(cost, values)) / extent(cost.coefficients)[0];
+  return share > 1e-9 && share < 1e-2 && variables.some(({ type }) => type !== 'continuous');
 }
 
 /** The problem's own values, put inside their bounds and with exact definitions, if they then satisfy it. */
