@@ -1,24 +1,11 @@
-// Writes data/shop-sales.csv: three years of made-up daily sales, for the tutorial.
+// Writes data/shop-sales.csv: three years of made-up daily sales.
 import { writeFileSync } from 'node:fs';
+import { poisson, random } from './random.js';
 
 const PRODUCTS = [
   { name: 'coffee', level: 42, growth: 0.12, winter: 0.18, week: [0.7, 0.85, 0.85, 0.9, 1, 1.2, 1.5] },
   { name: 'tea', level: 16, growth: 0.03, winter: 0.35, week: [0.9, 0.9, 0.9, 0.9, 1, 1.1, 1.3] },
 ];
-
-// Park and Miller's generator, so that every run writes the same file.
-let state = 2024;
-function random() {
-  state = (state * 48_271) % 2_147_483_647;
-  return state / 2_147_483_647;
-}
-
-function poisson(mean) {
-  let count = 0;
-  const wait = () => -Math.log(random());
-  for (let time = wait(); time < mean; time += wait()) count++;
-  return count;
-}
 
 const lines = ['date,product,units'];
 let mood = 0;

@@ -63,6 +63,16 @@ export { ForecasterMstl, type MstlOptions } from './forecaster/statistical/mstl.
 export { ForecasterTheta, type ThetaOptions } from './forecaster/statistical/theta.js';
 export type { Limits } from './forecaster/wrappers/limits.js';
 export type { ModelOptions } from './forecaster/wrappers/wrap.js';
+export { type Adjustment, type AdjustOptions, adjust } from './forecasts/adjust.js';
+export { type Comparison, compare } from './forecasts/compare.js';
+export { type ForecastTableOptions, forecastTable } from './forecasts/forecast-table.js';
+export { type LogOptions, logForecasts, readLog } from './forecasts/log.js';
+export { readForecasts } from './forecasts/read-file.js';
+export { type ReconcileOptions, reconcile } from './forecasts/reconcile.js';
+export { type ScoreOptions, type ScoreResult, scoreForecasts } from './forecasts/score.js';
+export type { Forecasts, ForecastTable } from './forecasts/table.js';
+export { totalBy } from './forecasts/total-by.js';
+export { type WhatIfOptions, whatIf } from './forecasts/what-if.js';
 export { toDanfo, toFrame, toPanel } from './io/convert.js';
 export { readFrame, readFrames, readPanel } from './io/files/read.js';
 export { toCsv, writeFrame } from './io/files/write.js';

@@ -20,6 +20,7 @@ const LAYERS = [
   'auto',
   'detection',
   'persistence',
+  'forecasts',
   'tasks',
   'planning',
   'report',

@@ -67,8 +67,21 @@ export function withoutWarning<T>(code: LagcastWarning['code'], action: () => T)
   }
 }
 
+const taps = new Set<(warning: LagcastWarning) => void>();
+
+/** Collects the messages of one code until `stop` is called. They go where they would have gone, too. */
+export function tapWarnings(code: LagcastWarning['code']): {
+  readonly messages: readonly string[];
+  stop(): void;
+} {
+  const messages: string[] = [];
+  const tap = (warning: LagcastWarning): unknown => warning.code === code && messages.push(warning.message);
+  taps.add(tap);
+  return { messages, stop: () => void taps.delete(tap) };
+}
+
 export function warn(code: LagcastWarning['code'], message: string): void {
   if (!admits(code)) return;
   if (listeners.size === 0) printWarning(message, code);
-  for (const listener of listeners) listener({ code, message });
+  for (const listener of [...listeners, ...taps]) listener({ code, message });
 }

@@ -90,3 +90,10 @@ export const baseline: Model<null> = {
       new NaiveModel(seasonOf(track.series.index, historyLength(track))).fitted(null, [track]),
     ),
 };
+
+/** The seasonal naive's forecast of a position after `past`: the latest known value whole seasons before. NaN if there is none. */
+export function naiveAt(past: Float64Array, position: number, season: number): number {
+  let at = position - season * Math.ceil((position - past.length + 1) / season);
+  while (Number.isNaN(past[at])) at -= season;
+  return past[at] ?? NaN;
+}

@@ -11,6 +11,8 @@ import { isPanel, type Track } from './track.js';
 export interface ForecastRows {
   readonly fold: number;
   readonly id: string;
+  /** What made it, where several models are scored together. */
+  readonly model?: string | undefined;
   readonly columns: Readonly<Record<string, Float64Array>>;
   readonly probabilities?: ReadonlyMap<number, Float64Array> | undefined;
 }

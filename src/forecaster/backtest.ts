@@ -2,7 +2,17 @@ import { LagcastError } from '../core/errors.js';
 import { jsonMap } from '../core/json-map.js';
 import { LIMITS } from '../core/limits.js';
 import { groupBy } from '../core/numeric.js';
-import { callable, check, checkOptions, instanceOf, integer, listOf, record } from '../core/options.js';
+import {
+  callable,
+  check,
+  checkOptions,
+  either,
+  instanceOf,
+  integer,
+  listOf,
+  oneOf,
+  record,
+} from '../core/options.js';
 import { show } from '../core/text.js';
 import { warn } from '../core/warnings.js';
 import { type FoldGroup, type FoldOptions, foldRules, planFolds, splitOf } from '../evaluation/folds.js';
@@ -13,8 +23,18 @@ import {
   resolveMetrics,
   scalingSeason,
 } from '../evaluation/metrics.js';
+import { naiveAt } from '../evaluation/naive.js';
 import { type ForecastRows, joined, knownRows, toFrame } from '../evaluation/scored-rows.js';
 import { train, trainable } from '../evaluation/scoring.js';
+import { seasonOf } from '../evaluation/seasons.js';
+import {
+  gainOver,
+  type Scoring,
+  type Summaries,
+  type SummaryOptions,
+  summarise,
+  summaryRules,
+} from '../evaluation/summaries.js';
 import { isPanel, type Track } from '../evaluation/track.js';
 import { type Executor, executorRule, inline, runAll } from '../execution/executor.js';
 import { defineJob } from '../execution/job.js';
@@ -35,10 +55,10 @@ import {
 import { type IntervalRequest, rowScorer } from './intervals/scored-intervals.js';
 import { type DataOptions, dataRules } from './tracks.js';
 
-export interface BacktestOptions extends FoldOptions, DataOptions {
-  /** Default `['mae']`, or `['accuracy']` for a classifier. */
-  readonly metrics?: readonly Metric[];
-  /** The season of the naive forecast that scales MASE and RMSSE. Default 1. */
+export interface BacktestOptions extends FoldOptions, DataOptions, SummaryOptions {
+  /** Default `['mae']`, or `['accuracy']` for a classifier. `gain` is the share by which the absolute error is below the seasonal naive's. */
+  readonly metrics?: readonly (Metric | 'gain')[];
+  /** The season of the naive forecast that scales MASE and RMSSE, by default 1, and that of `gain`, by default the frequency's. */
   readonly seasonLength?: number;
   /** Interval levels in percent. They add `coverage80`, `width80` and so on, `pinball` and `crps` to the metrics. */
   readonly levels?: readonly number[];
@@ -64,7 +84,9 @@ export interface FoldResult {
   readonly metrics: Record<string, number>;
 }
 
-export interface BacktestResult {
+export interface BacktestResult extends Summaries {
+  /** The kind of forecaster, and what its first fit chose. */
+  readonly model: string;
   /** Over all scored rows. */
   readonly metrics: Record<string, number>;
   /**
@@ -82,7 +104,8 @@ export interface BacktestResult {
 const RULES = {
   ...foldRules,
   ...dataRules,
-  metrics: listOf(metricRule, 1),
+  ...summaryRules,
+  metrics: listOf(either(metricRule, oneOf('gain')), 1),
   seasonLength: integer(1, LIMITS.season),
   levels: levelsRule,
   intervals: record,
@@ -104,17 +127,21 @@ interface Shared extends IntervalRequest {
 /** About this much of a backtest with one fit is that fit. */
 const FIT_SHARE = 0.7;
 
-const groupJob = defineJob('backtest', (shared: Shared, group: FoldGroup): ForecastRows[] => {
-  const { training, origins } = splitOf(group, shared.tracks, shared.timeline);
-  const { model } = shared.forecaster.setup;
-  const trained = shared.learnt
-    ? { model, fit: shared.learnt.fit, training: trainable(model, training) }
-    : train(model, training);
-  return rowScorer(trained, shared, {
-    training,
-    seasonLength: shared.seasonLength,
-  })(origins);
-});
+const groupJob = defineJob(
+  'backtest',
+  (shared: Shared, group: FoldGroup): (ForecastRows & { description?: string | undefined })[] => {
+    const { training, origins } = splitOf(group, shared.tracks, shared.timeline);
+    const { model } = shared.forecaster.setup;
+    const trained = shared.learnt
+      ? { model, fit: shared.learnt.fit, training: trainable(model, training) }
+      : train(model, training);
+    const rows = rowScorer(trained, shared, {
+      training,
+      seasonLength: shared.seasonLength,
+    })(origins);
+    return rows.map((one, i) => (i === 0 ? { ...one, description: model.describe?.(trained.fit) } : one));
+  },
+);
 
 /** Scores a forecaster's settings on the past, from a moving origin. The forecaster itself is not changed. */
 export async function backtest<Data extends Series | Panel>(
@@ -122,15 +149,28 @@ export async function backtest<Data extends Series | Panel>(
   data: Data | DanfoObject,
   options: BacktestOptions,
 ): Promise<BacktestResult> {
+  return (await runBacktest(forecaster as Forecaster, data, options)).result;
+}
+
+/** `backtest`, with the rows that its result sums up. */
+export async function runBacktest(
+  forecaster: Forecaster,
+  data: Series | Panel | DanfoObject,
+  options: BacktestOptions,
+): Promise<{ result: BacktestResult; scoring: Scoring }> {
   check('The first argument of backtest', forecaster, instanceOf(Forecaster));
   const checked = checkOptions('backtest', options, RULES);
   const { model } = forecaster.setup;
-  const { metrics = [model.classifies ? 'accuracy' : 'mae'], levels = [] } = checked;
+  const { metrics: asked = [model.classifies ? 'accuracy' : 'mae'], levels = [] } = checked;
+  const metrics = asked.filter((metric) => metric !== 'gain');
+  if (model.classifies && asked.includes('gain'))
+    throw new LagcastError('INVALID_OPTION', 'The metric gain does not suit labels. Use accuracy.');
   const intervals = checkOptions('intervals', checked.intervals ?? {}, uncertaintyRules);
   checkMethodTakesOptions(intervals);
   if (checked.intervals && !metrics.includes('wql'))
     check('With intervals, levels', checked.levels, levelsRule);
   const measures = [...resolveMetrics(metrics, model.classifies), ...intervalMetrics(levels)];
+  if (asked.includes('gain')) measures.splice(asked.indexOf('gain'), 0, ['gain', gainOver('naive')]);
   const seasonLength = scalingSeason(metrics, checked.seasonLength);
 
   const tracks = forecaster.tracksOf(data, checked);
@@ -170,7 +210,7 @@ export async function backtest<Data extends Series | Panel>(
     },
   });
 
-  const scored = results.flat();
+  const scored = withBaselines(results.flat(), tracks, checked.seasonLength);
   const score = (group: readonly ForecastRows[] = []): Record<string, number> => {
     const rows = knownRows(group);
     return Object.fromEntries(
@@ -189,7 +229,15 @@ export async function backtest<Data extends Series | Panel>(
   }
   const byFold = groupBy(scored, ({ fold }) => fold);
   const span = (from: number, to: number): TimeIndex => timeline.index.span(from, to - from);
-  return {
+  const { structure } = forecaster.setup;
+  const scoring = {
+    rows: scored,
+    measures,
+    index: timeline.index,
+    sums: new Set(structure?.sums.map(({ id }) => id)),
+  };
+  const result = {
+    model: results[0][0]?.description ?? forecaster.constructor.name,
     metrics: overall,
     predictions: toFrame(scored, tracks, levels),
     folds: groups.flatMap(({ trainFrom, trainTo, folds }) =>
@@ -205,7 +253,29 @@ export async function backtest<Data extends Series | Panel>(
       ? jsonMap([...groupBy(scored, ({ id }) => id)].map(([id, group]) => [id, score(group)]))
       : undefined,
     counts,
+    ...summarise(scoring, { ...checked, by: [checked.by ?? []].flat().filter((key) => key !== 'series') }),
   };
+  return { result, scoring };
+}
+
+/** The rows with the last time that each forecast knew, and the seasonal naive's forecasts from there. */
+function withBaselines(
+  rows: readonly ForecastRows[],
+  tracks: readonly Track[],
+  seasonLength: number | undefined,
+): ForecastRows[] {
+  const byId = new Map(tracks.map(({ id, series }) => [id, series]));
+  return rows.map((one) => {
+    const { index, values } = byId.get(one.id) as Series;
+    const { time, step } = one.columns;
+    const end = index.floorPosition(time[0]) - step[0] + 1;
+    const [past, season] = [values.subarray(0, end), seasonLength ?? seasonOf(index, end)];
+    const naive = step.map((ahead) => naiveAt(past, end + ahead - 1, season));
+    return {
+      ...one,
+      columns: { ...one.columns, naive, origin: new Float64Array(step.length).fill(index.timeAt(end - 1)) },
+    };
+  });
 }
 
 function countRows(scored: readonly ForecastRows[]): BacktestResult['counts'] {
@@ -225,6 +295,7 @@ function warnOfUndefined(metrics: Record<string, number>): void {
     mape: zeros,
     wape: zeros,
     wql: zeros,
+    gain: 'the seasonal naive made no error',
     mase: flat,
     rmsse: flat,
   };

@@ -1,5 +1,7 @@
 import { notFitted } from '../core/errors.js';
 import { check, checkOptions, plainCopy, record } from '../core/options.js';
+import { show } from '../core/text.js';
+import { tapWarnings } from '../core/warnings.js';
 import type { Forecast } from '../evaluation/model.js';
 import type { Trained } from '../evaluation/scoring.js';
 import { isPanel, type Origin, type Track } from '../evaluation/track.js';
@@ -13,6 +15,7 @@ import { type Explanation, explainForecasts, type Importance, rankImportances } 
 import { type FitAsyncOptions, fitAsyncRules } from './fit-job.js';
 import { type FitInfo, type FitStamp, stampNow } from './fit-stamp.js';
 import { type Fitted, type ForecasterState, fittedData } from './fitted.js';
+import { structures } from './hierarchy/structure.js';
 import { checkInputsAreUsed, warnOfUnlearnt } from './idle-inputs.js';
 import type { Calibrations } from './intervals/calibration.js';
 import type { PathOptions } from './intervals/options.js';
@@ -56,6 +59,8 @@ import {
   withoutEmpty,
 } from './tracks.js';
 
+const repairs = new WeakMap<readonly Track[], readonly string[]>();
+
 /** What every forecaster can do. A subclass only turns its options into a model. */
 export abstract class Forecaster<
   Data extends Series | Panel = Series | Panel,
@@ -97,7 +102,12 @@ export abstract class Forecaster<
   fit(data: Data | DanfoObject, options?: DataOptions): this;
   fit(data: Series | Panel | DanfoObject, options: DataOptions = {}): unknown {
     const training = snapshot(this.tracksOf(data, checkOptions('fit', options, dataRules)));
-    return this.withFit(this.setup.model.learn(training), training);
+    const tap = tapWarnings('HISTORY_DISCOUNTED');
+    try {
+      return this.withFit(this.setup.model.learn(training), training).#withRepairs(tap.messages);
+    } finally {
+      tap.stop();
+    }
   }
 
   /** `fit` on another thread. Until it resolves, and if it fails or is stopped, an earlier fit goes on forecasting. */
@@ -110,31 +120,35 @@ export abstract class Forecaster<
     const checked = checkOptions('fitAsync', options, fitAsyncRules);
     const training = snapshot(this.tracksOf(data, checked));
     const turn = ++this.#turns;
-    const { fit, calibrations } = await learnInChunks(this.clone(), training, checked);
+    const tap = tapWarnings('HISTORY_DISCOUNTED');
+    const { fit, calibrations } = await learnInChunks(this.clone(), training, checked).finally(tap.stop);
     if (turn < this.#settledTurn) return this;
-    return this.#hold({ fit, training, current: training, calibrations, stamp: stampNow() }, turn);
+    return this.#hold(
+      { fit, training, current: training, calibrations, stamp: stampNow() },
+      turn,
+    ).#withRepairs(tap.messages);
   }
 
   /** Forecasts a number of steps, or through a date. */
   predict<Self>(this: Self, steps: Horizon, options?: PredictOptions<Data>): Predicted<Data, Self>;
   predict(steps: Horizon, options: PredictOptions<Data> = {}): unknown {
     const { origins, forecasts } = this.run(steps, checkOptions('predict', options, predictRules));
-    return toForecastData(origins, forecasts);
+    return this.#marked(toForecastData(origins, forecasts));
   }
 
   /** The forecast and its central intervals, as the columns `forecast`, `lo80`, `hi80` and so on. */
   predictInterval(steps: Horizon, options: IntervalOptions<Data> = {}): Each<Data, Frame<number>> {
-    return intervalFrames(this.#spread(steps), options) as Each<Data, Frame<number>>;
+    return this.#marked(intervalFrames(this.#spread(steps), options)) as Each<Data, Frame<number>>;
   }
 
   /** Quantiles of what may happen, as the columns `q0.1`, `q0.5` and so on. */
   predictQuantiles(steps: Horizon, options: QuantileOptions<Data> = {}): Each<Data, Frame<number>> {
-    return quantileFrames(this.#spread(steps), options) as Each<Data, Frame<number>>;
+    return this.#marked(quantileFrames(this.#spread(steps), options)) as Each<Data, Frame<number>>;
   }
 
   /** Simulated futures, as the columns `path0`, `path1` and so on. */
   predictPaths(steps: Horizon, options: PredictOptions<Data> & PathOptions = {}): Each<Data, Frame<number>> {
-    return pathFrames(this.#spread(steps), options) as Each<Data, Frame<number>>;
+    return this.#marked(pathFrames(this.#spread(steps), options)) as Each<Data, Frame<number>>;
   }
 
   /** The sum over the horizon, as `forecast`, `lo80`, `hi80` and so on. */
@@ -217,6 +231,11 @@ export abstract class Forecaster<
   [Symbol.for('nodejs.util.inspect.custom')](): string {
     const chosen = this.#fitted && this.setup.model.describe?.(this.#fitted.fit);
     return summarizeForecaster(this.constructor.name, this.options, this.#fitted?.current, chosen);
+  }
+
+  /** @internal What the fit warned that it took out of the history. A model that was loaded no longer knows. */
+  get repairs(): readonly string[] {
+    return repairs.get(this.fitted.training) ?? [];
   }
 
   /** @internal */
@@ -306,6 +325,20 @@ export abstract class Forecaster<
     if (!model.skipsExogHistory) checkExogHistory(training, origins);
     warnOfUnlearnt(training, origins);
     return origins;
+  }
+
+  /** Other fits may have warned meanwhile, of other series. */
+  #withRepairs(messages: readonly string[]): this {
+    const { training } = this.fitted;
+    const isOwn = (message: string): boolean =>
+      training.some(({ series }) => message.includes(show(series.name)));
+    repairs.set(training, [...new Set(messages)].filter(isOwn));
+    return this;
+  }
+
+  #marked<Result extends object>(result: Result): Result {
+    if (this.setup.structure) structures.set(result, this.setup.structure);
+    return result;
   }
 
   #hold(fitted: Fitted | undefined, turn = ++this.#turns): this {

@@ -1,5 +1,6 @@
 import type { Model } from '../evaluation/model.js';
 import type { Space } from '../optimizer/space.js';
+import type { Structure } from './hierarchy/structure.js';
 import type { Accepts } from './tracks.js';
 
 /** A forecaster's checked options, and what they amount to. */
@@ -12,6 +13,8 @@ export interface Setup<Options> {
   /** What `tune` searches if it is given no space. Default: that of the part. */
   readonly space?: Space | undefined;
   readonly part?: Part;
+  /** Of a hierarchy. */
+  readonly structure?: Structure;
 }
 
 /** The estimator, model or forecaster inside a forecaster. A name in a search space that is not among `ownOptions` is its. */

@@ -3,7 +3,8 @@
 import { isRecord } from '../core/options.js';
 import { inspect } from '../core/platform.js';
 import { show } from '../core/text.js';
-import type { Track } from '../evaluation/track.js';
+import { isPanel, type Track } from '../evaluation/track.js';
+import type { Forecaster } from './forecaster.js';
 
 export function summarizeForecaster(
   kind: string,
@@ -29,4 +30,9 @@ function brief(value: unknown): string {
   if (typeof value !== 'object' || value === null) return inspect(value);
   if ('name' in value && typeof value.name === 'string') return value.name;
   return isRecord(value) ? show(value) : value.constructor.name;
+}
+
+/** `describe` for a series that is known to be the forecaster's, by its id or its name, without the search for it. */
+export function describeSeries({ setup, fitted, constructor: kind }: Forecaster, id: string): string {
+  return setup.model.describe?.(fitted.fit, isPanel(fitted.current) ? id : undefined) ?? kind.name;
 }

@@ -36,6 +36,8 @@ export interface VersionNotes {
   readonly reason: string;
   /** The time of the last record that the job was given, which may be later than the last that it learnt from. */
   readonly dataEnd?: number | undefined;
+  /** @internal What it was asked to be, as a kind of description and a hash. */
+  readonly settings?: string | undefined;
   /** The settings that tuning chose. */
   readonly params?: Readonly<Record<string, unknown>> | undefined;
   /** The errors of the comparison. */
@@ -52,6 +54,11 @@ export interface DamagedVersion {
   readonly iteration: number;
   readonly path: string;
   readonly error: string;
+}
+
+/** How a log names a version. */
+export function versionLabel(modelName: string, iteration: number): string {
+  return `${modelName} version ${iteration}`;
 }
 
 const SUFFIX = /^(.*)_forecaster_(0|[1-9]\d*)\.lagcast$/;

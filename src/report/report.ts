@@ -1,5 +1,16 @@
 import { LagcastError } from '../core/errors.js';
-import { check, checkOptions, integer, listOf, number, record, rule, text } from '../core/options.js';
+import {
+  check,
+  checkOptions,
+  either,
+  integer,
+  listOf,
+  number,
+  oneOf,
+  record,
+  rule,
+  text,
+} from '../core/options.js';
 import { show, suggest } from '../core/text.js';
 import type { Bars, Block, Gantt, Page, Plot } from './charts/blocks.js';
 import { writePage } from './html.js';
@@ -12,6 +23,11 @@ export interface SvgOptions extends ReportOptions, ContourOptions {
   readonly chart?: string;
   /** Of many series, the one to draw. Default: the worst. */
   readonly series?: string;
+  /** The line under the title, or false for none. Default: what the chart shows, in a sentence. */
+  readonly subtitle?: string | false;
+  /** Of the axes of a chart of lines, such as `Units a day`. */
+  readonly xLabel?: string;
+  readonly yLabel?: string;
   /** In pixels. Default 800 by 380. A Gantt chart is as high as its rows need. */
   readonly width?: number;
   readonly height?: number;
@@ -20,6 +36,9 @@ export interface SvgOptions extends ReportOptions, ContourOptions {
 const SVG_RULES = {
   chart: text,
   series: text,
+  subtitle: either(text, oneOf(false)),
+  xLabel: text,
+  yLabel: text,
   width: integer(320, 10_000),
   height: integer(240, 10_000),
   variables: rule(
@@ -45,8 +64,23 @@ export async function writeReport(
 /** One chart of a subject's report, as static SVG. */
 export function toSvg(subject: ReportSubject, options: SvgOptions = {}): string {
   check('The options of toSvg', options, record);
-  const { chart, series, width = 800, height = 380, variables, range, ...rest } = options;
-  checkOptions('toSvg', { chart, series, width, height, variables, range }, SVG_RULES);
+  const {
+    chart,
+    series,
+    width = 800,
+    height = 380,
+    variables,
+    range,
+    subtitle,
+    xLabel,
+    yLabel,
+    ...rest
+  } = options;
+  checkOptions(
+    'toSvg',
+    { chart, series, width, height, variables, range, subtitle, xLabel, yLabel },
+    SVG_RULES,
+  );
   const page = pageOf('toSvg', subject, rest);
   const charts = blocksOf(page, series).flatMap((block): (Plot | Bars | Contours | Gantt)[] => {
     if (block.kind === 'surface') return contoursOf(block, { variables, range });
@@ -69,7 +103,19 @@ export function toSvg(subject: ReportSubject, options: SvgOptions = {}): string 
   }
   // Out of its page, the first chart has to give the answer itself.
   const heading = found === page.blocks[0] ? { title: page.title, note: page.lead } : found;
-  return drawSvg({ ...found, title: rest.title ?? heading.title, note: heading.note }, width, height);
+  const titled = {
+    ...found,
+    title: rest.title ?? heading.title,
+    note: subtitle === false ? undefined : (subtitle ?? heading.note),
+  };
+  if (xLabel === undefined && yLabel === undefined) return drawSvg(titled, width, height);
+  if (titled.kind !== 'plot')
+    throw new LagcastError(
+      'INVALID_OPTION',
+      `The chart ${show(found.id)} has no axes to label. Leave out xLabel and yLabel.`,
+    );
+  const xAxis = { ...titled.xAxis, label: xLabel ?? titled.xAxis.label };
+  return drawSvg({ ...titled, xAxis, yAxis: { ...titled.yAxis, label: yLabel } }, width, height);
 }
 
 /** The blocks of one series, or else of the page as it opens. */

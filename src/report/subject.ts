@@ -23,6 +23,8 @@ import type { BacktestResult } from '../forecaster/backtest.js';
 import { Forecaster } from '../forecaster/forecaster.js';
 import type { Horizon } from '../forecaster/origins.js';
 import { type DataOptions, dataRules } from '../forecaster/tracks.js';
+import { type Comparison, comparedRows } from '../forecasts/compare.js';
+import { type ScoreResult, scoredRows } from '../forecasts/score.js';
 import { SurrogateOptimizer } from '../optimizer/optimizer.js';
 import type { Space } from '../optimizer/space.js';
 import type { DecisionResult } from '../planning/decisions/result.js';
@@ -39,17 +41,22 @@ import type { TuneResult } from '../tuning/tune.js';
 import type { Page } from './charts/blocks.js';
 import { aggregatePage } from './pages/aggregate.js';
 import { backtestSection } from './pages/backtest.js';
+import { comparisonPage } from './pages/comparison.js';
 import { decisionPage } from './pages/decision.js';
 import { forecastSections } from './pages/forecast.js';
+import { metricsTable } from './pages/numbers.js';
 import { rowsById, score } from './pages/scored.js';
+import { scoresPage } from './pages/scores.js';
 import { optimizerPage, tuningPage } from './pages/search.js';
 import { roomFor, seriesPage } from './pages/series.js';
 import { drawSchedule } from './schedule-slot.js';
 
-/** A fitted forecaster, an optimizer, or the result of `backtest`, `tune`, `decide`, `schedule` or `nToOneWithCovariates`. */
+/** A fitted forecaster, an optimizer, or the result of `backtest`, `compare`, `scoreForecasts`, `tune`, `decide`, `schedule` or `nToOneWithCovariates`. */
 export type ReportSubject =
   | Forecaster
   | BacktestResult
+  | Comparison
+  | ScoreResult
   | DecisionResult
   | NToOneResult
   | ScheduleResult
@@ -105,7 +112,16 @@ function untitled(
   const fields: Record<string, unknown> = isRecord(subject) ? subject : {};
   if (fields.predictions instanceof Frame && fields.folds) {
     const data = required(either(instanceOf(Series), instanceOf(Panel)));
-    return backtestPage(fields.predictions, take('a backtest', { ...SERIES_RULES, data }));
+    return backtestPage(subject as BacktestResult, take('a backtest', { ...SERIES_RULES, data }));
+  }
+  const [compared, scored] = [comparedRows.get(fields), scoredRows.get(fields)];
+  if (compared) {
+    take('a comparison', {});
+    return comparisonPage(subject as Comparison, compared);
+  }
+  if (scored) {
+    take('scores', {});
+    return scoresPage(scored);
   }
   if (fields.surrogates && fields.scenarios) {
     take('a result of decide', {});
@@ -128,11 +144,14 @@ function untitled(
   }
   throw new LagcastError(
     'INVALID_OPTION',
-    `There is no report of ${show(subject)}. Give a fitted forecaster, a SurrogateOptimizer, or the result of backtest, tune, decide, schedule or nToOneWithCovariates.`,
+    `There is no report of ${show(subject)}. Give a fitted forecaster, a SurrogateOptimizer, or the result of backtest, compare, scoreForecasts, tune, decide, schedule or nToOneWithCovariates.`,
   );
 }
 
-function backtestPage(predictions: Frame, { data, seasonLength, changes }: ReportOptions): Page {
+function backtestPage(
+  { predictions, metrics, bySeries, model }: BacktestResult,
+  { data, seasonLength, changes }: ReportOptions,
+): Page {
   const rows = rowsById(predictions);
   const kind = instanceOf(rows.size > 0 ? Panel : Series);
   check('data', data, rule(`${kind.expected}, as in the backtest`, kind.accepts));
@@ -141,5 +160,11 @@ function backtestPage(predictions: Frame, { data, seasonLength, changes }: Repor
     const scored = score(series, predictions, seasonLength ?? seasonOf(series.index), rows.get(series.name));
     return backtestSection(series, scored, roomFor(all.length), changes);
   });
-  return seriesPage('Backtest', sections);
+  const rowsOfMetrics: [string, Record<string, number>][] = [['overall', metrics], ...(bySeries ?? [])];
+  return seriesPage(
+    'Backtest',
+    sections,
+    [],
+    [metricsTable('Metrics', 'Series', rowsOfMetrics), { kind: 'notes', title: 'Model', items: [model] }],
+  );
 }

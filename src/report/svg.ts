@@ -47,7 +47,11 @@ function drawPlot(whole: Plot, box: Box): string[] {
   const [min, max] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b), values[0]));
   const yExtent = padded(yAxis, min, max);
   const yTicks = ticksOf(yAxis, yExtent, (bottom - top) / 36);
-  const left = box.left + 8 + CHARACTER * Math.max(1, ...yTicks.map(([, text]) => text.length));
+  const left =
+    box.left +
+    8 +
+    (yAxis.label ? LINE : 0) +
+    CHARACTER * Math.max(1, ...yTicks.map(([, text]) => text.length));
   const [across, up] = [scale(xExtent(plot), left, box.right), scale(yExtent, bottom, top)];
   const rule = (d: string, stroke = LIGHT.grid): string => tag('path', { d, stroke });
   return [
@@ -67,6 +71,19 @@ function drawPlot(whole: Plot, box: Box): string[] {
     ]),
     ...(xAxis.label
       ? [label(xAxis.label, (left + box.right) / 2, box.bottom, { 'text-anchor': 'middle' })]
+      : []),
+    ...(yAxis.label
+      ? [
+          label(
+            shorten(yAxis.label, Math.floor((bottom - top) / CHARACTER)),
+            -round((top + bottom) / 2),
+            box.left + 6,
+            {
+              'text-anchor': 'middle',
+              transform: 'rotate(-90)',
+            },
+          ),
+        ]
       : []),
     ...(divider === undefined ? [] : [rule(`M${round(across(divider))} ${top}V${bottom}`, LIGHT.faint)]),
     ...marks

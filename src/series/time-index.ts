@@ -147,6 +147,12 @@ export class TimeIndex {
     return this.#zone.toInstant((Math.floor(this.#zone.toWall(this.timeAt(position - 1)) / DAY) + 1) * DAY);
   }
 
+  /** @internal The position on a grid of the period that holds `time`. */
+  periodAt(time: number): number {
+    const position = this.floorPosition(time);
+    return this.periodStart(position + 1) <= time ? position + 1 : position;
+  }
+
   /** @internal `timeAt` as text. */
   label(position: number): string {
     const time = this.timeAt(position);

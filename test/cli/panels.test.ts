@@ -19,7 +19,7 @@ describe('a ragged panel', () => {
     const forecast = run('forecast', file, '--horizon 3 --level 80');
     const backtest = run('backtest', file, '--horizon 3');
     expect(backtest.stderr).toMatch(/^3 series: /m);
-    expect(namesIn(backtest)).toEqual(['s0', 's1', 's2']);
+    expect(namesIn(backtest)).toEqual(['s0', 's1', 's2', 'overall']);
     const trained = run('train', file, '--horizon 3 --end-dev 2021-03-01', dir);
     expect(trained.rows.map((row) => row.slice(0, 3))).toEqual(times(3, (k) => [`s${k}`, 'true', 'missing']));
     expect(new Set(trained.rows.map((row) => row[4])).size).toBe(1);
@@ -49,7 +49,7 @@ describe('a ragged panel', () => {
     expect(run('predict', file, '--horizon 3', dir).stdout).toBe(
       run('forecast', file, '--horizon 3 --method theta').stdout,
     );
-    expect(readdirSync(folder).filter((name) => name.endsWith('.lagcast'))).toHaveLength(4);
+    expect(readdirSync(folder).filter((name) => name.endsWith('.lagcast'))).toHaveLength(7);
   });
 
   test.each(['forecast --level 80', 'backtest --level 80', 'forecast --method trees --level 80'])(
@@ -93,7 +93,7 @@ describe('an item that has ended', () => {
       alone,
       1e-6,
     );
-    expect(namesIn(run('backtest', file, all))).toEqual(['a', 'b']);
+    expect(namesIn(run('backtest', file, all))).toEqual(['a', 'b', 'overall']);
     expect(namesIn(run('train', file, all, dir))).toEqual(['a']);
     expect(
       namesIn(run('predict', file, '--horizon 7 --id-column item --target units --exog price', dir)),

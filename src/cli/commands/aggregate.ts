@@ -3,6 +3,7 @@ import { LIMITS } from '../../core/limits.js';
 import { showNumber } from '../../core/text.js';
 import { GradientBoostingRegressor } from '../../estimators/boosting/regressor.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
+import { TOTAL } from '../../forecaster/hierarchy/structure.js';
 import { toCsv, writeFrame } from '../../io/files/write.js';
 import { formatNumber } from '../../report/charts/format.js';
 import { timelineOf } from '../../series/align.js';
@@ -13,11 +14,12 @@ import { type NToOneOptions, USUAL_HORIZON } from '../../tasks/aggregation/pipel
 import { weightedHistory } from '../../tasks/aggregation/sum-intervals.js';
 import { loadModelTargets } from '../data/exclusions.js';
 import type { Target } from '../data/input.js';
-import { addCommonFlags, type CommonFlags, modelDirOption, outputOption } from '../flags/common.js';
+import { addCommonFlags, modelDirOption, outputOption } from '../flags/common.js';
 import { limitsOf, methodOf } from '../flags/model.js';
 import { count, decimal, duration, weightList } from '../flags/parsers.js';
 import { asPanel } from '../frames.js';
 import { chooseModel } from '../model.js';
+import { addPublishFlags, keepInLog, type PublishFlags } from '../publish.js';
 import { addRunFlags, type RunFlags, withExecutor } from '../run-batches.js';
 import type { Background } from '../terminal/forecast.js';
 import { note } from '../terminal/messages.js';
@@ -28,6 +30,8 @@ import { withProgress } from '../terminal/running.js';
 /** Flags that are options of the task, by the same name. */
 const PASSED = [
   'horizon',
+  'gap',
+  'localClock',
   'weights',
   'lags',
   'windowSize',
@@ -45,9 +49,9 @@ const PASSED = [
 ] as const;
 
 interface AggregateFlags
-  extends Omit<CommonFlags, 'horizon'>,
+  extends Omit<PublishFlags, 'horizon'>,
     RunFlags,
-    Pick<NToOneOptions, Exclude<(typeof PASSED)[number], keyof CommonFlags> | 'horizon'> {
+    Pick<NToOneOptions, Exclude<(typeof PASSED)[number], keyof PublishFlags> | 'horizon'> {
   readonly weather?: boolean;
   readonly force?: boolean;
   readonly trials?: number;
@@ -58,7 +62,7 @@ export function addAggregateCommand(program: Command): void {
   const command = program
     .command('aggregate')
     .description('forecast each series with a cached model, and add them up');
-  addRunFlags(addCommonFlags(command, ['holidayDates']))
+  addRunFlags(addPublishFlags(addCommonFlags(command, ['holidayDates']), ['adjust', 'totalBy']))
     .option('--weights <weights>', 'such as 1,1,-1 or north=1,south=-1 (default: all 1)', weightList)
     .option('--window-size <steps>', 'of the rolling mean (default: three seasons)', count(1, LIMITS.lag))
     .addOption(
@@ -100,6 +104,7 @@ async function run(file: string, flags: AggregateFlags): Promise<void> {
     exog,
     pastExog,
     levels: flags.level,
+    quantiles: flags.quantile,
     weather: flags.weather,
     forceTrain: flags.force,
     estimator: flags.params && new GradientBoostingRegressor(flags.params),
@@ -119,6 +124,7 @@ async function run(file: string, flags: AggregateFlags): Promise<void> {
     }),
   );
   summarise(result);
+  if (flags.log !== undefined) await logResult(result, flags);
   if (flags.output !== undefined) await writeFrame(result.intervals, flags.output);
   if (flags.json) process.stdout.write(toJson(recordOf(result)));
   else if (isForReading(flags))
@@ -147,7 +153,7 @@ function chosenByFlags(y: Series, flags: AggregateFlags): Partial<NToOneOptions>
     return {};
   const placeless = {
     ...flags,
-    horizon,
+    horizon: horizon + (flags.gap ?? 0),
     country: undefined,
     state: undefined,
     latitude: undefined,
@@ -161,6 +167,25 @@ function chosenByFlags(y: Series, flags: AggregateFlags): Partial<NToOneOptions>
     estimator: undefined,
     repair: undefined,
   };
+}
+
+/** A plain sum is logged as `total`, which `score` knows how to add up the actuals for. */
+async function logResult(
+  { predictions, intervals, weights, models }: NToOneResult,
+  flags: AggregateFlags,
+): Promise<void> {
+  const isPlain =
+    Object.values(weights).every((weight) => weight === 1) && !predictions.columns.includes(TOTAL);
+  const step = intervals.columns.includes('step') ? [['step', intervals.series('step')] as const] : [];
+  const parts = predictions.columns.map(
+    (name) =>
+      [name, new Frame(predictions.index, [['forecast', predictions.series(name)], ...step])] as const,
+  );
+  const steps = new Map([[isPlain ? TOTAL : 'combined', intervals], ...parts]);
+  const version = Object.fromEntries(
+    Object.entries(models).map(([name, { forecaster }]) => [name, forecaster.describe()]),
+  );
+  await keepInLog({ steps, shown: steps }, flags, { model: 'aggregate', version });
 }
 
 /** The targets as columns on one grid. */
@@ -187,11 +212,11 @@ function summarise({ models, metrics }: NToOneResult): void {
   note(`combined: ${errors(metrics.combined)}`);
 }
 
-function backgroundOf({ weights, intervals, metrics }: NToOneResult, data: Frame): Background {
+function backgroundOf({ weights, metrics }: NToOneResult, data: Frame): Background {
   const { mae, naive } = metrics.combined;
   const parts = Object.keys(weights).map((name) => data.series(name));
   return {
-    history: weightedHistory(parts, Object.values(weights), intervals.index),
+    history: weightedHistory(parts, Object.values(weights), data.index.span(data.length, 1)),
     facts: [
       ['Mean absolute error', formatNumber(mae)],
       ['Seasonal naive', formatNumber(naive.mae)],

@@ -1,39 +1,46 @@
 import type { Command } from 'commander';
 import { gather, groupBy } from '../../core/numeric.js';
 import { show } from '../../core/text.js';
-import { warn } from '../../core/warnings.js';
+import { warn, warningLimit } from '../../core/warnings.js';
+import { measured, type Scoring, summarise, withoutSums } from '../../evaluation/summaries.js';
 import { frameOf } from '../../features/covariate.js';
-import { backtest } from '../../forecaster/backtest.js';
+import { runBacktest } from '../../forecaster/backtest.js';
+import type { Reconciliation } from '../../forecaster/hierarchy/hierarchy-model.js';
 import { ForecasterSeasonalNaive } from '../../forecaster/seasonal-naive.js';
 import { dataOptionsOf } from '../../forecaster/tracks.js';
 import { writeFrame } from '../../io/files/write.js';
-import { joinRows, timelineOf } from '../../series/align.js';
-import { takeRows } from '../../series/column.js';
 import type { Frame } from '../../series/frame.js';
 import type { Panel } from '../../series/panel.js';
-import { Series } from '../../series/series.js';
+import type { Series } from '../../series/series.js';
 import { TimeIndex } from '../../series/time-index.js';
 import { endedOf } from '../data/ended.js';
 import { loadModelTargets } from '../data/exclusions.js';
+import type { Target } from '../data/input.js';
 import { inOrderOf } from '../each-target.js';
 import { addCommonFlags, addPanelFlags, type CommonFlags, horizonOf } from '../flags/common.js';
-import { addFoldFlags, type FoldFlags, foldsOf } from '../flags/folds.js';
+import { addFoldFlags, type FoldFlags, foldsOf, wholeOf } from '../flags/folds.js';
 import { seasonsFor } from '../flags/model.js';
+import { addSummaryFlags, type SummaryFlags, summaryOptionsOf, summaryRows } from '../flags/summaries.js';
 import { levelsFor } from '../frames.js';
+import { hierarchyBatch, hierarchyOver, reconcileOption } from '../hierarchy.js';
 import { type Batch, batchesOf, chooseModel, summaryOf } from '../model.js';
+import { groupsOf } from '../publish.js';
 import { addRunFlags, type RunFlags, type Running, runBatches } from '../run-batches.js';
 import { note } from '../terminal/messages.js';
 import { checkOutput, printRecords } from '../terminal/output.js';
 import { checkReport, reportOption, saveReport } from '../terminal/report.js';
 
-type BacktestFlags = CommonFlags & FoldFlags & RunFlags;
+interface BacktestFlags extends CommonFlags, FoldFlags, RunFlags, SummaryFlags {
+  readonly reconcile?: Reconciliation;
+}
 
 export function addBacktestCommand(program: Command): void {
   const command = program
     .command('backtest')
     .description('score that forecast on the past, beside the seasonal naive');
-  addRunFlags(addFoldFlags(addPanelFlags(addCommonFlags(command), ['keepEnded'])))
-    .option('--output <file>', 'also write the predictions, as .csv, .json, .jsonl or .parquet')
+  addRunFlags(addSummaryFlags(addFoldFlags(addPanelFlags(addCommonFlags(command), ['keepEnded'])), ['model']))
+    .addOption(reconcileOption())
+    .option('--output <file>', 'also write the predictions, as .csv, .xlsx, .json, .jsonl or .parquet')
     .addOption(reportOption())
     .option('--json', 'print JSON, and not CSV')
     .action(async (file: string, flags: BacktestFlags) => {
@@ -43,9 +50,9 @@ export function addBacktestCommand(program: Command): void {
       const targets = await loadModelTargets(file, flags);
       // The panel is that which `forecast` fits. A series that has ended gets folds of its own.
       const apart = endedOf(targets, 'all');
-      const batches = batchesOf(targets, flags, (target) =>
-        apart.has(target) ? String(target.series.index) : '',
-      );
+      const batches = flags.reconcile
+        ? [hierarchyBatch(targets)]
+        : batchesOf(targets, flags, (target) => (apart.has(target) ? String(target.series.index) : ''));
       const rounds = flags.refit
         ? Math.max(2, targets[0].series.length / 5 / horizonOf(flags) / Number(flags.refit))
         : 1;
@@ -56,7 +63,15 @@ export function addBacktestCommand(program: Command): void {
       ];
       const known = (value: number | undefined): number | null =>
         value === undefined || Number.isNaN(value) ? null : value;
-      const records = results.flatMap(([series, { scores, baseline }]) =>
+      const rows = [
+        ...results,
+        ...summariesOf(
+          results.map(([, own]) => own),
+          targets,
+          flags,
+        ),
+      ];
+      const records = rows.flatMap(([series, { scores, baseline }]) =>
         Object.entries(scores).map(([metric, value]) => ({
           series,
           metric,
@@ -80,7 +95,16 @@ export function addBacktestCommand(program: Command): void {
             pages.roomFor(results.length),
           ),
         );
-        return pages.seriesPage('Backtest', sections, targets[0].notes);
+        const metrics = pages.metricsTable(
+          'Metrics',
+          'Series',
+          [...rows.slice(results.length), ...results].map(([name, { scores }]) => [name, scores]),
+        );
+        const models = [...new Set(results.map(([, { model }]) => model))].slice(0, 10);
+        return pages.seriesPage('Backtest', sections, targets[0].notes, [
+          metrics,
+          { kind: 'notes', title: 'Model', items: models },
+        ]);
       });
     });
 }
@@ -91,17 +115,50 @@ interface Scores {
   readonly table: Frame;
   readonly series: Series;
   readonly seasonLength: number;
+  readonly model: string;
+  /** Those of its whole batch: the model's, and the naive's. */
+  readonly scorings: readonly [Scoring, Scoring];
+}
+
+/** The rows of `overall`, where there are several numeric series, and those that --by asks for. */
+function summariesOf(
+  results: readonly Scores[],
+  targets: readonly Target[],
+  flags: BacktestFlags,
+): [string, Pick<Scores, 'scores' | 'baseline'>][] {
+  const own = results.length > 1 ? results.filter(({ series }) => !series.categories) : results;
+  if (own.length === 0) return [];
+  const batches = [...new Set(own.map(({ scorings }) => scorings))];
+  const { by, period } = summaryOptionsOf(flags);
+  const options = { by: by.filter((key) => key !== 'series'), period, groups: groupsOf(targets) };
+  const [model, naive] = [0, 1].map((side) => {
+    // The rows of a single series have no id.
+    const rows =
+      own.length === batches.length
+        ? own.flatMap(({ scorings, series }) =>
+            scorings[side].rows.map((one) => ({ ...one, id: series.name })),
+          )
+        : batches.flatMap((pair) => pair[side].rows);
+    const scoring = { ...batches[0][side], rows };
+    return new Map([
+      ...(own.length > 1 ? [['overall', measured(withoutSums(scoring), scoring.measures)] as const] : []),
+      ...summaryRows(summarise(scoring, options)).map(
+        ([what, key, metrics]) => [`${what}:${key}`, metrics] as const,
+      ),
+    ]);
+  });
+  return Array.from(model, ([name, scores]) => [name, { scores, baseline: naive.get(name) ?? {} }]);
 }
 
 async function score(batch: Batch, flags: BacktestFlags, running: Running): Promise<[string, Scores][]> {
   const { data, targets } = batch;
   const [{ series: first }] = targets;
-  // The folds of a panel lie on the times that any of its series has.
-  const { index } = timelineOf(targets.map(({ series }) => series));
-  const whole = new Series(first.name, index, takeRows(first, joinRows(first.index, index)));
-  const { folds, training } = foldsOf(whole, flags);
-  const { forecaster, summary = flags.method ?? 'the default model, which chooses anew in each fit' } =
-    chooseModel(training, flags);
+  const { folds, training } = foldsOf(wholeOf(targets), flags);
+  const {
+    forecaster: chosen,
+    summary = flags.method ?? 'the default model, which chooses anew in each fit',
+  } = chooseModel(training, flags);
+  const forecaster = flags.reconcile ? hierarchyOver(chosen, targets, flags.reconcile) : chosen;
   note(summaryOf(batch, summary, training));
   const [seasonLength = 1] = seasonsFor(training, flags);
   const metrics =
@@ -110,7 +167,12 @@ async function score(batch: Batch, flags: BacktestFlags, running: Running): Prom
   const options = { ...folds, metrics, seasonLength, levels: levelsFor(first, flags) };
   const { onProgress, ...how } = running;
   const onShare = (share: number): void => onProgress({ done: share, total: 1 });
-  const result = await backtest(forecaster, data, { ...options, ...dataOptionsOf(batch), ...how, onShare });
+  const { result, scoring } = await runBacktest(forecaster, data, {
+    ...options,
+    ...dataOptionsOf(batch),
+    ...how,
+    onShare,
+  });
   const { rows, missingActuals, zeroActuals } = result.counts;
   const zeros = metrics.includes('mape') && zeroActuals > 0 ? `; mape leaves out ${zeroActuals} zeros` : '';
   note(
@@ -122,9 +184,15 @@ async function score(batch: Batch, flags: BacktestFlags, running: Running): Prom
   });
   // A naive that is sure of every label has no log loss worth comparing with.
   const comparable = metrics.map((metric) => (metric === 'logLoss' ? 'accuracy' : metric));
-  const baseline = await backtest(naive, data, { ...options, metrics: comparable, signal: how.signal });
+  const { result: baseline, scoring: naiveScoring } = await runBacktest(
+    flags.reconcile ? hierarchyOver(naive, targets, 'bottomUp') : naive,
+    data,
+    { ...options, metrics: comparable, signal: how.signal },
+  );
   const tables = tablesById(result.predictions);
-  return targets.flatMap(({ series }): [string, Scores][] => {
+  const scorings = [scoring, naiveScoring] as const;
+  const all = flags.reconcile ? warningLimit(0)(() => forecaster.tracksOf(data, {})) : targets;
+  return all.flatMap(({ series }): [string, Scores][] => {
     const [scores, naiveScores] = [result, baseline].map(({ metrics, bySeries }) =>
       bySeries ? bySeries.get(series.name) : metrics,
     );
@@ -132,7 +200,20 @@ async function score(batch: Batch, flags: BacktestFlags, running: Running): Prom
     if (!scores)
       warn('SERIES_SKIPPED', `${show(series.name)} is left out. It has no values before the last fold.`);
     return scores
-      ? [[series.name, { scores, baseline: naiveScores ?? {}, table, series, seasonLength }]]
+      ? [
+          [
+            series.name,
+            {
+              scores,
+              baseline: naiveScores ?? {},
+              table,
+              series,
+              seasonLength,
+              scorings,
+              model: result.model,
+            },
+          ],
+        ]
       : [];
   });
 }

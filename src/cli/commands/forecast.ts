@@ -2,21 +2,33 @@ import type { Command } from 'commander';
 import { autoForecaster } from '../../auto/auto-forecaster.js';
 import { LagcastError } from '../../core/errors.js';
 import { showNumber } from '../../core/text.js';
-import { forecastFrames } from '../../forecaster/forecast-job.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
 import type { Reconciliation } from '../../forecaster/hierarchy/hierarchy-model.js';
+import { structures } from '../../forecaster/hierarchy/structure.js';
+import { describeSeries } from '../../forecaster/summary.js';
 import { dataOptionsOf } from '../../forecaster/tracks.js';
+import { forecastTable } from '../../forecasts/forecast-table.js';
 import type { Section } from '../../report/pages/series.js';
+import type { Frame } from '../../series/frame.js';
 import { fillClosedTimes } from '../data/closed-times.js';
 import { checkFutures, withoutEnded } from '../data/ended.js';
 import { loadModelTargets } from '../data/exclusions.js';
+import type { ModelTarget } from '../data/static-columns.js';
 import { inOrderOf } from '../each-target.js';
-import { addCommonFlags, addPanelFlags, type CommonFlags, horizonOf, outputOption } from '../flags/common.js';
-import { selectionOptions } from '../flags/model.js';
+import { addCommonFlags, addPanelFlags, horizonOf, outputOption } from '../flags/common.js';
+import { methodOf, selectionOptions } from '../flags/model.js';
 import { count } from '../flags/parsers.js';
-import { levelsFor } from '../frames.js';
 import { hierarchyBatch, hierarchyOver, reconcileOption } from '../hierarchy.js';
 import { type Batch, batchesOf, chooseModel, needsCalibration, summaryOf } from '../model.js';
+import {
+  addPublishFlags,
+  keepInLog,
+  type PublishFlags,
+  reachOf,
+  readAdjustments,
+  requestOf,
+  shaped,
+} from '../publish.js';
 import { addRunFlags, type RunFlags, type Running, runBatches } from '../run-batches.js';
 import type { Background } from '../terminal/forecast.js';
 import { note } from '../terminal/messages.js';
@@ -24,7 +36,7 @@ import { checkOutput, isForReading, printForecasts } from '../terminal/output.js
 import { checkReport, reportOption, saveReport } from '../terminal/report.js';
 import { interruptible } from '../terminal/running.js';
 
-interface ForecastFlags extends CommonFlags, RunFlags {
+export interface ForecastFlags extends PublishFlags, RunFlags {
   readonly auto?: boolean;
   readonly maxSeconds?: number;
   readonly reconcile?: Reconciliation;
@@ -35,7 +47,7 @@ const MOST_COMPARED = 50;
 
 export function addForecastCommand(program: Command): void {
   const command = addCommonFlags(program.command('forecast').description('forecast the series of a file'));
-  addRunFlags(addPanelFlags(command))
+  addRunFlags(addPublishFlags(addPanelFlags(command)))
     .option('--auto', 'try many models, and combine the best')
     .option('--max-seconds <seconds>', 'the time that --auto may take (default: 300)', count(1))
     .addOption(reconcileOption())
@@ -64,10 +76,68 @@ async function forecastFile(file: string, flags: ForecastFlags, signal?: AbortSi
     );
   await checkOutput(file, flags);
   await checkReport(flags, file);
+  const adjustments = await readAdjustments(flags.adjust, flags);
+  const targets = await targetsToForecast(file, flags);
+  const fitted = await fitTargets(targets, flags, signal);
+  const tables = fitted.map(({ forecaster, batch }) =>
+    forecastTable(forecaster, horizon, {
+      ...requestOf(batch.targets[0].series, targets.length, flags),
+      exog: batch.exog,
+    }),
+  );
+  const forecasts = fillClosedTimes(
+    inOrderOf(
+      targets,
+      tables.flatMap((table) => [...table]),
+    ),
+    targets,
+    flags.fillValue,
+  );
+  const { structure } = fitted[0].forecaster.setup;
+  if (structure) structures.set(forecasts, structure);
+  const published = shaped(forecasts, targets, adjustments, flags);
+  const isCompared = flags.report !== undefined || (isForReading(flags) && forecasts.size <= MOST_COMPARED);
+  const sections = isCompared ? await sectionsOf(fitted, published.steps, flags) : [];
+  const backgrounds = new Map<string, Background>(
+    targets.map(({ series }) => [series.name, { history: series }]),
+  );
+  for (const { name, lead, facts } of sections)
+    backgrounds.set(name, { ...backgrounds.get(name), lead, facts: facts.slice(1) });
+  if (flags.log !== undefined) {
+    const versions = fitted.flatMap(({ forecaster }, k) =>
+      Array.from(tables[k].keys(), (id) => [
+        id,
+        `${describeSeries(forecaster, id)}, by lagcast ${forecaster.fitInfo.version}`,
+      ]),
+    );
+    const model = flags.auto ? 'auto' : (methodOf(flags) ?? 'default');
+    await keepInLog(published, flags, { model, version: Object.fromEntries(versions), adjustments });
+  }
+  await printForecasts(published.shown, flags, backgrounds);
+  await saveReport(flags.report, ({ seriesPage, adjustmentsTable }) =>
+    seriesPage('Forecast', sections, targets[0].notes, adjustmentsTable(adjustments)),
+  );
+}
+
+export async function targetsToForecast(file: string, flags: ForecastFlags): Promise<ModelTarget[]> {
   const all = await loadModelTargets(file, flags);
-  const targets = flags.reconcile ? all : withoutEnded(all, flags);
+  return flags.reconcile ? all : withoutEnded(all, flags);
+}
+
+interface Fitted {
+  readonly forecaster: Forecaster;
+  readonly batch: Batch;
+}
+
+export async function fitTargets(
+  targets: readonly ModelTarget[],
+  given: ForecastFlags,
+  signal?: AbortSignal,
+): Promise<Fitted[]> {
+  // A model has to reach across the gap too.
+  const flags = { ...given, horizon: reachOf(targets[0].series, given) };
   const batches = flags.reconcile ? [hierarchyBatch(targets)] : batchesOf(targets, flags);
-  for (const batch of batches) checkFutures(batch.targets, horizon, flags);
+  for (const batch of batches) checkFutures(batch.targets, flags.horizon, flags);
   const fit = async (batch: Batch, running: Running): Promise<[string, Forecaster][]> => {
     const { forecaster, summary } = await fitBatch(batch, flags, running, signal);
     note(summary);
@@ -76,44 +146,27 @@ async function forecastFile(file: string, flags: ForecastFlags, signal?: AbortSi
   const label = flags.auto ? 'choosing' : 'fitting';
   // A search sees to Ctrl-C itself, so that it can still give its best.
   const forecasters = await runBatches(label, batches, flags, fit, { finishesUp: flags.auto });
-  const fitted = batches.flatMap((batch) => {
+  return batches.flatMap((batch) => {
     const forecaster = forecasters.get(batch.targets[0].series.name);
     return forecaster ? [{ forecaster, batch }] : [];
   });
-  const forecasts = inOrderOf(
-    targets,
-    fitted.flatMap(
-      ({
-        forecaster,
-        batch: {
-          exog,
-          targets: [{ series }],
-        },
-      }) => [...forecastFrames(forecaster, horizon, levelsFor(series, flags), { exog })],
-    ),
-  );
-  const isCompared = flags.report !== undefined || (isForReading(flags) && forecasts.size <= MOST_COMPARED);
-  const sections = isCompared ? await sectionsOf(fitted, forecasts.size, flags) : [];
-  const backgrounds = new Map<string, Background>(
-    targets.map(({ series }) => [series.name, { history: series }]),
-  );
-  for (const { name, lead, facts } of sections)
-    backgrounds.set(name, { ...backgrounds.get(name), lead, facts: facts.slice(1) });
-  await printForecasts(fillClosedTimes(forecasts, targets, flags.fillValue), flags, backgrounds);
-  await saveReport(flags.report, ({ seriesPage }) => seriesPage('Forecast', sections, targets[0].notes));
 }
 
 /** What a report says of each series. Without --report, only the comparison with the naive is wanted. */
 async function sectionsOf(
-  fitted: readonly { forecaster: Forecaster; batch: Batch }[],
-  seriesCount: number,
+  fitted: readonly Fitted[],
+  published: ReadonlyMap<string, Frame>,
   flags: ForecastFlags,
 ): Promise<Section[]> {
   const { forecastSections, roomFor } = await import('../../report/pages.js');
   const isFull = flags.report !== undefined;
-  const request = { steps: horizonOf(flags), levels: isFull ? flags.level : [], seasonLength: flags.season };
-  return fitted.flatMap(({ forecaster, batch: { exog } }) =>
-    forecastSections(forecaster, { ...request, exog }, roomFor(isFull ? seriesCount : Infinity)),
+  const request = { levels: isFull ? flags.level : [], seasonLength: flags.season, published };
+  return fitted.flatMap(({ forecaster, batch: { exog, targets } }) =>
+    forecastSections(
+      forecaster,
+      { ...request, steps: reachOf(targets[0].series, flags), exog },
+      roomFor(isFull ? published.size : Infinity),
+    ),
   );
 }
 

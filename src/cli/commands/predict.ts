@@ -6,10 +6,12 @@ import { warn } from '../../core/warnings.js';
 import { isPanel } from '../../evaluation/track.js';
 import { runAll } from '../../execution/executor.js';
 import { loadModules } from '../../execution/modules.js';
-import { forecastFrames, forecastJob } from '../../forecaster/forecast-job.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
+import type { Reconciliation } from '../../forecaster/hierarchy/hierarchy-model.js';
+import { structures } from '../../forecaster/hierarchy/structure.js';
+import { forecastJob, forecastTable } from '../../forecasts/forecast-table.js';
 import { loadModel } from '../../persistence/model-file.js';
-import { ModelVersions } from '../../persistence/versions.js';
+import { ModelVersions, versionLabel } from '../../persistence/versions.js';
 import type { Frame } from '../../series/frame.js';
 import { fillClosedTimes } from '../data/closed-times.js';
 import { withoutEnded } from '../data/ended.js';
@@ -19,21 +21,30 @@ import { forEachTarget, inOrderOf } from '../each-target.js';
 import {
   addCommonFlags,
   addPanelFlags,
-  type CommonFlags,
   horizonOf,
   modelDirOption,
   moduleOption,
   outputOption,
 } from '../flags/common.js';
 import { FIT_FLAGS } from '../flags/model.js';
-import { asPanel, levelsFor } from '../frames.js';
+import { asPanel } from '../frames.js';
+import { addedUp, reconcileOption } from '../hierarchy.js';
 import { batchesOf } from '../model.js';
+import {
+  addPublishFlags,
+  keepInLog,
+  type PublishFlags,
+  readAdjustments,
+  requestOf,
+  shaped,
+} from '../publish.js';
 import { addRunFlags, type RunFlags, withExecutor } from '../run-batches.js';
 import { StoredModels } from '../stored-models.js';
 import { checkOutput, printForecasts } from '../terminal/output.js';
 import { withProgress } from '../terminal/running.js';
 
-interface PredictFlags extends CommonFlags, RunFlags {
+interface PredictFlags extends PublishFlags, RunFlags {
+  readonly reconcile?: Reconciliation;
   readonly model?: string;
   readonly modelDir?: string;
   readonly module?: string[];
@@ -43,15 +54,23 @@ interface PredictFlags extends CommonFlags, RunFlags {
 /** The series in one job. It does not depend on the workers, so neither do the results. */
 const CHUNK_SERIES = 500;
 
+/** Series with their own models are forecast one by one, with as many paths as suit a panel of this size. */
+const OWN_MODELS = 1000;
+
+/** For the log: the model that made each forecast, and the version that each model is. */
+const makers = new WeakMap<Frame, Forecaster>();
+const labels = new WeakMap<Forecaster, string>();
+
 export function addPredictCommand(program: Command): void {
   const command = program
     .command('predict')
     .description('forecast from the end of a file with a saved model');
-  addRunFlags(addPanelFlags(addCommonFlags(command, FIT_FLAGS), ['perSeries']))
+  addRunFlags(addPublishFlags(addPanelFlags(addCommonFlags(command, FIT_FLAGS), ['perSeries'])))
     .option(
       '--model <name or file>',
       'a name that train used, or a .lagcast file (default: the latest of each series)',
     )
+    .addOption(reconcileOption())
     .addOption(modelDirOption())
     .addOption(moduleOption())
     .addOption(outputOption())
@@ -59,6 +78,7 @@ export function addPredictCommand(program: Command): void {
     .action(async (file: string, flags: PredictFlags) => {
       horizonOf(flags);
       await checkOutput(file, flags);
+      const adjustments = await readAdjustments(flags.adjust, flags);
       await loadModules(flags.module ?? []);
       const saved = flags.model === undefined ? undefined : await modelOf(flags.model, flags);
       const read = await (saved ? targetsOf(saved, file, flags) : loadModelTargets(file, flags));
@@ -68,9 +88,26 @@ export function addPredictCommand(program: Command): void {
         named.length > 0 && saved && isPanel(saved.fitted.training) && !saved.setup.model.coherence
           ? named
           : read;
-      const targets = saved?.setup.model.coherence ? all : withoutEnded(all, flags);
+      const targets = saved?.setup.model.coherence || flags.reconcile ? all : withoutEnded(all, flags);
+      const made = await (saved ? byOneModel(saved, targets, flags) : byOwnModels(targets, flags));
+      const sources = Array.from(made, ([id, frame]) => [id, makers.get(frame) as Forecaster] as const);
+      const { structure } = sources[0][1].setup;
+      if (structure) structures.set(made, structure);
+      const published = shaped(
+        flags.reconcile && !structure ? addedUp(made, targets) : made,
+        targets,
+        adjustments,
+        flags,
+      );
+      const version = Object.fromEntries(
+        sources.map(([id, forecaster]) => [
+          id,
+          labels.get(forecaster) ?? `fitted at ${forecaster.fitInfo.fittedAt ?? 'an unknown time'}`,
+        ]),
+      );
+      await keepInLog(published, flags, { model: flags.model ?? 'saved', version, adjustments });
       await printForecasts(
-        await (saved ? byOneModel(saved, targets, flags) : byOwnModels(targets, flags)),
+        published.shown,
         flags,
         new Map(targets.map(({ series }) => [series.name, { history: series }])),
       );
@@ -83,9 +120,9 @@ async function byOwnModels(targets: Target[], flags: PredictFlags): Promise<Map<
   const frames: [string, Frame][] = [];
   const alone: Target[] = [];
   for (const batch of batchesOf(targets, {})) {
-    const panel = batch.targets[0].series.categories
-      ? undefined
-      : (await stored.panelOf(batch.targets))?.version;
+    const found = batch.targets[0].series.categories ? undefined : await stored.panelOf(batch.targets);
+    const panel = found?.version;
+    if (found) labels.set(found.version.forecaster, versionLabel(found.name, found.version.iteration));
     const shared: Target[] = [];
     for (const target of batch.targets) {
       const { name } = target.series;
@@ -124,7 +161,11 @@ async function byPanelModel(
     const { panel, ...tables } = asPanel(targets.slice(k * size, (k + 1) * size));
     return { series: panel.ids.map((id) => panel.series(id)), ...tables };
   });
-  const request = { forecaster, horizon: horizonOf(flags), levels: flags.level };
+  const request = {
+    forecaster,
+    horizon: horizonOf(flags),
+    ...requestOf(targets[0].series, targets.length, flags, addsUp(forecaster, flags)),
+  };
   const work = { jobs: chunks.length, values: sum(targets.map(({ series }) => series.length)) };
   let done = 0;
   const results = await withExecutor(flags, work, (executor, signal) =>
@@ -135,7 +176,14 @@ async function byPanelModel(
       }),
     ),
   );
-  return fillClosedTimes(new Map(results.flat()), targets, flags.fillValue);
+  const frames = fillClosedTimes(new Map(results.flat()), targets, flags.fillValue);
+  for (const frame of frames.values()) makers.set(frame, forecaster);
+  return frames;
+}
+
+/** Whether the sums are made here, from the paths of their parts. */
+function addsUp({ setup }: Forecaster, { reconcile }: PredictFlags): boolean {
+  return reconcile !== undefined && !setup.structure;
 }
 
 async function modelOf(model: string, flags: PredictFlags): Promise<Forecaster> {
@@ -177,6 +225,7 @@ async function byOneModel(
 async function currentOf(modelName: string, { modelDir }: PredictFlags): Promise<Forecaster> {
   const versions = new ModelVersions({ modelName, modelDir });
   const current = await versions.current();
+  if (current) labels.set(current.forecaster, versionLabel(modelName, current.iteration));
   if (current) return current.forecaster;
   throw new LagcastError(
     'INVALID_OPTION',
@@ -186,11 +235,13 @@ async function currentOf(modelName: string, { modelDir }: PredictFlags): Promise
 
 function predictOne(forecaster: Forecaster, target: Target, flags: PredictFlags): Frame {
   const { series, exog, pastExog } = target;
-  const frames = forecastFrames(forecaster, horizonOf(flags), levelsFor(series, flags), {
+  const frames = forecastTable(forecaster, horizonOf(flags), {
+    ...requestOf(series, OWN_MODELS, flags, addsUp(forecaster, flags)),
     lastWindow: series,
     exog,
     pastExog,
   });
   const [frame] = fillClosedTimes(frames, [target], flags.fillValue).values();
+  makers.set(frame, forecaster);
   return frame;
 }

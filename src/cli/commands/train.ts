@@ -1,6 +1,8 @@
 import type { Command } from 'commander';
 import { LagcastError } from '../../core/errors.js';
+import { hashOf } from '../../core/hash.js';
 import { show, showList } from '../../core/text.js';
+import type { Reconciliation } from '../../forecaster/hierarchy/hierarchy-model.js';
 import { dataOptionsOf } from '../../forecaster/tracks.js';
 import { type HandleOptions, handleTraining } from '../../tasks/retraining/handle-training.js';
 import { windowOf } from '../../tasks/retraining/training-window.js';
@@ -8,8 +10,9 @@ import { withoutEnded } from '../data/ended.js';
 import { loadModelTargets } from '../data/exclusions.js';
 import type { Target } from '../data/input.js';
 import { addCommonFlags, addPanelFlags, type CommonFlags, modelDirOption } from '../flags/common.js';
-import { methodOf } from '../flags/model.js';
+import { FIT_FLAGS, methodOf } from '../flags/model.js';
 import { count, countOrDate, decimal, duration, durationOrCount } from '../flags/parsers.js';
+import { hierarchyBatch, hierarchyOver, reconcileOption } from '../hierarchy.js';
 import { type Batch, batchesOf, batchOf, chooseModel, needsCalibration } from '../model.js';
 import { addRunFlags, type RunFlags, type Running, runBatches } from '../run-batches.js';
 import { StoredModels } from '../stored-models.js';
@@ -21,6 +24,8 @@ interface TrainFlags
     RunFlags,
     Pick<HandleOptions, 'modelDir' | 'maxAge' | 'force' | 'endDev' | 'trainSize' | 'keep'> {
   readonly model?: string;
+  readonly reconcile?: Reconciliation;
+  readonly log?: string;
   readonly promote?: boolean;
   readonly trials?: number;
   readonly errorRatio?: number;
@@ -32,10 +37,12 @@ export function addTrainCommand(program: Command): void {
   const command = program.command('train').description('train a new version of each model, if one is due');
   addRunFlags(addPanelFlags(addCommonFlags(command)))
     .option('--model <name>', "one model for all the series (default: panel, or each series' name)")
+    .addOption(reconcileOption())
     .addOption(modelDirOption())
     .option('--max-age <duration>', 'train if the newest version is older (default: 7D)', duration)
     .option('--force', 'train whatever its age')
     .option('--error-ratio <ratio>', "also train if recent error is so many times the model's own", decimal)
+    .option('--log <folder>', 'for --error-ratio, go by the forecasts that predict logged there')
     .option(
       '--out-of-range <share>',
       'or if this share of new values lie outside those it learnt from',
@@ -59,7 +66,10 @@ export function addTrainCommand(program: Command): void {
       // The default model has no settings to tune.
       const flags: TrainFlags =
         given.trials === undefined ? given : { ...given, method: methodOf(given) ?? 'trees' };
-      const names = await namedBatches(withoutEnded(await loadModelTargets(file, flags), flags), flags);
+      const all = await loadModelTargets(file, flags);
+      const names = await (flags.reconcile
+        ? namedHierarchy(all, flags)
+        : namedBatches(withoutEnded(all, flags), flags));
       let done = 0;
       const trainBatch = async (
         batch: Batch,
@@ -120,6 +130,29 @@ async function namedBatches(targets: readonly Target[], flags: TrainFlags): Prom
   return names;
 }
 
+async function namedHierarchy(
+  targets: readonly Target[],
+  { model, modelDir }: TrainFlags,
+): Promise<Map<Batch, string>> {
+  const stored = await StoredModels.open(modelDir);
+  return new Map([
+    [hierarchyBatch(targets), model ?? (await stored.panelOf(targets))?.name ?? stored.newPanelName(targets)],
+  ]);
+}
+
+/** The flags that make a model what it is. When one changes, a new version is due. */
+const SETTINGS = [
+  ...FIT_FLAGS,
+  'horizon',
+  'country',
+  'state',
+  'holidayDates',
+  'exclude',
+  'aggregate',
+  'fillValue',
+  'reconcile',
+];
+
 async function train(
   modelName: string,
   batch: Batch,
@@ -135,15 +168,23 @@ async function train(
   }));
   const [window] = windowOf(tracks, { endDev, trainSize });
   const steps = flags.horizon === undefined ? {} : { steps: flags.horizon };
+  const { forecaster } = chooseModel(window.series, flags);
+  const members = flags.reconcile && tracks.map(({ id }) => id);
+  const log = errorRatio === undefined ? undefined : flags.log;
   const { trained, reason, iteration, path, candidate } = await handleTraining({
     ...{ modelName, modelDir, maxAge, force, endDev, trainSize, keep, ...dataOptionsOf(batch), ...running },
     data: batch.data,
-    forecaster: chooseModel(window.series, flags).forecaster,
+    forecaster: flags.reconcile ? hierarchyOver(forecaster, batch.targets, flags.reconcile) : forecaster,
+    flags: hashOf(
+      JSON.stringify([Object.fromEntries(SETTINGS.map((name) => [name, Reflect.get(flags, name)])), members]),
+    ),
     calibrate: needsCalibration(flags),
     tune: trials !== undefined && { ...steps, maxEvaluations: trials, batchSize: 4 },
     promote: flags.promote && steps,
     drift:
-      errorRatio === undefined && outOfRange === undefined ? undefined : { ...steps, errorRatio, outOfRange },
+      errorRatio === undefined && outOfRange === undefined
+        ? undefined
+        : { ...steps, errorRatio, outOfRange, log },
   });
   const made = candidate && {
     iteration: candidate.iteration,

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { LagcastError } from '../../core/errors.js';
 import { show, showList, showNumber } from '../../core/text.js';
+import { METRIC_NAMES, type MetricName } from '../../evaluation/metrics.js';
 import { replaceFile } from '../../io/files/replace-file.js';
 import { readJsonObject } from '../../io/formats/json-object.js';
 import type { Space } from '../../optimizer/space.js';
@@ -26,6 +27,7 @@ import {
 import { type Trees, treesFor } from '../trees.js';
 
 interface TuneFlags extends CommonFlags, FoldFlags {
+  readonly metric?: MetricName[];
   readonly trials: number;
   readonly batchSize: number;
   readonly maxSeconds?: number;
@@ -44,6 +46,7 @@ export function addTuneCommand(program: Command): void {
       program.command('tune').description('search for better settings, and write them for --config'),
       ['method', 'point', 'repair'],
     ),
+    METRIC_NAMES,
   )
     .option('--trials <count>', 'settings to try', count(1), 30)
     .option(

@@ -22,7 +22,11 @@ export function fillClosedTimes(
     const isOpen = (row: number): boolean => open.timeAt(open.floorPosition(times[row])) === times[row];
     const columns = frame.columns.map((name): [string, Column] => [
       name,
-      { values: frame.series(name).values.map((value, row) => (isOpen(row) ? value : fillValue)) },
+      {
+        values: frame
+          .series(name)
+          .values.map((value, row) => (isOpen(row) || name === 'step' ? value : fillValue)),
+      },
     ]);
     filled.set(series.name, new Frame(frame.index, columns));
   }

@@ -74,7 +74,7 @@ export const configOption = (): Option =>
   new Option('--config <file>', 'a JSON file of these options, in camel case; a flag wins over it');
 
 export const outputOption = (): Option =>
-  new Option('--output <file>', 'write .csv, .json, .jsonl or .parquet, and not to standard output');
+  new Option('--output <file>', 'write .csv, .xlsx, .json, .jsonl or .parquet, and not to standard output');
 
 export const modelDirOption = (): Option =>
   new Option('--model-dir <folder>', "default: models in LAGCAST_CACHE or the platform's cache folder");

@@ -11,6 +11,24 @@ const EXAMPLES: Readonly<Partial<Record<string, readonly [string, string]>>> = {
     'See how well four weeks could be forecast in the past',
     'backtest sales.csv --horizon 28 --report backtest.html',
   ],
+  compare: [
+    'Rank three models on the same folds',
+    'compare sales.csv --horizon 28 --methods default,ets,naive',
+  ],
+  'what-if': [
+    'See what the promotions of a plan would sell',
+    'what-if sales.csv --horizon 28 --exog promo --scenarios plans.csv',
+  ],
+  adjust: [
+    'Apply the changes that were agreed, for Excel',
+    'adjust next.csv changes.csv --output final.xlsx',
+  ],
+  reconcile: ['Share the total out by the forecasts of its parts', 'reconcile next.csv --method topDown'],
+  log: ['Take every forecast that was issued to Excel', 'log issued --output issued.xlsx'],
+  score: [
+    'See how the logged forecasts did, step by step',
+    'score issued sales.csv --by step --report scores.html',
+  ],
   tune: [
     'Search the settings of boosted trees, for forecast --config',
     'tune sales.csv --horizon 28 --output tuned.json',

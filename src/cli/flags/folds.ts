@@ -3,32 +3,41 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { MIN_LENGTH } from '../../auto/profile.js';
 import { LagcastError } from '../../core/errors.js';
 import { show } from '../../core/text.js';
-import { type FoldOptions, planFolds } from '../../evaluation/folds.js';
+import { CALENDAR_STRIDE, type FoldOptions, planFolds } from '../../evaluation/folds.js';
 import { METRIC_NAMES, type MetricName } from '../../evaluation/metrics.js';
-import type { Series } from '../../series/series.js';
+import { joinRows, timelineOf } from '../../series/align.js';
+import { takeRows } from '../../series/column.js';
+import { Series } from '../../series/series.js';
+import type { Target } from '../data/input.js';
 import { type CommonFlags, horizonOf } from './common.js';
 import { count, countOrDate, repeated } from './parsers.js';
+
+export const METRICS: readonly string[] = [...METRIC_NAMES, 'gain'];
 
 export interface FoldFlags extends Pick<FoldOptions, 'stride' | 'gap' | 'refit'> {
   readonly initialTrainSize?: string | number;
   readonly fixedWindow?: boolean;
   readonly incompleteFold: boolean;
-  readonly metric?: MetricName[];
+  readonly metric?: (MetricName | 'gain')[];
 }
 
-export function addFoldFlags(command: Command): Command {
+export function addFoldFlags(command: Command, metrics: readonly string[] = METRICS): Command {
   return command
     .option(
       '--initial-train-size <count or date>',
       'the first training set (default: all but the last fifth)',
       countOrDate,
     )
-    .option('--stride <steps>', 'between origins (default: the horizon)', count(1))
+    .option(
+      '--stride <steps>',
+      'between origins, or 1D, W or M on the local calendar (default: the horizon)',
+      (text) => (CALENDAR_STRIDE.test(text) ? text : count(1)(text)),
+    )
     .option('--gap <steps>', 'forecast but not scored after each origin', count(0))
     .option('--refit <folds>', 'fit again every so many folds (default: never)', count(0))
     .option('--fixed-window', 'keep the training set at its first length')
     .option('--no-incomplete-fold', 'leave out a last fold that the data does not fill')
-    .option('--metric <name>', `${METRIC_NAMES.join(', ')}; repeat for more`, repeated(metricName));
+    .option('--metric <name>', `${metrics.join(', ')}; repeat for more`, repeated(metricIn(metrics)));
 }
 
 /** The folds, how many fits they take, and the first training set, from which alone a model may be chosen. */
@@ -55,8 +64,17 @@ export function foldsOf(
   return { folds, fits: groups.length, training: series.slice(0, groups[0].trainTo) };
 }
 
-function metricName(text: string): MetricName {
-  const name = METRIC_NAMES.find((known) => known.toLowerCase() === text.toLowerCase());
-  if (name) return name;
-  throw new InvalidArgumentError(`Choose from ${METRIC_NAMES.join(', ')}.`);
+/** The first series on the times that any of them has, which is where the folds of a panel lie. */
+export function wholeOf(targets: readonly Target[]): Series {
+  const [{ series: first }] = targets;
+  const { index } = timelineOf(targets.map(({ series }) => series));
+  return new Series(first.name, index, takeRows(first, joinRows(first.index, index)));
+}
+
+export function metricIn(names: readonly string[]): (text: string) => string {
+  return (text) => {
+    const name = names.find((known) => known.toLowerCase() === text.toLowerCase());
+    if (name) return name;
+    throw new InvalidArgumentError(`Choose from ${names.join(', ')}.`);
+  };
 }

@@ -44,7 +44,10 @@ function oneSeries(
   const errors = facts.length > 0 ? `${facts.map(([what, value]) => `${what}: ${value}`).join('. ')}.\n` : '';
   return [
     `${printable(name)}, ${counted(frame.length, 'step')} ahead\n`,
-    history ? forecastChart(history, frame, screen) : '',
+    // After a gap, or in totals, the forecast does not go on from the history.
+    history && !['step', 'partial'].some((own) => frame.columns.includes(own))
+      ? forecastChart(history, frame, screen)
+      : '',
     shortTable(
       ['time', ...frame.columns],
       rows,

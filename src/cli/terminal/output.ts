@@ -2,18 +2,22 @@ import { stat } from 'node:fs/promises';
 import { LagcastError } from '../../core/errors.js';
 import { show } from '../../core/text.js';
 import { type OutputCell, toOutput, type Writable } from '../../io/files/output.js';
-import { csvLines, formatOf, toCsv, writeFrame } from '../../io/files/write.js';
+import { csvLines, formatOf, toCsv, writeOutput } from '../../io/files/write.js';
 import type { Frame } from '../../series/frame.js';
-import type { CommonFlags } from '../flags/common.js';
+import type { PublishFlags } from '../publish.js';
 import { type Background, forecastText } from './forecast.js';
 import { alignedTable } from './table.js';
 
 /** Refuses, before any work is done, an output that cannot be written or that would replace an input. */
-export async function checkOutput(file: string, { output, exogFile }: CommonFlags): Promise<void> {
+export async function checkOutput(
+  file: string,
+  { output, exogFile, adjust }: Pick<PublishFlags, 'output' | 'exogFile' | 'adjust'>,
+  ...others: (string | undefined)[]
+): Promise<void> {
   if (output === undefined) return;
   formatOf(output);
   const [target, ...inputs] = await Promise.all(
-    [output, file, exogFile ?? file].map((path) => stat(path).catch(() => undefined)),
+    [output, file, exogFile, adjust, ...others].map((path) => stat(path ?? file).catch(() => undefined)),
   );
   if (target?.isFile() && inputs.some((input) => input?.ino === target.ino && input.dev === target.dev)) {
     throw new LagcastError(
@@ -38,7 +42,7 @@ export async function printForecasts(
   { output, json }: { output?: string; json?: boolean },
   backgrounds: ReadonlyMap<string, Background> = new Map(),
 ): Promise<void> {
-  if (output !== undefined) await writeFrame(forecasts, output);
+  if (output !== undefined) await writeOutput(toOutput(forecasts), output, undefined, 'Forecasts');
   else if (json)
     process.stdout.write(
       toJson(
@@ -78,4 +82,21 @@ export function printRecords(
   const rows = records.map((record) => columns.map((name) => cell(record[name])));
   if (json) process.stdout.write(toJson(records));
   else process.stdout.write(isForReading({}) ? alignedTable(columns, rows) : csvLines([columns, ...rows]));
+}
+
+/** Records of the same fields, to `--output` or as `printRecords` prints them. NaN is an empty cell. */
+export async function publishRecords(
+  records: readonly Record<string, string | number>[],
+  flags: { output?: string | undefined; json?: boolean },
+  sheet: string,
+): Promise<void> {
+  const names = Object.keys(records[0]);
+  const known = records.map((record) =>
+    Object.fromEntries(
+      names.map((name) => [name, Number.isNaN(record[name]) ? null : (record[name] ?? null)]),
+    ),
+  );
+  if (flags.output === undefined) return printRecords(known, names, flags);
+  const columns = names.map((name) => ({ name, cells: known.map((record) => record[name]) }));
+  await writeOutput({ columns }, flags.output, undefined, sheet);
 }

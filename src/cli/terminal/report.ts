@@ -5,7 +5,7 @@ import { Option } from 'commander';
 import { LagcastError } from '../../core/errors.js';
 import { show } from '../../core/text.js';
 import type { Page } from '../../report/charts/blocks.js';
-import type { CommonFlags } from '../flags/common.js';
+import type { PublishFlags } from '../publish.js';
 import { note } from './messages.js';
 
 type Pages = typeof import('../../report/pages.js');
@@ -15,14 +15,20 @@ export const reportOption = (): Option =>
 
 /** Refuses, before any work is done, a report that has no folder or would replace another file of this run. */
 export async function checkReport(
-  { report, output, exogFile, config }: Pick<CommonFlags, 'report' | 'output' | 'exogFile' | 'config'>,
+  {
+    report,
+    output,
+    exogFile,
+    config,
+    adjust,
+  }: Pick<PublishFlags, 'report' | 'output' | 'exogFile' | 'config' | 'adjust'>,
   ...inputs: string[]
 ): Promise<void> {
   if (report === undefined) return;
   const refuse = (reason: string): never => {
     throw new LagcastError('INVALID_OPTION', `--report ${show(report)} ${reason}`);
   };
-  const others = [...inputs, exogFile, config, output].filter((path) => path !== undefined);
+  const others = [...inputs, exogFile, config, adjust, output].filter((path) => path !== undefined);
   const [folder, target, ...files] = await Promise.all(
     [dirname(report), report, ...others].map((path) => stat(path).catch(() => undefined)),
   );

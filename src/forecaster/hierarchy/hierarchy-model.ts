@@ -18,11 +18,12 @@ import { hasEnded } from '../ended.js';
 import { type Limits, limited } from '../wrappers/limits.js';
 import { wrapper } from '../wrappers/wrapper.js';
 import { type Covariance, diagonalCovariance, shrunkCovariance } from './covariance.js';
+import { byForecastShares } from './forecast-shares.js';
 import { projection } from './projection.js';
 import { sharesOf } from './shares.js';
 import { type Structure, withSums } from './structure.js';
 
-export const RECONCILIATIONS = ['bottomUp', 'topDown', 'ols', 'wls', 'mint'] as const;
+export const RECONCILIATIONS = ['bottomUp', 'topDown', 'forecastShares', 'ols', 'wls', 'mint'] as const;
 export type Reconciliation = (typeof RECONCILIATIONS)[number];
 
 interface HierarchyFit {
@@ -67,9 +68,11 @@ export function hierarchyModel(
       );
     },
   });
+  const sharedOut = method === 'forecastShares' ? byForecastShares(structure) : undefined;
   const projections = new WeakMap<HierarchyFit, (all: Float64Array) => Float64Array>();
   const toBottom = (fit: HierarchyFit): ((all: Float64Array) => Float64Array) => {
     const { shares, covariance } = fit;
+    if (sharedOut) return sharedOut;
     if (!covariance)
       return (all) => (shares ? shares.map((share) => share * all[0]) : all.slice(sums.length));
     projections.set(fit, projections.get(fit) ?? projection(structure, covariance));
@@ -159,7 +162,7 @@ export function hierarchyModel(
     describe: (fit, id) => `${method} over ${inner.describe?.(fit.base, id) ?? 'a model'}`,
     learn(tracks, like) {
       const fit = base.learn(tracks.filter(isBase), like?.base);
-      if (method === 'bottomUp') return { base: fit };
+      if (method === 'bottomUp' || sharedOut) return { base: fit };
       if (method === 'topDown') return { base: fit, shares: sharesOf(structure, tracks) };
       if (method === 'ols')
         return { base: fit, covariance: { diagonal: new Float64Array(ids.length).fill(1), rows: [] } };

@@ -160,7 +160,7 @@ function configure(given: HierarchyOptions): HierarchySetup {
   const options = checkOptions(NAME, given, rules);
   const { method = 'mint', limits } = options;
   const structure = structureOf(options.groups, options.crossings);
-  if (structure.sums.length > MOST_SUMS && method !== 'bottomUp' && method !== 'topDown') {
+  if (structure.sums.length > MOST_SUMS && ['ols', 'wls', 'mint'].includes(method)) {
     throw new LagcastError(
       'TOO_LARGE',
       `The hierarchy has ${structure.sums.length} sums, and ${method} takes at most ${MOST_SUMS}. Use bottomUp or topDown, or fewer groups.`,

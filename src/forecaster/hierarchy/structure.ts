@@ -27,7 +27,10 @@ export interface Structure {
   readonly ids: readonly string[];
 }
 
-const TOTAL = 'total';
+export const TOTAL = 'total';
+
+/** The structure behind each result that is known to add up, so that adjusting it needs no groups. */
+export const structures: WeakMap<object, Structure> = new WeakMap();
 
 /** A sum for each value of each grouping, and for each combination of those in one of `crossings`. */
 export function structureOf(groups: Groups, crossings: readonly (readonly string[])[] = []): Structure {

@@ -6,7 +6,7 @@ import { show } from '../../core/text.js';
 import { type Output, type OutputCell, toOutput, type Writable } from './output.js';
 import { replaceFile } from './replace-file.js';
 
-const FORMATS = ['csv', 'json', 'jsonl', 'parquet'] as const;
+const FORMATS = ['csv', 'json', 'jsonl', 'parquet', 'xlsx'] as const;
 
 export interface WriteOptions {
   /** Default: by the file's extension, and CSV if that is not one of these. */
@@ -15,7 +15,10 @@ export interface WriteOptions {
 
 /** CSV with a header. Text that a spreadsheet would run as a formula gets an apostrophe in front. */
 export function toCsv(data: Writable): string {
-  const output = toOutput(data);
+  return csvOf(toOutput(data));
+}
+
+function csvOf(output: Output): string {
   return csvLines([output.columns.map(({ name }) => name), ...rowsOf(output)]);
 }
 
@@ -27,23 +30,37 @@ export function csvLines(rows: readonly OutputCell[][]): string {
 export async function writeFrame(data: Writable, path: string, options: WriteOptions = {}): Promise<void> {
   check('The path of writeFrame', path, text);
   const { format = formatOf(path) } = checkOptions('writeFrame', options, { format: oneOf(...FORMATS) });
-  await replaceFile(path, await encode(data, format));
+  await writeOutput(toOutput(data), path, format);
+}
+
+/** Writes plain columns. `sheet` is their name in a workbook. */
+export async function writeOutput(
+  output: Output,
+  path: string,
+  format = formatOf(path),
+  sheet = 'Data',
+): Promise<void> {
+  await replaceFile(path, await encode(output, format, sheet));
 }
 
 export function formatOf(path: string): (typeof FORMATS)[number] {
   const extension = extname(path).slice(1).toLowerCase();
-  if (['xlsx', 'xls', 'gz', 'tsv'].includes(extension)) {
+  if (['xls', 'gz', 'tsv'].includes(extension)) {
     throw new LagcastError(
       'UNSUPPORTED',
-      `${show(path)} cannot be written. Use .csv, .json, .jsonl or .parquet.`,
+      `${show(path)} cannot be written. Use .csv, .xlsx, .json, .jsonl or .parquet.`,
     );
   }
   return FORMATS.find((format) => format === extension) ?? 'csv';
 }
 
-async function encode(data: Writable, format: (typeof FORMATS)[number]): Promise<string | Uint8Array> {
-  if (format === 'csv') return toCsv(data);
-  const output = toOutput(data);
+async function encode(
+  output: Output,
+  format: (typeof FORMATS)[number],
+  name: string,
+): Promise<string | Uint8Array> {
+  if (format === 'csv') return csvOf(output);
+  if (format === 'xlsx') return (await import('../formats/xlsx-write.js')).toWorkbook([{ ...output, name }]);
   if (format === 'parquet') return (await import('../formats/parquet.js')).toParquet(output);
   const records = rowsOf(output).map((cells) =>
     JSON.stringify(Object.fromEntries(cells.map((cell, j) => [output.columns[j].name, cell]))),

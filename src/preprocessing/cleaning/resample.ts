@@ -1,13 +1,14 @@
 import { LagcastError } from '../../core/errors.js';
 import { lowerBound, range, tabulate } from '../../core/numeric.js';
-import { boolean, checkOptions, either, oneOf, recordOf, required } from '../../core/options.js';
-import { show, suggest } from '../../core/text.js';
+import { boolean, checkOptions, either, isRecord, oneOf, recordOf, required } from '../../core/options.js';
+import { show, sortNames, suggest } from '../../core/text.js';
 import { warn } from '../../core/warnings.js';
 import { DAY, monthNumber, wallTime, weekday } from '../../series/civil.js';
 import { looksLikeEvents } from '../../series/events.js';
 import { type FillValue, fillValueRule, fillValuesOf } from '../../series/fill.js';
 import type { DanfoObject } from '../../series/foreign.js';
 import { Frequency, type FrequencyLike, frequencyRule } from '../../series/frequency.js';
+import { Panel } from '../../series/panel.js';
 import { gridFrom, mostPointsFor } from '../../series/place.js';
 import type { TimeIndex } from '../../series/time-index.js';
 import { AGGREGATE_NAMES, type Aggregate, aggregateRuns, suitedTo } from './aggregate.js';
@@ -23,6 +24,14 @@ export interface ResampleOptions {
   readonly fillValue?: FillValue;
 }
 
+const ONE_AGGREGATE = oneOf(...AGGREGATE_NAMES);
+const RULES = {
+  freq: required(frequencyRule),
+  aggregate: either(ONE_AGGREGATE, recordOf(ONE_AGGREGATE)),
+  keepPartial: boolean,
+  fillValue: fillValueRule,
+};
+
 export interface Resampled<Data> {
   readonly data: Data;
   /** The periods that had no row, and the partial ones that were left out. */
@@ -37,7 +46,14 @@ export interface Resampled<Data> {
 export function resample<Data extends Tabular>(
   data: Data | DanfoObject,
   options: ResampleOptions,
-): Resampled<Data> {
+): Resampled<Data>;
+/** For a panel, `empty` and `dropped` hold the periods of any of its series. */
+export function resample(data: Panel, options: ResampleOptions): Resampled<Panel>;
+export function resample(
+  data: Tabular | Panel | DanfoObject,
+  options: ResampleOptions,
+): Resampled<Tabular | Panel> {
+  if (data instanceof Panel) return resamplePanel(data, options);
   const table = toTabular('resample', data);
   const resampled = resampleWithin(table, options, table.index, table.length);
   const { aggregate, fillValue } = options;
@@ -46,6 +62,36 @@ export function resample<Data extends Tabular>(
   if (isSum && fillValue === undefined && looksLikeEvents(table.index.toArray()))
     warnOfEmptySums(resampled.empty.length);
   return resampled;
+}
+
+/** Every series gets the periods of the earliest, so that `2W` or `3D` means the same ones for all. */
+function resamplePanel(panel: Panel, options: ResampleOptions): Resampled<Panel> {
+  const { aggregate, fillValue } = checkOptions('resample', options, RULES);
+  const stray = Object.keys({
+    ...(isRecord(aggregate) && aggregate),
+    ...(isRecord(fillValue) && fillValue),
+  }).find((id) => !panel.ids.includes(id));
+  if (stray !== undefined) panel.series(stray);
+  const own = <Value>(option: unknown, id: string): Value =>
+    (isRecord(option) ? option[id] : option) as Value;
+  const all = panel.ids.map((id) => panel.series(id)).filter(({ length }) => length > 0);
+  const earliest = all.reduce((a, b) => (b.index.at(0) < a.index.at(0) ? b : a), all[0]);
+  const results = all.map((series) =>
+    resampleWithin(
+      series,
+      { ...options, aggregate: own(aggregate, series.name), fillValue: own(fillValue, series.name) },
+      series.index,
+      series.length,
+      earliest.index,
+    ),
+  );
+  const union = (list: 'empty' | 'dropped'): string[] =>
+    sortNames(new Set(results.flatMap((result) => result[list])));
+  return {
+    data: new Panel(results.map(({ data }) => data)),
+    empty: union('empty'),
+    dropped: union('dropped'),
+  };
 }
 
 /** For rows that are events. A forecast skips what is missing, and would be that of a period with orders. */
@@ -59,22 +105,16 @@ export function warnOfEmptySums(count: number): void {
 
 /**
  * `resample` for rows that are part of a larger whole. `extent` says which periods are partial, and `rowCount` sets the
- * limit on their number.
+ * limit on their number. The periods are counted from the first time of `start`.
  */
 export function resampleWithin<Data extends Tabular>(
   table: Data,
   options: ResampleOptions,
   extent: TimeIndex,
   rowCount: number,
+  start: TimeIndex = extent,
 ): Resampled<Data> {
-  const one = oneOf(...AGGREGATE_NAMES);
-  const rules = {
-    freq: required(frequencyRule),
-    aggregate: either(one, recordOf(one)),
-    keepPartial: boolean,
-    fillValue: fillValueRule,
-  };
-  const { freq, aggregate = 'mean', fillValue } = checkOptions('resample', options, rules);
+  const { freq, aggregate = 'mean', fillValue } = checkOptions('resample', options, RULES);
   const byName = new Map(typeof aggregate === 'string' ? [] : Object.entries(aggregate));
   const names = namesOf(table);
   const fillOf = fillValuesOf(fillValue, names);
@@ -85,7 +125,7 @@ export function resampleWithin<Data extends Tabular>(
   // A last value is the latest that is known, however much of its period is still to come.
   const { keepPartial = names.every((name) => (byName.get(name) ?? aggregate) === 'last') } = options;
   const source = table.index;
-  const whole = periodsFrom(Frequency.from(freq), extent);
+  const whole = periodsFrom(Frequency.from(freq), start);
   const grid = whole.span(whole.floorPosition(source.at(0)), 0);
   const times = source.toArray();
   const count = grid.floorPosition(source.at(-1)) + 2;
@@ -133,7 +173,7 @@ function neighboursOf(index: TimeIndex): [number, number] {
 }
 
 /** A grid that starts at or before the data, on the boundary that people expect: midnight, Monday, January. */
-function periodsFrom(freq: Frequency, source: TimeIndex): TimeIndex {
+export function periodsFrom(freq: Frequency, source: TimeIndex): TimeIndex {
   const { zone } = source;
   if (!zone) return gridFrom(freq, source.at(0), 0, zone);
   const wall = zone.toWall(source.at(0));

@@ -45,7 +45,9 @@ export function createChart(holder: HTMLElement, plot: Plot, view: View, onCurso
         {
           ...axisOf(plot.yAxis, (u, range) => yTicks(plot.yAxis, range, u.height / 42)),
           ...{ grid: { stroke: colors.grid, width: 1 }, ticks: { show: false } },
-          size: (_, labels) => 12 + 7.2 * Math.max(2, ...(labels ?? []).map((label) => label.length)),
+          // The first date is centred on the axis, and needs half its width to the left of it.
+          size: (_, labels) =>
+            12 + 7.2 * Math.max(plot.xAxis.clock ? 4 : 2, ...(labels ?? []).map((label) => label.length)),
         },
       ],
       series: [

@@ -14,6 +14,7 @@ function drawBlocks(parent: HTMLElement, blocks: readonly Block[], signal: Abort
     const card = element('section', block.half ? 'half' : '', element('h2', '', block.title));
     if (block.id) card.dataset.chart = block.id;
     if (block.note) card.append(element('p', 'note', block.note));
+    if (block.download) card.prepend(downloadLink(block.download));
     parent.append(card);
     return card;
   });
@@ -28,6 +29,14 @@ function drawBlocks(parent: HTMLElement, blocks: readonly Block[], signal: Abort
       drawTable(card, block, block.details && chooser(card, block.details, signal));
     else card.append(element('ul', '', ...block.items.map((item) => element('li', '', item))));
   });
+}
+
+/** The byte-order mark tells Excel that the text is UTF-8. */
+function downloadLink({ name, csv }: NonNullable<Block['download']>): HTMLElement {
+  const link = element('a', 'download', 'Download CSV');
+  link.download = name;
+  link.href = URL.createObjectURL(new Blob(['\uFEFF', csv], { type: 'text/csv' }));
+  return link;
 }
 
 /** Returns a function that shows one row's details after `card`. */

@@ -39,6 +39,8 @@ interface Titled {
   readonly note?: string;
   /** Half the width of a wide page. */
   readonly half?: boolean;
+  /** Its numbers as a file, with every digit. */
+  readonly download?: { readonly name: string; readonly csv: string };
 }
 
 export interface Plot extends Titled {

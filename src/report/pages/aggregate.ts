@@ -8,7 +8,8 @@ import type { Block, Mark, Page } from '../charts/blocks.js';
 import { counted, formatNumber } from '../charts/format.js';
 import { HUES } from '../charts/palette.js';
 import { overTime, toValues } from '../charts/values.js';
-import { forecastPlot } from './forecast-charts.js';
+import { forecastPlot, gapOf } from './forecast-charts.js';
+import { downloadOf, numbersTable } from './numbers.js';
 import type { Errors } from './scored.js';
 import { roomFor } from './series.js';
 import { comparison, ratioOf } from './verdict.js';
@@ -33,6 +34,10 @@ export function aggregatePage(result: NToOneResult, notes: readonly string[] = [
     .map((part) => ({ ...part, errors: errorsOf(metrics.targets[part.name]) }))
     .sort((a, b) => ratioOf(b.errors) - ratioOf(a.errors) || 0);
   const errors = errorsOf(metrics.combined);
+  const steps = gapOf(intervals) > 0 ? [['step', intervals.series('step')] as const] : [];
+  const partFrames = predictions.columns.map(
+    (name) => [name, new Frame(predictions.index, [['forecast', predictions.series(name)]])] as const,
+  );
   const table: Block = {
     kind: 'table',
     title: 'Parts, worst first',
@@ -44,8 +49,13 @@ export function aggregatePage(result: NToOneResult, notes: readonly string[] = [
     }),
     details: ranked.map(({ name, history, forecast }) => [
       {
-        ...forecastPlot(history, new Frame(predictions.index, [['forecast', { values: forecast }]]), points),
+        ...forecastPlot(
+          history,
+          new Frame(predictions.index, [['forecast', { values: forecast }], ...steps]),
+          points,
+        ),
         title: `${name} × ${formatNumber(weights[name])}`,
+        note: `Model: ${result.models[name].forecaster.describe()}.`,
       },
     ]),
   };
@@ -59,22 +69,26 @@ export function aggregatePage(result: NToOneResult, notes: readonly string[] = [
       ['Seasonal naive', formatNumber(errors.naive)],
     ],
     blocks: [
-      forecastPlot(history, intervals, roomFor(1).points),
+      {
+        ...forecastPlot(history, intervals, roomFor(1).points),
+        download: downloadOf('Combined forecast', new Map([['combined', intervals], ...partFrames])),
+      },
       {
         ...{ kind: 'plot', id: 'parts', title: 'Weighted parts', note: 'They add up to the forecast.' },
         ...{ ...overTime(predictions.index), yAxis: { includes: 0 }, marks: partMarks(parts) },
       },
       table,
+      numbersTable(intervals),
       { kind: 'notes', title: 'Data quality', items: [...notes, ...qualityOf(result)] },
     ],
   };
 }
 
 /** The histories all cover the same times, up to the forecast. */
-function partsOf({ predictions, models, weights }: NToOneResult): Part[] {
+function partsOf({ predictions, intervals, models, weights }: NToOneResult): Part[] {
   const held = predictions.columns.map((name) => models[name].forecaster.fitted.current[0].series);
   const length = held.reduce((most, series) => Math.max(most, series.length), 0);
-  const index = predictions.index.span(-length, length);
+  const index = predictions.index.span(-length - gapOf(intervals), length);
   return predictions.columns.map((name, k) => {
     const shift = held[k].index.floorPosition(index.at(0));
     const values = tabulate(length, (i) => weights[name] * (held[k].values[shift + i] ?? NaN));

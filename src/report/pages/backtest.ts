@@ -44,6 +44,9 @@ export function backtestSection(
   ];
   return {
     ...section,
+    numbers: scored.classifies
+      ? undefined
+      : scored.rows.select(scored.rows.columns.filter((name) => name !== 'series')),
     lead: verdict(scored),
     facts: [
       ...errorFacts(scored),

@@ -13,7 +13,8 @@ import { levelsOf } from './scored.js';
 
 /** A forecast and its bands, after the history that it follows. It opens on the recent part of at most `points` times. */
 export function forecastPlot(history: Series, forecast: Frame, points: number): Plot {
-  const steps = forecast.length;
+  const gap = gapOf(forecast);
+  const steps = gap + forecast.length;
   const recent = Math.max(3 * steps, 42);
   const past = history.slice(-Math.max(Math.min(points - steps, 10 * recent), steps));
   const { x, xAxis } = overTime(past.index.span(0, past.length + steps));
@@ -23,7 +24,7 @@ export function forecastPlot(history: Series, forecast: Frame, points: number): 
     toValues(
       concat([
         tabulate(past.length - 1, () => NaN),
-        past.values.subarray(-1),
+        gap > 0 ? tabulate(gap + 1, () => NaN) : past.values.subarray(-1),
         forecast.series(column).values,
       ]),
     );
@@ -36,9 +37,23 @@ export function forecastPlot(history: Series, forecast: Frame, points: number): 
     marks: [
       { type, name: 'History', color: 'ink', y: toValues(concat([past.values, tabulate(steps, () => NaN)])) },
       { type, name: 'Forecast', color: 'blue', y: ahead('forecast') },
+      ...(isAdjusted(forecast)
+        ? [{ type: 'dashed', name: 'Unadjusted', color: 'orange', y: ahead('unadjusted') } as const]
+        : []),
       ...bandMarks(forecast, ahead),
     ],
   };
+}
+
+/** The steps between the history and the first row. */
+export function gapOf(forecast: Frame): number {
+  return forecast.columns.includes('step') ? forecast.series('step').values[0] - 1 : 0;
+}
+
+function isAdjusted(forecast: Frame): boolean {
+  if (!forecast.columns.includes('unadjusted')) return false;
+  const { values } = forecast.series('unadjusted');
+  return forecast.series('forecast').values.some((value, row) => value !== values[row]);
 }
 
 export function bandMarks(frame: Frame, valuesOf: (column: string) => Values): Mark[] {

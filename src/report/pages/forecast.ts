@@ -8,6 +8,7 @@ import type { Explanation } from '../../forecaster/explanation.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
 import type { ForecasterRecursiveClassifier } from '../../forecaster/lags/classifier.js';
 import type { Horizon } from '../../forecaster/origins.js';
+import { describeSeries } from '../../forecaster/summary.js';
 import type { DataOptions } from '../../forecaster/tracks.js';
 import type { ModelOptions } from '../../forecaster/wrappers/wrap.js';
 import { type Change, clean } from '../../preprocessing/cleaning/clean.js';
@@ -16,6 +17,8 @@ import { Frame } from '../../series/frame.js';
 import { Series } from '../../series/series.js';
 import { confusionTable } from './backtest-charts.js';
 import { componentCharts, explanationCharts, forecastPlot, probabilityPlot } from './forecast-charts.js';
+import { effectsTable, modelNotes } from './model.js';
+import { numbersTable } from './numbers.js';
 import { countFlaws, qualityBlock } from './quality.js';
 import { rowsById, score } from './scored.js';
 import type { Room, Section } from './series.js';
@@ -27,6 +30,8 @@ export interface ForecastRequest extends DataOptions {
   readonly levels?: readonly number[];
   readonly seasonLength?: number;
   readonly changes?: readonly Change[];
+  /** What is published, where that is not just the forecaster's own forecast: after a gap, or adjusted. */
+  readonly published?: ReadonlyMap<string, Frame> | undefined;
 }
 
 /** TreeSHAP takes milliseconds a row. */
@@ -79,6 +84,7 @@ export function forecastSections(forecaster: Forecaster, request: ForecastReques
         ...changes.filter(({ column }) => column === series.name),
         ...clean(series, cleaning).changes,
       ];
+      const shown = asPublished(forecasts[i], request.published?.get(series.name));
       const details = (): Section['blocks'] => [
         ...(classifies
           ? [probabilityPlot((forecaster as ForecasterRecursiveClassifier).predictProba(steps, options))]
@@ -86,20 +92,31 @@ export function forecastSections(forecaster: Forecaster, request: ForecastReques
         ...(explanations[i]?.contributions.columns.length
           ? explanationCharts(explanations[i], tracks[i].exog?.columns)
           : []),
+        ...effectsTable(forecaster, id),
         ...componentCharts(series, room.points),
         ...(scored?.classifies ? [confusionTable(scored)] : []),
+        numbersTable(shown),
+        modelNotes(forecaster, id),
         qualityBlock(series, own),
       ];
       return {
         name: series.name,
         scored,
+        model: describeSeries(forecaster, id),
+        repairs: forecaster.repairs,
+        numbers: shown,
         ...countFlaws(series, own),
         lead: scored ? verdict(scored) : `The model was not compared with the seasonal naive: ${reason}.`,
-        facts: [['Steps ahead', String(forecasts[i].length)], ...(scored ? errorFacts(scored) : [])],
-        blocks: [forecastPlot(series, forecasts[i], room.points), ...(room.isFull ? details() : [])],
+        facts: [['Steps ahead', String(shown.length)], ...(scored ? errorFacts(scored) : [])],
+        blocks: [forecastPlot(series, shown, room.points), ...(room.isFull ? details() : [])],
       };
     });
   });
+}
+
+/** Forecasts that are published just as they were made keep the report's own bands. */
+function asPublished(own: Frame, published: Frame | undefined): Frame {
+  return published && published.columns.length > 1 ? published : own;
 }
 
 const TOO_SHORT = 'there is too little data to hold some back';

@@ -1,7 +1,10 @@
 // A page of one series, or of many with a table to choose from.
+
 import { quantileOfSorted } from '../../core/numeric.js';
+import type { Frame } from '../../series/frame.js';
 import type { Block, Page } from '../charts/blocks.js';
 import { formatNumber } from '../charts/format.js';
+import { downloadOf } from './numbers.js';
 import { errorsOf, type Scored } from './scored.js';
 import { ratioOf } from './verdict.js';
 
@@ -12,6 +15,12 @@ export interface Section extends Pick<Page, 'lead' | 'facts' | 'blocks'> {
   readonly missing: number;
   /** Times that cleaning changed. */
   readonly cleaned: number;
+  /** What made its forecasts, in a line. */
+  readonly model?: string | undefined;
+  /** The warnings of what its model took out of the history. */
+  readonly repairs?: readonly string[];
+  /** Its forecasts, to download. */
+  readonly numbers?: Frame | undefined;
 }
 
 /** How much of the page one series may take. */
@@ -27,12 +36,35 @@ export function roomFor(seriesCount: number): Room {
   return { points, isFull: seriesCount <= 24 };
 }
 
-export function seriesPage(kind: string, sections: readonly Section[], notes: readonly string[] = []): Page {
-  const preparation: Block[] =
-    notes.length > 0 ? [{ kind: 'notes', title: 'Preparation', items: notes }] : [];
+export function seriesPage(
+  kind: string,
+  sections: readonly Section[],
+  notes: readonly string[] = [],
+  more: readonly Block[] = [],
+): Page {
+  // What follows the first sentence is advice on options, which a reader of the page cannot take.
+  const repairs = [...new Set(sections.flatMap((section) => section.repairs ?? []))].map((text) =>
+    text.replace(/ If the.*/, ''),
+  );
+  const preparation: Block[] = [
+    ...more,
+    ...(repairs.length > 0 ? [{ kind: 'notes', title: 'Repairs', items: repairs } as const] : []),
+    ...(notes.length > 0 ? [{ kind: 'notes', title: 'Preparation', items: notes } as const] : []),
+  ];
+  const download = downloadOf(
+    kind,
+    new Map(sections.flatMap(({ name, numbers }) => (numbers ? [[name, numbers]] : []))),
+  );
   if (sections.length === 1) {
-    const [{ name, lead, facts, blocks }] = sections;
-    return { kind, title: name, lead, facts, blocks: [...blocks, ...preparation] };
+    const [
+      {
+        name,
+        lead,
+        facts,
+        blocks: [main, ...rest],
+      },
+    ] = sections;
+    return { kind, title: name, lead, facts, blocks: [{ ...main, download }, ...rest, ...preparation] };
   }
   const ranked = sections
     .map((section) => {
@@ -41,11 +73,17 @@ export function seriesPage(kind: string, sections: readonly Section[], notes: re
     })
     .sort((a, b) => Number(b.ratio > a.ratio) - Number(b.ratio < a.ratio));
   const ratios = ranked.flatMap(({ errors, ratio }) => (errors ? [ratio] : [])).reverse();
+  // Among many, the worst ratios are those of series that hardly sell.
+  const isLarge = !roomFor(sections.length).isFull;
+  const excess = ({ errors }: (typeof ranked)[number]): number =>
+    errors ? errors.model - errors.naive : -Number.MAX_VALUE;
+  if (isLarge) ranked.sort((a, b) => excess(b) - excess(a));
   const isCleaned = sections.some(({ cleaned }) => cleaned > 0);
   const table: Block = {
     kind: 'table',
     title: 'Series, worst first',
-    note: 'The error is the mean absolute error, or the share of wrong labels. A ratio below 1 beats the seasonal naive. Choose a row to see it.',
+    download,
+    note: `The error is the mean absolute error, or the share of wrong labels. A ratio below 1 beats the seasonal naive. ${isLarge ? 'Those that lose most to it come first. ' : ''}Choose a row to see it.`,
     columns: ['Series', 'Ratio', 'Error', 'Naive', 'Missing', ...(isCleaned ? ['Cleaned'] : [])],
     rows: ranked.map(({ name, errors, ratio, missing, cleaned }) => [
       name,
@@ -53,9 +91,9 @@ export function seriesPage(kind: string, sections: readonly Section[], notes: re
       missing,
       ...(isCleaned ? [cleaned] : []),
     ]),
-    details: ranked.map(({ name, lead, blocks: [main, ...rest] }) => [
+    details: ranked.map(({ name, lead, model, blocks: [main, ...rest] }) => [
       { ...main, title: name, note: [lead, main.note ?? ''].join(' ').trim() },
-      ...rest,
+      ...(rest.length === 0 && model ? [{ kind: 'notes', title: 'Model', items: [model] } as const] : rest),
     ]),
   };
   const page = { kind, title: `${formatNumber(sections.length)} series`, blocks: [table, ...preparation] };
@@ -67,7 +105,7 @@ export function seriesPage(kind: string, sections: readonly Section[], notes: re
     facts: [
       ['Median error ratio', formatNumber(quantileOfSorted(ratios, 0.5), 3)],
       ['Best', formatNumber(ratios[0], 3)],
-      ['Worst', formatNumber(ratios[ratios.length - 1], 3)],
+      ['Worst', ratios.at(-1) === Infinity ? '∞' : formatNumber(ratios.at(-1), 3)],
     ],
   };
 }

@@ -16,8 +16,9 @@ import { clean } from '../../preprocessing/cleaning/clean.js';
 import { Frame } from '../../series/frame.js';
 import type { Series } from '../../series/series.js';
 import { selectsLags } from './pipeline-model.js';
-import { type PipelineOptions, pipelineRules, USUAL_HORIZON } from './pipeline-options.js';
+import { type PipelineOptions, pipelineRules, splitLimits } from './pipeline-options.js';
 import { setUp } from './pipeline-setup.js';
+import type { Reach } from './reach.js';
 import { type TestErrors, targetJob } from './target-job.js';
 
 /** Errors on the last part of the data, of a model that was fitted without it, beside the seasonal naive's. */
@@ -64,9 +65,17 @@ export async function nToNWithCovariates(options: PipelineOptions): Promise<NToN
 export async function runPipeline(
   options: PipelineOptions,
   onTargets?: (names: string[]) => void,
-): Promise<{ result: NToNResult; errors: TestErrors[]; forecasts: Forecast[] }> {
-  const { horizon = USUAL_HORIZON, trainRatio = 0.8, executor = inline, signal, onProgress } = options;
-  const { targets, inputsOf, forecaster, cleaning, omitted, grid } = await setUp(options, horizon);
+): Promise<{ result: NToNResult; errors: TestErrors[]; forecasts: Forecast[]; reach: Reach }> {
+  const { trainRatio = 0.8, executor = inline, signal, onProgress } = options;
+  const { targets, reach, inputsOf, forecaster, cleaning, omitted, grid } = await setUp(options);
+  const { gap, steps, usual: horizon } = reach;
+  const { shared, own } = splitLimits(options);
+  const ownLimits = new Map(
+    Array.from(own, ([name, limits]) => [
+      targets.series(name).name,
+      options.forecaster ? limits : { min: 'auto' as const, ...limits },
+    ]),
+  );
   onTargets?.(targets.columns);
   const all = targets.columns.map((id) => ({
     id,
@@ -84,18 +93,20 @@ export async function runPipeline(
     );
   const isOver = new Set(ended.map(({ id }) => id));
   if (forecaster.setup.model.usesExog)
-    for (const track of tracks) if (!isOver.has(track.id)) checkFutureExog(track, horizon);
+    for (const track of tracks) if (!isOver.has(track.id)) checkFutureExog(track, steps);
   const tuning = options.tune === true ? {} : options.tune || undefined;
   const cache = new ModelCache({ modelDir: options.modelDir });
   // These three count as they were given: their defaults follow the length of the data, whose growth changes no setting.
   const given = [options.lags, options.windowSize, options.estimator];
   // A limit that nobody asked for is no setting either.
   const others = selectsLags(options)
-    ? forecaster.clone({ lags: 1, windowFeatures: [], estimator: undefined, limits: options.limits })
+    ? forecaster.clone({ lags: 1, windowFeatures: [], estimator: undefined, limits: shared })
     : forecaster;
   const { exog, pastExog } = tracks[0];
   const columns = pastExog ? [exog?.columns, pastExog.columns] : exog?.columns;
-  const settings = settingsOf(others, given, columns, horizon, trainRatio, tuning);
+  const common = settingsOf(others, given, columns, horizon, trainRatio, tuning);
+  const settingsFor = (target: string): string =>
+    ownLimits.has(target) ? settingsOf(others, common, ownLimits.get(target)) : common;
 
   const ready = new Map<string, { forecaster: Forecaster<Series>; errors: TestErrors }>();
   const reasons = new Map<string, CacheReason>();
@@ -110,10 +121,13 @@ export async function runPipeline(
   };
   for (const target of names) {
     const [track] = forecaster.tracksOf(targets.series(target), inputsOf(target));
-    const found = await cache.lookUp<TestErrors>(target, settings, track, options);
+    const found = await cache.lookUp<TestErrors>(target, settingsFor(target), track, options);
     reasons.set(target, found.reason);
     if (found.reason === 'cached')
-      finish(target, { forecaster: withLimitsOf(forecaster, found.forecaster), errors: found.extra });
+      finish(target, {
+        forecaster: ownLimits.has(target) ? found.forecaster : withLimitsOf(forecaster, found.forecaster),
+        errors: found.extra,
+      });
   }
   const untrained = names.filter((target) => !ready.has(target));
   if (untrained.length > 0) {
@@ -121,13 +135,13 @@ export async function runPipeline(
       executor,
       targetJob,
       { targets, forecaster, horizon, trainRatio, tuning, isOverLags: selectsLags(options) },
-      untrained.map((target) => ({ target, ...inputsOf(target) })),
+      untrained.map((target) => ({ target, limits: ownLimits.get(target), ...inputsOf(target) })),
       {
         signal,
         // Saved one by one, so that an interrupted run keeps what it finished.
         async onResult(entry, position) {
           await cache
-            .store(untrained[position], entry.forecaster, settings, entry.errors)
+            .store(untrained[position], entry.forecaster, settingsFor(untrained[position]), entry.errors)
             .catch(warnOfUnsaved);
           finish(untrained[position], entry);
         },
@@ -146,15 +160,15 @@ export async function runPipeline(
   const forecasts = names.map(
     (target, i): Forecast =>
       isOver.has(target)
-        ? { values: new Float64Array(horizon), limits: { min: 0, max: 0 } }
-        : entries[i].forecaster.run(horizon, { exog: inputsOf(target).exog }).forecasts[0],
+        ? { values: new Float64Array(steps), limits: { min: 0, max: 0 } }
+        : entries[i].forecaster.run(steps, { exog: inputsOf(target).exog }).forecasts[0],
   );
   const result = {
     predictions: new Frame(
-      targets.index.span(targets.length, horizon),
-      names.map((target, i) => [target, { values: forecasts[i].values }]),
+      targets.index.span(targets.length + gap, steps - gap),
+      names.map((target, i) => [target, { values: forecasts[i].values.subarray(gap) }]),
     ),
-    metrics: { targets: byTarget((target, i) => scoresOf(entries[i].errors, targets.series(target))) },
+    metrics: { targets: byTarget((target, i) => scoresOf(entries[i].errors, targets.series(target), gap)) },
     featureInfo: {
       features: [...new Set(entries.flatMap(({ forecaster }) => forecaster.featureNames))],
       omitted,
@@ -167,7 +181,7 @@ export async function runPipeline(
       path: cache.pathOf(target),
     })),
   };
-  return { result, forecasts, errors: entries.map(({ errors }) => errors) };
+  return { result, reach, forecasts, errors: entries.map(({ errors }) => errors) };
 }
 
 /** A cached model over lags may have been stored without the limits that the pipeline sets. They play no part in its fit. */
@@ -178,15 +192,21 @@ function withLimitsOf({ options }: Forecaster<Series>, cached: Forecaster<Series
     .withFit(fit, training, calibrations, current, stamp);
 }
 
-export function scoresOf({ times, model, naive }: TestErrors, { index, values }: Series): Scores {
+export function scoresOf(
+  { times, model, naive }: TestErrors,
+  { index, values }: Series,
+  gap: number,
+): Scores {
   const steps = model.length / times.length;
   const actuals = model.map(
     (_, at) => values[index.floorPosition(times[Math.floor(at / steps)]) + (at % steps)],
   );
+  const afterGap = (errors: Float64Array): Float64Array =>
+    errors.map((error, at) => (at % steps < gap ? NaN : error));
   const summary = (errors: Float64Array): Scores['naive'] => ({
     mae: mean(observed(errors).map(Math.abs)),
     rmse: Math.sqrt(mean(observed(errors).map((error) => error ** 2))),
     mape: mean(observed(errors.map((error, at) => ROW_LOSSES.mape(error, actuals[at])))),
   });
-  return { ...summary(model), naive: summary(naive) };
+  return { ...summary(afterGap(model)), naive: summary(afterGap(naive)) };
 }

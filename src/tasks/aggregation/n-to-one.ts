@@ -7,6 +7,7 @@ import type { Frame } from '../../series/frame.js';
 import { Series } from '../../series/series.js';
 import { type NToNResult, runPipeline, type Scores, scoresOf } from './n-to-n.js';
 import { type NToOneOptions, nToOneRules } from './pipeline-options.js';
+import { errorsOver } from './reach.js';
 import { sumIntervals, weightedHistory, weightedLimits } from './sum-intervals.js';
 import type { TestErrors } from './target-job.js';
 
@@ -26,32 +27,36 @@ export interface NToOneResult extends NToNResult {
 export async function nToOneWithCovariates(given: NToOneOptions): Promise<NToOneResult> {
   const options = checkOptions('nToOneWithCovariates', given, nToOneRules);
   let byName = new Map<string, number>();
-  const { result, errors, forecasts } = await runPipeline(options, (names) => {
+  const { result, errors, forecasts, reach } = await runPipeline(options, (names) => {
     byName = new Map(resolveWeights(options.weights, names).map((weight, k) => [names[k], weight]));
   });
-  const { index, columns, length } = result.predictions;
+  const { columns } = result.predictions;
+  const { gap, steps } = reach;
+  const index = result.predictions.index.span(-gap, steps);
   const weights = columns.map((name) => byName.get(name) as number);
-  const parts = columns.map((name) => result.predictions.series(name).values);
+  const parts = forecasts.map(({ values }) => values);
   const combined = new Series('combined', index, {
-    values: tabulate(length, (step) => sum(parts.map((part, k) => weights[k] * part[step]))),
+    values: tabulate(steps, (step) => sum(parts.map((part, k) => weights[k] * part[step]))),
   });
 
-  const joint = combineErrors(errors, weights, length);
+  const joint = combineErrors(errors, weights, reach.usual);
   const histories = columns.map((name) => result.models[name].forecaster.fitted.current[0].series);
   const history = weightedHistory(histories, weights, index);
   const limits = weightedLimits(forecasts, weights);
   const bounds = sumIntervals(
     history,
-    joint,
+    { ...joint, model: errorsOver(joint.model, reach) },
     { values: combined.values, limits },
     options.levels ?? [80, 95],
+    options.quantiles,
   );
+  const step = gap > 0 ? [['step', tabulate(steps, (row) => row + 1)] as const] : [];
   return {
     ...result,
-    combined,
-    intervals: frameOf(index, [['forecast', combined.values], ...bounds]),
+    combined: combined.slice(gap),
+    intervals: frameOf(index, [['forecast', combined.values], ...bounds, ...step]).slice(gap),
     weights: Object.fromEntries(columns.map((name, k) => [name, weights[k]])),
-    metrics: { ...result.metrics, combined: scoresOf(joint, history) },
+    metrics: { ...result.metrics, combined: scoresOf(joint, history, gap) },
   };
 }
 

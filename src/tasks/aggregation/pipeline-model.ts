@@ -18,7 +18,7 @@ import { hampel } from '../../preprocessing/cleaning/outliers.js';
 import { spikes } from '../../preprocessing/cleaning/spikes.js';
 import type { Frame } from '../../series/frame.js';
 import type { Series } from '../../series/series.js';
-import type { PipelineOptions } from './pipeline-options.js';
+import { type PipelineOptions, splitLimits } from './pipeline-options.js';
 
 export function selectsLags({
   lags,
@@ -43,7 +43,8 @@ export function pipelineModel(
   horizon: number,
 ): { forecaster: Forecaster<Series>; cleaning: Cleaner[] } {
   const { contamination, repair } = options;
-  const limits: Limits = { min: 'auto', ...options.limits };
+  const { shared } = splitLimits(options);
+  const limits: Limits = { min: 'auto', ...shared };
   const markers = {
     spikes: () => [spikes({ contamination })],
     isolationForest: () => [isolationForest({ contamination })],
@@ -67,7 +68,7 @@ export function pipelineModel(
     const changes = {
       covariates: [...(own.covariates ?? []), ...covariates],
       cleaning,
-      limits: options.limits ?? own.limits,
+      limits: shared ?? own.limits,
     };
     return { forecaster: options.forecaster.clone(changes), cleaning };
   }

@@ -5,6 +5,7 @@ import {
   either,
   instanceOf,
   integer,
+  isRecord,
   listOf,
   number,
   oneOf,
@@ -46,6 +47,10 @@ export interface PipelineOptions extends ReuseOptions, Partial<Location> {
   readonly forecaster?: Forecaster<Series>;
   /** Default 24. */
   readonly horizon?: number;
+  /** Steps after the data that are left out, before the horizon. Default 0. */
+  readonly gap?: number;
+  /** Whether `gap` and `horizon` are counted on the local clock, so that 24 hours are a day of 23 or 25 too. Default false. */
+  readonly localClock?: boolean;
   /** Resample to this first. Default: the data's own frequency. */
   readonly freq?: FrequencyLike;
   /** How resampling gathers values, and how rows of the same time merge. Default `mean`. */
@@ -54,8 +59,8 @@ export interface PipelineOptions extends ReuseOptions, Partial<Location> {
   readonly outliers?: 'spikes' | 'isolationForest' | 'hampel' | 'none';
   /** The share of values that may be outliers. Default 0.01. */
   readonly contamination?: number;
-  /** What each target can be. Default: no less than 0, unless it has been. */
-  readonly limits?: Limits;
+  /** What each target can be: the same for all, or by name. Default: no less than 0, unless it has been. */
+  readonly limits?: Limits | Readonly<Record<string, Limits>>;
   /** For the default model: whether one-off events are taken out of the history. Default true. */
   readonly repair?: boolean;
   /** Any of `lags`, `windowSize`, `estimator`, `tune` and `includePolyFeatures` selects a model over lags. Default: by frequency; for hourly data 24. */
@@ -99,6 +104,19 @@ export interface NToOneOptions extends PipelineOptions {
   readonly weights?: readonly number[] | Readonly<Record<string, number>>;
   /** Of the combination's intervals, in percent. Default `[80, 95]`. */
   readonly levels?: readonly number[];
+  /** Of the combination, between 0 and 1. They add `q0.9` and so on to `intervals`. */
+  readonly quantiles?: readonly number[];
+}
+
+/** The limits that all targets share, and those by name. */
+export function splitLimits({ limits }: PipelineOptions): {
+  shared: Limits | undefined;
+  own: ReadonlyMap<string, Limits>;
+} {
+  const isByName = Object.values(limits ?? {}).some(isRecord);
+  return isByName
+    ? { shared: undefined, own: new Map(Object.entries(limits as Record<string, Limits>)) }
+    : { shared: limits as Limits | undefined, own: new Map() };
 }
 
 const table = either(instanceOf(Frame), danfoRule);
@@ -111,11 +129,13 @@ export const pipelineRules: Rules<PipelineOptions> = {
   pastExog: dataRules.exog,
   forecaster: instanceOf(Forecaster),
   horizon: integer(1, 10_000),
+  gap: integer(0, 10_000),
+  localClock: boolean,
   freq: frequencyRule,
   aggregate: oneOf(...AGGREGATE_NAMES),
   outliers: oneOf('spikes', 'isolationForest', 'hampel', 'none'),
   contamination: number({ min: 0, max: 0.5 }),
-  limits: limitsRule,
+  limits: either(limitsRule, recordOf(limitsRule)),
   repair: boolean,
   lags: lagsRule,
   windowSize: integer(1, LIMITS.lag),
@@ -141,4 +161,5 @@ export const nToOneRules: Rules<NToOneOptions> = {
   ...pipelineRules,
   weights: either(listOf(number()), recordOf(number())),
   levels: levelsRule,
+  quantiles: listOf(number({ above: 0, below: 1 }), 1),
 };

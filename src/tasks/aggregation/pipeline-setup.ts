@@ -1,4 +1,5 @@
 // From the options of a pipeline to its targets, its covariates and its forecaster.
+
 import { LagcastError } from '../../core/errors.js';
 import { isRecord } from '../../core/options.js';
 import { show } from '../../core/text.js';
@@ -24,6 +25,7 @@ import type { TimeIndex } from '../../series/time-index.js';
 import { Zone } from '../../series/zone.js';
 import { pipelineModel, selectsLags } from './pipeline-model.js';
 import type { PipelineOptions } from './pipeline-options.js';
+import { type Reach, reachOf } from './reach.js';
 
 export interface TargetInputs {
   readonly exog: Frame | undefined;
@@ -33,6 +35,7 @@ export interface TargetInputs {
 export interface Pipeline {
   /** The targets, on a grid, through the last time at which any has a value. */
   readonly targets: Frame;
+  readonly reach: Reach;
   inputsOf(target: string): TargetInputs;
   readonly forecaster: Forecaster<Series>;
   readonly cleaning: readonly Cleaner[];
@@ -42,9 +45,10 @@ export interface Pipeline {
   readonly grid: Record<string, readonly string[]>;
 }
 
-export async function setUp(options: PipelineOptions, horizon: number): Promise<Pipeline> {
+export async function setUp(options: PipelineOptions): Promise<Pipeline> {
   const { targets, grid } = targetsOf(options);
   const { index } = targets;
+  const reach = reachOf(index, options);
   const { country, state, latitude, longitude, includeHolidayFeatures = country !== undefined } = options;
   const covariates: Covariate[] = [];
   const omitted: Record<string, string> = {};
@@ -62,7 +66,7 @@ export async function setUp(options: PipelineOptions, horizon: number): Promise<
   else omitted.solar = 'no latitude and longitude were given';
 
   // Weather travels as exog, so that a newer forecast of it leaves a cached model's settings as they are.
-  const outside = await weatherOf(options, index.span(0, index.length + horizon));
+  const outside = await weatherOf(options, index.span(0, index.length + reach.steps));
   if (!outside) omitted.weather = 'weather was not asked for';
   else if (options.includeWeatherWindows) covariates.push(rollingCovariates({ columns: outside.columns }));
   const crossed = [...basics, ...(outside?.columns ?? [])];
@@ -75,9 +79,10 @@ export async function setUp(options: PipelineOptions, horizon: number): Promise<
     return { exog: joined.get(own), pastExog: pastOf(target) };
   };
 
-  const { forecaster, cleaning } = pipelineModel(options, targets, covariates, horizon);
+  const { forecaster, cleaning } = pipelineModel(options, targets, covariates, reach.usual);
   return {
     targets,
+    reach,
     inputsOf,
     forecaster,
     cleaning,

@@ -45,6 +45,7 @@ export function sumIntervals(
   { times, model }: TestErrors,
   { values: forecast, limits }: Forecast,
   levels: readonly number[],
+  quantiles: readonly number[] = [],
 ): [string, Float64Array][] {
   const track = { id: SINGLE, series: history, exog: undefined, statics: undefined };
   const { index, values, length } = history;
@@ -65,9 +66,12 @@ export function sumIntervals(
     values.subarray(-conditionsReach(season)),
     forecast,
   );
-  return intervalColumns(
-    bounded(distribution, holderOf(origin, { values: forecast, limits })),
-    forecast,
-    levels,
-  );
+  const held = bounded(distribution, holderOf(origin, { values: forecast, limits }));
+  return [
+    ...intervalColumns(held, forecast, levels),
+    ...quantiles.map((p): [string, Float64Array] => [
+      `q${p}`,
+      forecast.map((_, step) => held.quantile(step, p)),
+    ]),
+  ];
 }

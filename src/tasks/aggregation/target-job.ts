@@ -9,6 +9,7 @@ import { evaluate, sampleEnds, testOrigins } from '../../evaluation/scoring.js';
 import { historyLength, SINGLE, sliceTrack } from '../../evaluation/track.js';
 import { defineJob } from '../../execution/job.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
+import type { Limits } from '../../forecaster/wrappers/limits.js';
 import type { ModelOptions } from '../../forecaster/wrappers/wrap.js';
 import type { Frame } from '../../series/frame.js';
 import type { Series } from '../../series/series.js';
@@ -41,10 +42,15 @@ const ORIGINS = 400;
 export const targetJob = defineJob(
   'target',
   async (
-    shared: Shared,
-    { target, ...inputs }: TargetInputs & { readonly target: string },
+    common: Shared,
+    {
+      target,
+      limits,
+      ...inputs
+    }: TargetInputs & { readonly target: string; readonly limits?: Limits | undefined },
     signal,
   ): Promise<{ forecaster: Forecaster<Series>; errors: TestErrors }> => {
+    const shared = limits ? { ...common, forecaster: common.forecaster.clone({ limits }) } : common;
     const { horizon } = shared;
     const y = shared.targets.series(target);
     const cut = Math.floor(shared.trainRatio * y.length);

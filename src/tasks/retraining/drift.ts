@@ -1,5 +1,5 @@
 import { mean, observed } from '../../core/numeric.js';
-import { integer, number, type Rules } from '../../core/options.js';
+import { integer, number, type Rules, text } from '../../core/options.js';
 import { warningLimit } from '../../core/warnings.js';
 import { DATA_FAULTS, type Trained, train, trainedBaseline, unless } from '../../evaluation/scoring.js';
 import { endOf, sliceTrack, type Track } from '../../evaluation/track.js';
@@ -7,6 +7,7 @@ import type { Version } from '../../persistence/versions.js';
 import { timelineOf } from '../../series/align.js';
 import type { Series } from '../../series/series.js';
 import { errorAfter, errorOrInfinity, usualSteps } from './later-error.js';
+import type { LoggedError } from './logged-error.js';
 
 export interface DriftOptions {
   /** Retrain if the error since training is more than this many times the model's own backtest error, such as 1.5. */
@@ -15,18 +16,22 @@ export interface DriftOptions {
   readonly outOfRange?: number;
   /** The horizon that errors are measured over, and the fewest new values to judge by. Default: one season. */
   readonly steps?: number;
+  /** The folder of a log. `errorRatio` then goes by the error of the forecasts that were really issued, once some have actuals. */
+  readonly log?: string;
 }
 
 export const driftRules: Rules<DriftOptions> = {
   errorRatio: number({ above: 0 }),
   outOfRange: number({ min: 0, below: 1 }),
   steps: integer(1),
+  log: text,
 };
 
 export function findDrift(
   { forecaster, dataEnd }: Version,
   tracks: readonly Track[],
   options: DriftOptions,
+  logged?: LoggedError,
 ): 'errorDrift' | 'inputDrift' | undefined {
   const { errorRatio, outOfRange, steps = usualSteps(forecaster, tracks[0]) } = options;
   const end = endOf(forecaster.fitted.training);
@@ -34,8 +39,9 @@ export function findDrift(
   if (tracks.every(({ series }) => series.length - 1 - series.index.floorPosition(dataEnd ?? end) < steps))
     return undefined;
   if (errorRatio !== undefined) {
-    const error = errorOrInfinity(forecaster.trained, tracks, end, steps);
-    if (error === Infinity || error > errorRatio * usualError(forecaster.trained, steps)) return 'errorDrift';
+    const error = logged?.error ?? errorOrInfinity(forecaster.trained, tracks, end, steps);
+    const ahead = Math.min(logged?.steps ?? steps, forecaster.setup.model.maxSteps ?? Infinity);
+    if (error === Infinity || error > errorRatio * usualError(forecaster.trained, ahead)) return 'errorDrift';
   }
   return outOfRange !== undefined && widestStray(forecaster.fitted.training, tracks) > outOfRange
     ? 'inputDrift'

@@ -6,7 +6,9 @@ import { ModelVersions, type Version } from '../../persistence/versions.js';
 import { type Duration, durationRule, toMilliseconds } from '../../series/duration.js';
 import type { Panel } from '../../series/panel.js';
 import type { Series } from '../../series/series.js';
+import { hasChanged } from './changes.js';
 import { type DriftOptions, driftRules, findDrift } from './drift.js';
+import { loggedError } from './logged-error.js';
 import { fitWindow, type TrainOptions, tracksToTrain, trainRules, trainVersion } from './train-version.js';
 import { windowOf } from './training-window.js';
 
@@ -20,7 +22,7 @@ export interface HandleOptions<Data extends Series | Panel = Series | Panel> ext
 
 /** Why a version was trained, or `fresh` if none was. */
 export type TrainingReason =
-  'fresh' | 'missing' | 'damaged' | 'forced' | 'stale' | 'errorDrift' | 'inputDrift';
+  'fresh' | 'missing' | 'damaged' | 'forced' | 'changed' | 'stale' | 'errorDrift' | 'inputDrift';
 
 export interface TrainingResult<Data extends Series | Panel = Series | Panel> {
   readonly trained: boolean;
@@ -80,6 +82,11 @@ export async function handleTraining<Data extends Series | Panel>(
   const rules = { ...trainRules, maxAge: durationRule, force: boolean, drift: record };
   const options = checkOptions('handleTraining', given, rules) as unknown as HandleOptions;
   if (options.drift) checkOptions('drift', options.drift, driftRules);
+  if (options.drift?.log !== undefined && options.drift.errorRatio === undefined)
+    throw new LagcastError(
+      'INVALID_OPTION',
+      'drift.log needs drift.errorRatio, to say how much error is too much.',
+    );
   return trainIfDue(options);
 }
 
@@ -131,6 +138,9 @@ async function reasonToTrain(
   // The newest and not the current version sets the pace, so that a rollback or a lost comparison is not undone at once.
   const newest = last === current?.iteration ? current : await versions.read(last);
   if ('error' in newest || !current) return 'damaged';
+  if ([newest, current].every((version) => hasChanged(version, tracks, options))) return 'changed';
   if (Number(now()) - newest.trainedAt > toMilliseconds(maxAge)) return 'stale';
-  return (drift && findDrift(newest, tracks, drift)) || 'fresh';
+  const logged =
+    drift?.log === undefined ? undefined : await loggedError(drift.log, options.modelName, newest, tracks);
+  return (drift && findDrift(newest, tracks, drift, logged)) || 'fresh';
 }

@@ -13,6 +13,7 @@ import {
   record,
   required,
   rule,
+  text,
 } from '../../core/options.js';
 import { trainedBaseline } from '../../evaluation/scoring.js';
 import type { Track } from '../../evaluation/track.js';
@@ -36,6 +37,7 @@ import type { Series } from '../../series/series.js';
 import { type TimeLike, timeRule } from '../../series/time.js';
 import { defaultSpace } from '../../tuning/configure.js';
 import { type TuneOptions, tune } from '../../tuning/tune.js';
+import { settingsAskedFor } from './changes.js';
 import { errorAfter, errorOrInfinity, usualSteps } from './later-error.js';
 import { readData } from './read-data.js';
 import { exogThrough, windowOf } from './training-window.js';
@@ -75,6 +77,8 @@ export interface TrainOptions<Data extends Series | Panel = Series | Panel>
   /** Called as the fit advances, or with `tune` after each trial. */
   readonly onProgress?: (progress: { readonly done: number; readonly total: number }) => void;
   readonly signal?: AbortSignal;
+  /** @internal A hash of the command's flags, which stands for the forecaster's settings. */
+  readonly flags?: string;
 }
 
 const flagOrOptions = either(oneOf(true, false), record);
@@ -88,6 +92,7 @@ export const trainRules: Rules<TrainOptions> = {
     ),
   ),
   read: record,
+  flags: text,
   forecaster: instanceOf(Forecaster),
   train: callable,
   endDev: timeRule,
@@ -151,6 +156,7 @@ export async function trainVersion(
     promoted,
     reason,
     dataEnd: endOf(tracks),
+    settings: settingsAskedFor(options),
     params,
     scores,
   });
@@ -164,9 +170,11 @@ export async function fitWindow(
   previous: Version | undefined,
 ): Promise<Pick<Version, 'forecaster' | 'params'>> {
   const { forecaster, staticFeatures, executor, signal } = options;
+  // A hierarchy adds its sums again.
+  const own = window.slice(forecaster?.setup.structure?.sums.length ?? 0);
   const data = toData(
-    window,
-    window.map(({ series }) => series),
+    own,
+    own.map(({ series }) => series),
   );
   if (!forecaster) {
     const trained = await options.train?.(data, {
