@@ -1,4 +1,4 @@
-// Writes data/shop-promotions.csv: two years of made-up daily sales in two shops, with promotions, for the tutorial.
+// Writes data/shop-promotions.csv, and that file as it was two weeks earlier: two years of made-up daily sales in two shops, with promotions, for the tutorial.
 import { writeFileSync } from 'node:fs';
 import { poisson, random } from './random.js';
 
@@ -10,7 +10,11 @@ const PRODUCTS = {
 // Sales run through Sunday 22 June 2025. Promotions last a week, and are known for six weeks more.
 const [SOLD, PLANNED] = [105 * 7, 111 * 7];
 
+// From that day the northern shop sells 15% more, which the earlier file cannot show.
+const EARLIER = SOLD - 14;
+
 const lines = ['date,shop,product,units,promo'];
+const earlier = [...lines];
 const promoted = {};
 let mood = 0;
 for (let day = 0; day < PLANNED; day++) {
@@ -21,12 +25,14 @@ for (let day = 0; day < PLANNED; day++) {
     if (day % 7 === 0) promoted[product] = !promoted[product] && random() < 0.2;
     const promo = Number(promoted[product]);
     for (const [shop, size] of Object.entries(SHOPS)) {
-      const mean =
-        size * level * (1 + winter * cold) * week[date.getUTCDay()] * (1 + mood) * (1 + lift * promo);
-      lines.push(
-        [date.toISOString().slice(0, 10), shop, product, day < SOLD ? poisson(mean) : '', promo].join(),
-      );
+      const rival = shop === 'north' && day >= EARLIER ? 1.15 : 1;
+      const usual = size * level * (1 + winter * cold) * week[date.getUTCDay()];
+      const units = day < SOLD ? poisson(usual * rival * (1 + mood) * (1 + lift * promo)) : '';
+      const row = (sold) => [date.toISOString().slice(0, 10), shop, product, sold, promo].join();
+      lines.push(row(units));
+      earlier.push(row(day < EARLIER ? units : ''));
     }
   }
 }
-writeFileSync(new URL('../data/shop-promotions.csv', import.meta.url), `${lines.join('\n')}\n`);
+for (const [name, rows] of Object.entries({ 'shop-promotions': lines, 'shop-promotions-earlier': earlier }))
+  writeFileSync(new URL(`../data/${name}.csv`, import.meta.url), `${rows.join('\n')}\n`);

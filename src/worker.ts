@@ -1,7 +1,7 @@
 // The entry of a worker thread. Importing the library defines every job and registers every class.
 import './index.js';
 import './execution/queue/jobs.js';
-import './forecasts/forecast-table.js';
+import './forecasts/forecast-job.js';
 import { workerData } from 'node:worker_threads';
 import { reportingProgress } from './core/progress.js';
 import { RecentCache } from './core/recent-cache.js';

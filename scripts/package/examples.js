@@ -13,7 +13,7 @@ const blocksOf = (page) =>
 export function followPage(project, page) {
   const blocks = blocksOf(page);
   for (const { kind, code } of blocks) {
-    if (kind.startsWith('json ')) writeFileSync(join(project, kind.slice(5)), code);
+    if (/^(?:json|csv) /.test(kind)) writeFileSync(join(project, kind.split(' ')[1]), code);
     if (kind !== 'sh') continue;
     for (const line of code.match(/^(?:cp|npx lagcast) .*/gm) ?? [])
       run(project, 'sh', '-c', line.replace(/^npx/, 'npx --no'));

@@ -55,7 +55,7 @@ export function adjust<Given extends Forecasts>(
   changes: readonly Adjustment[],
   options: AdjustOptions = {},
 ): SameForm<Given> {
-  const rules = { ...levelRules, min: either(number(), oneOf(-Infinity)) };
+  const rules = { ...levelRules(), min: either(number(), oneOf(-Infinity)) };
   const { min, ...levels } = checkOptions('adjust', options, rules);
   check('The changes of adjust', changes, listOf(record));
   const table = singleIssueOf('adjust', forecasts);
@@ -142,7 +142,7 @@ function place(
   named: readonly string[],
 ): Placed[] {
   const title = `Adjustment ${position}`;
-  const change = checkOptions(title, given, { ...changeRules, total: number() });
+  const change = checkOptions(title, given, { ...changeRules(), total: number() });
   checkOneOf(title, change, ADJUSTMENT_KINDS);
   const { series } = change;
   const isOnly = series === undefined || (bottom[0] === UNNAMED && series === named[0]);

@@ -28,7 +28,7 @@ export interface ValueChange {
   readonly reason?: string;
 }
 
-export const changeRules: Rules<ValueChange> = {
+export const changeRules = (): Rules<ValueChange> => ({
   series: text,
   from: timeRule,
   to: timeRule,
@@ -36,7 +36,7 @@ export const changeRules: Rules<ValueChange> = {
   add: number(),
   set: number(),
   reason: text,
-};
+});
 
 /** Refuses a change that does not say exactly one thing. */
 export function checkOneOf(name: string, change: object, kinds: readonly string[]): void {
@@ -51,6 +51,10 @@ export function checkOneOf(name: string, change: object, kinds: readonly string[
 /** The first time of a change, and the first one after it, in the terms of `index`. */
 export function spanOf({ from, to }: ValueChange, index: TimeIndex): [start: number, end: number] {
   const { zone } = index;
+  // As milliseconds these would lie in the first days of 1970. They are years, steps or a spreadsheet's serial numbers.
+  const bare = [from, to].find((time) => zone && typeof time === 'number' && Math.abs(time) < 1e8);
+  if (bare !== undefined)
+    throw new LagcastError('INVALID_TIME', `${bare} is not a date. Write it like "2024-03-31".`);
   const after = (time: TimeLike): number => {
     if (!zone || typeof time !== 'string' || time.length > 10) return index.resolve(time) + 1;
     const { wall } = toStamp(time);

@@ -12,15 +12,12 @@ import {
   number,
   type Rules,
 } from '../core/options.js';
-import { defineJob } from '../execution/job.js';
 import { Forecaster } from '../forecaster/forecaster.js';
 import { structures } from '../forecaster/hierarchy/structure.js';
 import { levelsRule } from '../forecaster/intervals/options.js';
 import { type Horizon, type PredictOptions, predictRules } from '../forecaster/origins.js';
-import type { DataOptions } from '../forecaster/tracks.js';
 import { Frame } from '../series/frame.js';
 import { stepsOnClock } from '../series/local-clock.js';
-import { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
 import { type ForecastTable, withColumns } from './table.js';
 
@@ -37,14 +34,14 @@ export interface ForecastTableOptions extends PredictOptions {
   readonly localClock?: boolean;
 }
 
-export const forecastTableRules: Rules<ForecastTableOptions> = {
+export const forecastTableRules = (): Rules<ForecastTableOptions> => ({
   ...predictRules,
   levels: levelsRule,
   quantiles: listOf(number({ above: 0, below: 1 }), 1),
   paths: integer(1, 100_000),
   gap: integer(0, LIMITS.horizon),
   localClock: boolean,
-};
+});
 
 /** A fitted forecaster's forecasts as one table, by series, with their intervals, quantiles and paths side by side. */
 export function forecastTable(
@@ -60,7 +57,7 @@ export function forecastTable(
     gap = 0,
     localClock,
     ...inputs
-  } = checkOptions('forecastTable', options, forecastTableRules);
+  } = checkOptions('forecastTable', options, forecastTableRules());
   let [skipped, horizon] = [gap, typeof steps === 'number' ? gap + steps : steps];
   if (localClock) {
     const [{ track, end }] = forecaster.originsOf(1, inputs);
@@ -90,23 +87,6 @@ export function forecastTable(
   if (structure) structures.set(table, structure);
   return table;
 }
-
-interface Request extends ForecastTableOptions {
-  readonly forecaster: Forecaster;
-  readonly horizon: number;
-}
-
-/** Some series of a panel, up to the forecast, with their covariates. */
-interface Chunk extends DataOptions {
-  readonly series: readonly Series[];
-}
-
-export const forecastJob = defineJob(
-  'forecast',
-  ({ forecaster, horizon, ...options }: Request, { series, ...tables }: Chunk) => [
-    ...forecastTable(forecaster, horizon, { ...options, ...tables, lastWindow: new Panel(series) }),
-  ],
-);
 
 /** A frame for each series, by its name: `forecast`, and the bounds of any `levels`. */
 function forecastFrames(

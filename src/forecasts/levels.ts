@@ -19,10 +19,10 @@ export interface LevelOptions {
   readonly crossings?: readonly (readonly string[])[];
 }
 
-export const levelRules: Rules<LevelOptions> = {
+export const levelRules = (): Rules<LevelOptions> => ({
   groups: recordOf(recordOf(either(text, number()))),
   crossings: listOf(listOf(text, 1)),
-};
+});
 
 /** The hierarchy of `ids`. `named` are further ids of sums that are spoken of. Without groups it has only a total. */
 export function levelsOf(

@@ -38,6 +38,8 @@ export function matched(
   const ends = endsOf(frame, positions, actuals);
   const models = frame.columns.includes('model') ? frame.series('model').toArray() : [];
   const forecast = frame.series('forecast').values;
+  // The total of part of a period says nothing of the whole one.
+  const partial = valuesOf(frame, 'partial');
   const issues = groupBy(
     range(frame.length).sort((a, b) => times[a] - times[b]),
     (row) => `${ends[row]} ${models[row]}`,
@@ -59,7 +61,9 @@ export function matched(
       origin: each(() => index.timeAt(end - 1)),
       step: each((row) => positions[row] - end + 1),
       actual: each((row) =>
-        isOnGrid(row) && !Number.isNaN(forecast[row]) ? (values[positions[row]] ?? NaN) : NaN,
+        isOnGrid(row) && !Number.isNaN(forecast[row]) && !partial?.[row]
+          ? (values[positions[row]] ?? NaN)
+          : NaN,
       ),
       naive: each((row) => naiveAt(past, positions[row], season)),
     };

@@ -39,7 +39,7 @@ export function reconcile<Given extends Forecasts>(
   options: ReconcileOptions = {},
 ): SameForm<Given> {
   const checked = checkOptions('reconcile', options, {
-    ...levelRules,
+    ...levelRules(),
     method: oneOf(...RECONCILE_METHODS),
     errors: rule('a series for each id', (value) => typeof value === 'object' && value !== null),
     min: either(number(), oneOf(-Infinity)),

@@ -93,6 +93,11 @@ export function scoreForecasts(
       'SERIES_SKIPPED',
       `There are no actuals of ${showList(unknown, 5)}, so those forecasts are not scored.`,
     );
+  const gappy = [...table]
+    .filter(([, frame]) => frame.series('forecast').values.includes(NaN))
+    .map(([id]) => id);
+  if (gappy.length > 0)
+    warn('MISSING_VALUE', `Some forecasts of ${showList(gappy, 5)} are missing, and are not scored.`);
   const names = [...new Set([...table.values()].flatMap(({ columns }) => columns))];
   const hasNaive = checked.metrics || rows.some(({ columns }) => observed(columns.naive).length > 0);
   const scoring: Scored = {
@@ -109,6 +114,8 @@ export function scoreForecasts(
     ],
   };
   const overall = measured(withoutSums(scoring), scoring.measures);
+  // Where only a sum has bounds, they say nothing of the whole.
+  for (const [name] of spreadMeasures(names)) if (Number.isNaN(overall[name])) delete overall[name];
   for (const [name, value] of Object.entries(overall))
     if (Number.isNaN(value)) warn('METRIC_UNDEFINED', `${name} is NaN: ${causeOf(name)}.`);
   const [count, scored] = [
@@ -156,8 +163,14 @@ function actualsById(
   const byName = new Map(given.map((series) => [series.name, series]));
   const names = [...byName.keys()];
   const find = (id: string): Series | undefined => byName.get(id) ?? byName.get(findName(id, names) ?? id);
-  if (ids.length === 1 && given.length === 1 && ([UNNAMED, 'y'].includes(ids[0]) || names[0] === 'y'))
+  if (ids.length === 1 && given.length === 1) {
+    if (!find(ids[0]) && ![ids[0], names[0]].some((name) => /^(?:|y|value|actuals?)$/i.test(name)))
+      warn(
+        'INPUT_ADJUSTED',
+        `The forecasts of ${show(ids[0])} are scored against ${show(names[0])}, the only series of the actuals.`,
+      );
     return new Map([[ids[0], given[0]]]);
+  }
   const sums = new Map(
     structure?.sums.map(({ id, parts }) => [id, parts.map((part) => structure.bottom[part])]),
   );

@@ -2,7 +2,7 @@
 import { LagcastError } from '../core/errors.js';
 import { jsonMap } from '../core/json-map.js';
 import { gather, groupBy, mean, tabulate } from '../core/numeric.js';
-import { check, either, instanceOf, rule } from '../core/options.js';
+import { check, either, instanceOf, type Rule, rule } from '../core/options.js';
 import { show } from '../core/text.js';
 import { frameOf } from '../features/covariate.js';
 import { tableOfRows } from '../io/formats/query-rows.js';
@@ -31,13 +31,11 @@ export type SameForm<Given> = Given extends Series
         ? FrameRecord[]
         : ForecastTable;
 
-const forecastsRule = either(
-  ...[Series, Panel, Frame, Map].map(instanceOf),
-  rule('a list of rows', Array.isArray),
-);
+const forecastsRule = (): Rule =>
+  either(...[Series, Panel, Frame, Map].map(instanceOf), rule('a list of rows', Array.isArray));
 
 export function tableOf(given: Forecasts): ForecastTable {
-  check('The forecasts', given, forecastsRule);
+  check('The forecasts', given, forecastsRule());
   const table = new Map(entriesOf(given).map(([id, frame]) => [id, withPoint(id, frame)]));
   if ([...table.values()].some(({ length }) => length > 0)) return table;
   throw new LagcastError('TOO_SHORT', 'There are no forecasts. Give at least one row.');

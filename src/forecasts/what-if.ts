@@ -50,8 +50,8 @@ export function whatIf(
 ): Map<string, ForecastTable> {
   check('The first argument of whatIf', forecaster, instanceOf(Forecaster));
   const { scenarios, ...request } = checkOptions('whatIf', options, {
-    ...forecastTableRules,
-    scenarios: required(recordOf(either(listOf(record), forecastTableRules.exog))),
+    ...forecastTableRules(),
+    scenarios: required(recordOf(either(listOf(record), forecastTableRules().exog))),
   });
   const { training } = forecaster.fitted;
   if (!training.some(({ exog }) => exog))
@@ -138,7 +138,7 @@ function checkChange(
 ): CovariateChange {
   const title = `Change ${position + 1}`;
   const change = checkOptions(title, given, {
-    ...changeRules,
+    ...changeRules(),
     column: required(text),
     set: either(number(), text),
   });

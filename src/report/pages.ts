@@ -2,11 +2,11 @@
 export { writePage } from './html.js';
 export { aggregatePage } from './pages/aggregate.js';
 export { anomaliesPage } from './pages/anomalies.js';
-export { backtestSection } from './pages/backtest.js';
+export { backtestPage, backtestSection } from './pages/backtest.js';
 export { comparisonPage } from './pages/comparison.js';
 export { decisionPage } from './pages/decision.js';
 export { forecastSections } from './pages/forecast.js';
-export { adjustmentsTable, metricsTable } from './pages/numbers.js';
+export { adjustmentsTable } from './pages/numbers.js';
 export { scenariosPage } from './pages/scenarios.js';
 export { schedulePage } from './pages/schedule.js';
 export { score } from './pages/scored.js';

@@ -40,11 +40,10 @@ import { defaultSpace } from '../tuning/configure.js';
 import type { TuneResult } from '../tuning/tune.js';
 import type { Page } from './charts/blocks.js';
 import { aggregatePage } from './pages/aggregate.js';
-import { backtestSection } from './pages/backtest.js';
+import { backtestPage, backtestSection } from './pages/backtest.js';
 import { comparisonPage } from './pages/comparison.js';
 import { decisionPage } from './pages/decision.js';
 import { forecastSections } from './pages/forecast.js';
-import { metricsTable } from './pages/numbers.js';
 import { rowsById, score } from './pages/scored.js';
 import { scoresPage } from './pages/scores.js';
 import { optimizerPage, tuningPage } from './pages/search.js';
@@ -112,7 +111,7 @@ function untitled(
   const fields: Record<string, unknown> = isRecord(subject) ? subject : {};
   if (fields.predictions instanceof Frame && fields.folds) {
     const data = required(either(instanceOf(Series), instanceOf(Panel)));
-    return backtestPage(subject as BacktestResult, take('a backtest', { ...SERIES_RULES, data }));
+    return pageOfBacktest(subject as BacktestResult, take('a backtest', { ...SERIES_RULES, data }));
   }
   const [compared, scored] = [comparedRows.get(fields), scoredRows.get(fields)];
   if (compared) {
@@ -148,7 +147,7 @@ function untitled(
   );
 }
 
-function backtestPage(
+function pageOfBacktest(
   { predictions, metrics, bySeries, model }: BacktestResult,
   { data, seasonLength, changes }: ReportOptions,
 ): Page {
@@ -158,13 +157,8 @@ function backtestPage(
   const all = data instanceof Panel ? [...rows.keys()].map((id) => data.series(id)) : [data as Series];
   const sections = all.map((series) => {
     const scored = score(series, predictions, seasonLength ?? seasonOf(series.index), rows.get(series.name));
-    return backtestSection(series, scored, roomFor(all.length), changes);
+    const section = backtestSection(series, scored, roomFor(all.length), changes);
+    return { ...section, model, metrics: bySeries ? bySeries.get(series.name) : metrics };
   });
-  const rowsOfMetrics: [string, Record<string, number>][] = [['overall', metrics], ...(bySeries ?? [])];
-  return seriesPage(
-    'Backtest',
-    sections,
-    [],
-    [metricsTable('Metrics', 'Series', rowsOfMetrics), { kind: 'notes', title: 'Model', items: [model] }],
-  );
+  return backtestPage(sections, bySeries ? [['overall', metrics]] : []);
 }

@@ -118,7 +118,7 @@ test('a workbook has dates, numbers and text as they were', async () => {
   const printed = file('next.csv', lagcast(['forecast', data, ...NAIVE, '--horizon', 1]).stdout);
   const actuals = file('one.csv', `id,date,y\n=1+1,${day(9)},2\n007,${day(9)},3`);
   for (const forecasts of [at('next.xlsx'), printed])
-    expect(json(['score', forecasts, actuals, '--id-column', 'id']).overall.mae).toBe(1);
+    expect(json(['score', forecasts, actuals]).overall.mae).toBe(1);
 });
 
 test('compare and backtest agree, and backtest adds overall rows, steps and sums', () => {

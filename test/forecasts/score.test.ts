@@ -137,7 +137,7 @@ describe('scoreForecasts', () => {
       /have frequency D/,
     );
     expectError(
-      () => scoreForecasts(forecast(D(day(7))), panel.series('b')),
+      () => scoreForecasts(forecast(D(day(7))), Panel.from({ b: a, c: a })),
       'UNKNOWN_SERIES',
       /none of the forecast series "a"/,
     );

@@ -173,6 +173,13 @@ describe('drift', () => {
   });
 });
 
+test('other settings are a reason to train, once', async () => {
+  const { handle } = job({});
+  const reasons = [];
+  for (const alpha of [1, 1, 2, 2]) reasons.push((await handle({ forecaster: ridge(alpha) })).reason);
+  expect(reasons).toEqual(['missing', 'fresh', 'changed', 'fresh']);
+});
+
 describe('promotion', () => {
   const endDev = y.index.label(143);
 

@@ -88,23 +88,16 @@ export function addBacktestCommand(program: Command): void {
         );
       printRecords(records, ['series', 'metric', 'model', 'seasonal_naive'], flags);
       await saveReport(flags.report, (pages) => {
-        const sections = results.map(([, { series, table, seasonLength }]) =>
-          pages.backtestSection(
+        const sections = results.map(([, { series, table, seasonLength, scores, model }]) => ({
+          ...pages.backtestSection(
             series,
             pages.score(series, table, seasonLength),
             pages.roomFor(results.length),
           ),
-        );
-        const metrics = pages.metricsTable(
-          'Metrics',
-          'Series',
-          [...rows.slice(results.length), ...results].map(([name, { scores }]) => [name, scores]),
-        );
-        const models = [...new Set(results.map(([, { model }]) => model))].slice(0, 10);
-        return pages.seriesPage('Backtest', sections, targets[0].notes, [
-          metrics,
-          { kind: 'notes', title: 'Model', items: models },
-        ]);
+          ...{ metrics: scores, model },
+        }));
+        const others = rows.slice(results.length).map(([name, { scores }]) => [name, scores] as const);
+        return pages.backtestPage(sections, others, targets[0].notes);
       });
     });
 }

@@ -1,9 +1,13 @@
 import type { Command } from 'commander';
 import { LagcastError } from '../../core/errors.js';
+import { distinct } from '../../core/numeric.js';
 import { showList } from '../../core/text.js';
 import { METRIC_NAMES, type MetricName } from '../../evaluation/metrics.js';
 import { type Scored, scoredRows, scoreForecasts } from '../../forecasts/score.js';
+import { withTable } from '../../io/files/read.js';
+import { inferCalendar } from '../../series/infer-calendar.js';
 import { Panel } from '../../series/panel.js';
+import type { TimeIndex } from '../../series/time-index.js';
 import { type ForecastsFlags, loadForecasts } from '../data/forecasts.js';
 import { loadTargets, type Target } from '../data/input.js';
 import { addCommonFlags, type CommonFlags } from '../flags/common.js';
@@ -87,12 +91,27 @@ async function run(path: string, file: string, flags: ScoreFlags): Promise<void>
   await saveReport(flags.report, ({ scoresPage }) => scoresPage(scoredRows.get(result) as Scored, issues));
 }
 
-/** A time without a row has no actual. One row shows no frequency, so it takes that of the forecasts. */
+/** A time without a row has no actual. The first few rows may show no frequency or id, and then take those of the forecasts. */
 async function loadActuals(path: string, file: string, given: ScoreFlags): Promise<Target[]> {
   const flags = { ...given, fillGaps: given.fillGaps ?? (given.fillValue === undefined || undefined) };
   return loadTargets(file, flags).catch(async (error) => {
-    if (error.code !== 'TOO_SHORT' || [path, file].includes('-')) throw error;
-    const [{ index }] = (await loadForecasts(path, flags, {})).forecasts.values();
-    return loadTargets(file, { ...flags, freq: flags.freq ?? index.freq?.toString() ?? 'D' });
+    if (!['TOO_SHORT', 'DUPLICATE_TIME', 'INVALID_VALUE'].includes(error.code) || [path, file].includes('-'))
+      throw error;
+    const { forecasts } = await loadForecasts(path, flags, {});
+    const [{ index }] = forecasts.values();
+    const id = await withTable(file, {}, ({ names, cell }) =>
+      names.find((_, j) => forecasts.has(String(cell(0, j)))),
+    );
+    return loadTargets(file, {
+      ...flags,
+      idColumn: flags.idColumn ?? (id === undefined ? undefined : [id]),
+      freq: flags.freq ?? index.freq?.toString() ?? frequencyOf(index),
+    });
   });
+}
+
+/** Of times that repeat, as a log's do. A lone time is matched whatever the frequency. */
+function frequencyOf(index: TimeIndex): string {
+  const times = Float64Array.from(distinct(index.toArray()));
+  return times.length > 1 ? String(inferCalendar(times, index.zone, false)) : index.zone ? 'D' : '1';
 }

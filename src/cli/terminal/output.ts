@@ -84,13 +84,13 @@ export function printRecords(
   else process.stdout.write(isForReading({}) ? alignedTable(columns, rows) : csvLines([columns, ...rows]));
 }
 
-/** Records of the same fields, to `--output` or as `printRecords` prints them. NaN is an empty cell. */
+/** Records, to `--output` or as `printRecords` prints them. NaN is an empty cell. */
 export async function publishRecords(
   records: readonly Record<string, string | number>[],
   flags: { output?: string | undefined; json?: boolean },
   sheet: string,
 ): Promise<void> {
-  const names = Object.keys(records[0]);
+  const names = [...new Set(records.flatMap(Object.keys))];
   const known = records.map((record) =>
     Object.fromEntries(
       names.map((name) => [name, Number.isNaN(record[name]) ? null : (record[name] ?? null)]),

@@ -39,7 +39,7 @@ interface Titled {
   readonly note?: string;
   /** Half the width of a wide page. */
   readonly half?: boolean;
-  /** Its numbers as a file, with every digit. */
+  /** Its numbers as a file. */
   readonly download?: { readonly name: string; readonly csv: string };
 }
 

@@ -2,7 +2,7 @@ import { distinct, mean, tabulate } from '../../core/numeric.js';
 import type { Change } from '../../preprocessing/cleaning/clean.js';
 import { Frame } from '../../series/frame.js';
 import type { Series } from '../../series/series.js';
-import type { Block } from '../charts/blocks.js';
+import type { Block, Page } from '../charts/blocks.js';
 import { formatNumber, formatPercent } from '../charts/format.js';
 import {
   actualPlot,
@@ -15,10 +15,40 @@ import {
   openingOf,
 } from './backtest-charts.js';
 import { probabilityPlot } from './forecast-charts.js';
+import { metricsTable } from './numbers.js';
 import { countFlaws, qualityBlock } from './quality.js';
 import { levelsOf, type Scored } from './scored.js';
-import type { Room, Section } from './series.js';
+import { type Room, type Section, seriesPage } from './series.js';
 import { errorFacts, verdict } from './verdict.js';
+
+const MOST_MODELS = 10;
+
+/** `summaries` are the metrics over all the series, and those by step or period. */
+export function backtestPage(
+  sections: readonly Section[],
+  summaries: readonly (readonly [string, Record<string, number>])[],
+  notes: readonly string[] = [],
+): Page {
+  const [, overall = {}] = summaries.find(([name]) => name === 'overall') ?? [];
+  const rows = [
+    ...(sections.length === 1 ? [[sections[0].name, sections[0].metrics ?? {}] as const] : []),
+    ...summaries.filter(([name]) => name !== 'overall'),
+  ];
+  const models = [...new Set(sections.flatMap(({ model }) => model ?? []))].slice(0, MOST_MODELS);
+  const page = seriesPage(
+    'Backtest',
+    sections.map((section) => ({ ...section, model: undefined })),
+    notes,
+    [
+      ...(rows.length > 0 ? [metricsTable('Metrics', 'Series', rows)] : []),
+      { kind: 'notes', title: 'Model', items: models },
+    ],
+  );
+  const facts = Object.entries(overall).map(
+    ([name, value]) => [`Overall ${name}`, formatNumber(value, 3)] as const,
+  );
+  return { ...page, facts: [...page.facts, ...facts] };
+}
 
 export function backtestSection(
   series: Series,

@@ -1,13 +1,15 @@
 // Tables of a report's own numbers, to read and to download.
+
 import type { Adjustment } from '../../forecasts/adjust.js';
-import { csvLines, toCsv } from '../../io/files/write.js';
+import { toOutput } from '../../io/files/output.js';
+import { csvLines } from '../../io/files/write.js';
 import type { Frame } from '../../series/frame.js';
 import type { Block, Cell, Table } from '../charts/blocks.js';
 import { formatNumber } from '../charts/format.js';
 
 const MOST_ROWS = 400;
-/** About ten megabytes of CSV. More would make the page slow to open. */
-const MOST_CELLS = 600_000;
+/** Digits do not compress, so a large download is rounded. Past the second number, the page would be slow to open. */
+const [MOST_EXACT, MOST_CELLS] = [10_000, 600_000];
 const SHARES = /^(?:s?mape|wape|wql|gain|adjustmentGain|coverage.*|accuracy|balancedAccuracy|f1)$/;
 
 export function downloadOf(kind: string, frames: ReadonlyMap<string, Frame>): Block['download'] {
@@ -15,7 +17,11 @@ export function downloadOf(kind: string, frames: ReadonlyMap<string, Frame>): Bl
     (count, { length, columns }) => count + length * columns.length,
     0,
   );
-  return cells > 0 && cells <= MOST_CELLS ? { name: fileName(kind), csv: toCsv(frames) } : undefined;
+  if (cells === 0 || cells > MOST_CELLS) return undefined;
+  const { columns } = toOutput(frames);
+  const shown = columns.map((column) => (cells > MOST_EXACT ? column.cells.map(rounded) : column.cells));
+  const rows = shown[0].map((_, row) => shown.map((own) => own[row]));
+  return { name: fileName(kind), csv: csvLines([columns.map(({ name }) => name), ...rows]) };
 }
 
 export function numbersTable(frame: Frame): Table {
@@ -75,7 +81,11 @@ export function adjustmentsTable(adjustments: readonly Adjustment[]): Table[] {
 }
 
 function rounded(cell: Cell): Cell {
-  return typeof cell === 'number' && !Number.isInteger(cell) ? Number(cell.toPrecision(7)) : cell;
+  return typeof cell === 'number' && !Number.isInteger(cell)
+    ? Math.abs(cell) < 1e6
+      ? Number(cell.toPrecision(6))
+      : Math.round(cell)
+    : cell;
 }
 
 function fileName(title: string): string {

@@ -68,6 +68,7 @@ export function scoresPage(scoring: Scored, issues: readonly Issue[] = []): Page
     facts: [
       ['Mean absolute error', formatNumber(mae)],
       ...Object.entries(overall).flatMap(([name, value]): [string, string][] => {
+        if (Number.isNaN(value)) return [];
         if (name.startsWith('coverage'))
           return [[`Inside the ${name.slice('coverage'.length)}% interval`, formatPercent(value)]];
         return name === 'bias'

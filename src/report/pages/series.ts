@@ -4,7 +4,7 @@ import { quantileOfSorted } from '../../core/numeric.js';
 import type { Frame } from '../../series/frame.js';
 import type { Block, Page } from '../charts/blocks.js';
 import { formatNumber } from '../charts/format.js';
-import { downloadOf } from './numbers.js';
+import { downloadOf, metricsTable } from './numbers.js';
 import { errorsOf, type Scored } from './scored.js';
 import { ratioOf } from './verdict.js';
 
@@ -19,6 +19,8 @@ export interface Section extends Pick<Page, 'lead' | 'facts' | 'blocks'> {
   readonly model?: string | undefined;
   /** The warnings of what its model took out of the history. */
   readonly repairs?: readonly string[];
+  /** Those that were asked for. */
+  readonly metrics?: Record<string, number> | undefined;
   /** Its forecasts, to download. */
   readonly numbers?: Frame | undefined;
 }
@@ -73,23 +75,36 @@ export function seriesPage(
     })
     .sort((a, b) => Number(b.ratio > a.ratio) - Number(b.ratio < a.ratio));
   const ratios = ranked.flatMap(({ errors, ratio }) => (errors ? [ratio] : [])).reverse();
-  // Among many, the worst ratios are those of series that hardly sell.
-  const isLarge = !roomFor(sections.length).isFull;
-  const excess = ({ errors }: (typeof ranked)[number]): number =>
-    errors ? errors.model - errors.naive : -Number.MAX_VALUE;
-  if (isLarge) ranked.sort((a, b) => excess(b) - excess(a));
+  // Among many, the top would be all series that never sell, where the naive's zeros are perfect.
+  if (!roomFor(sections.length).isFull)
+    ranked.sort((a, b) => Number(a.ratio === Infinity) - Number(b.ratio === Infinity));
   const isCleaned = sections.some(({ cleaned }) => cleaned > 0);
+  // The mean absolute error has its column already.
+  const asked = metricsTable(
+    '',
+    '',
+    ranked.map(({ name, metrics: { mae: _, ...metrics } = {} }) => [name, metrics]),
+  );
   const table: Block = {
     kind: 'table',
     title: 'Series, worst first',
     download,
-    note: `The error is the mean absolute error, or the share of wrong labels. A ratio below 1 beats the seasonal naive. ${isLarge ? 'Those that lose most to it come first. ' : ''}Choose a row to see it.`,
-    columns: ['Series', 'Ratio', 'Error', 'Naive', 'Missing', ...(isCleaned ? ['Cleaned'] : [])],
-    rows: ranked.map(({ name, errors, ratio, missing, cleaned }) => [
+    note: 'The error is the mean absolute error, or the share of wrong labels. A ratio below 1 beats the seasonal naive. Choose a row to see it.',
+    columns: [
+      'Series',
+      'Ratio',
+      'Error',
+      'Naive',
+      'Missing',
+      ...(isCleaned ? ['Cleaned'] : []),
+      ...asked.columns.slice(1),
+    ],
+    rows: ranked.map(({ name, errors, ratio, missing, cleaned }, row) => [
       name,
       ...(errors ? [ratio === Infinity ? '∞' : ratio, errors.model, errors.naive] : [null, null, null]),
       missing,
       ...(isCleaned ? [cleaned] : []),
+      ...asked.rows[row].slice(1),
     ]),
     details: ranked.map(({ name, lead, model, blocks: [main, ...rest] }) => [
       { ...main, title: name, note: [lead, main.note ?? ''].join(' ').trim() },
