@@ -14,6 +14,32 @@ export function modelNotes(forecaster: Forecaster, id: string): Block {
   return { kind: 'notes', title: 'Model', items };
 }
 
-export function effectsTable(_forecaster: Forecaster, _id: string): Block[] {
-  return [];
+interface Effect {
+  readonly driver: string;
+  readonly change: string;
+  readonly share: number;
+}
+
+/** What each driver is worth, where the model can say. */
+export function effectsTable(
+  forecaster: Forecaster & { effects?(id?: string): readonly Effect[] },
+  id: string,
+): Block[] {
+  const rows = (forecaster.effects?.(id || undefined) ?? []).map(({ driver, change, share }) => [
+    driver,
+    change,
+    Math.round(1000 * share) / 10,
+  ]);
+  const note = 'The change in the forecast, with all else as usual.';
+  return rows.length > 0
+    ? [
+        {
+          kind: 'table',
+          title: 'What the drivers are worth',
+          note,
+          columns: ['Driver', 'Change', 'Effect %'],
+          rows,
+        },
+      ]
+    : [];
 }
