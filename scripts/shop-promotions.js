@@ -10,7 +10,7 @@ const PRODUCTS = {
 // Sales run through Sunday 22 June 2025. Promotions last a week, and are known for six weeks more.
 const [SOLD, PLANNED] = [105 * 7, 111 * 7];
 
-// From that day the northern shop sells 15% more, which the earlier file cannot show.
+// From that day the northern shop sells 30% more, which the earlier file cannot show.
 const EARLIER = SOLD - 14;
 
 const lines = ['date,shop,product,units,promo'];
@@ -25,7 +25,7 @@ for (let day = 0; day < PLANNED; day++) {
     if (day % 7 === 0) promoted[product] = !promoted[product] && random() < 0.2;
     const promo = Number(promoted[product]);
     for (const [shop, size] of Object.entries(SHOPS)) {
-      const rival = shop === 'north' && day >= EARLIER ? 1.15 : 1;
+      const rival = shop === 'north' && day >= EARLIER ? 1.3 : 1;
       const usual = size * level * (1 + winter * cold) * week[date.getUTCDay()];
       const units = day < SOLD ? poisson(usual * rival * (1 + mood) * (1 + lift * promo)) : '';
       const row = (sold) => [date.toISOString().slice(0, 10), shop, product, sold, promo].join();
