@@ -56,3 +56,11 @@ if (process.argv[2] === 'scheduling') {
   const script = fileURLToPath(new URL('scheduling.js', import.meta.url));
   execFileSync(process.execPath, [script, ...process.argv.slice(3)], { stdio: 'inherit' });
 }
+
+// The default model on a panel takes minutes of every core too. Further arguments name its parts.
+if (process.argv[2] === 'panel') {
+  const script = fileURLToPath(new URL('panel.js', import.meta.url));
+  const parts =
+    process.argv.length > 3 ? process.argv.slice(3) : ['peers', 'workers', 'interval', 'large', 'single'];
+  execFileSync(process.execPath, [script, ...parts], { stdio: 'inherit' });
+}

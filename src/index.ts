@@ -33,6 +33,7 @@ export { threadExecutor } from './execution/threads.js';
 export { type CalendarOptions, calendar } from './features/calendar.js';
 export type { Covariate, CovariateContext } from './features/covariate.js';
 export { interactions, rollingCovariates } from './features/derived.js';
+export { type CalendarEvent, events } from './features/events.js';
 export { type BusinessDayOptions, businessDays, type HolidayOptions, holidays } from './features/holidays.js';
 export { solar } from './features/solar.js';
 export { type FetchWeatherOptions, fetchWeather } from './features/weather/open-meteo.js';
@@ -53,6 +54,7 @@ export { ForecasterRecursiveMultiSeries, type MultiSeriesOptions } from './forec
 export { ForecasterRecursive } from './forecaster/lags/recursive.js';
 export type { PredictOptions } from './forecaster/origins.js';
 export { ForecasterPerSeries, type PerSeriesOptions } from './forecaster/per-series.js';
+export { ForecasterPooled, type PooledOptions } from './forecaster/pooled/pooled.js';
 export { ForecasterSeasonalNaive } from './forecaster/seasonal-naive.js';
 export type { IntervalOptions, QuantileOptions, TotalOptions } from './forecaster/spread-results.js';
 export { type ArimaOptions, ForecasterArima } from './forecaster/statistical/arima.js';

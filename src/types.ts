@@ -1,5 +1,5 @@
 // The types that public signatures name, beyond those that index.ts exports beside their functions.
-export type { SelectionOptions } from './auto/selection.js';
+export type { SelectionOptions } from './auto/default-forecaster.js';
 export type { Configured } from './core/configured.js';
 export type {
   BoostingFitOptions,

@@ -8,25 +8,15 @@ import {
   oneOf,
   required,
 } from '../core/options.js';
-import { warningLimit } from '../core/warnings.js';
 import type { Metric } from '../evaluation/metrics.js';
 import { type Executor, executorRule, inline } from '../execution/executor.js';
-import type { ForecasterEnsemble } from '../forecaster/ensemble/ensemble.js';
+import { ForecasterEnsemble } from '../forecaster/ensemble/ensemble.js';
 import { type DataOptions, dataRules } from '../forecaster/tracks.js';
 import type { DanfoObject } from '../series/foreign.js';
 import type { Panel } from '../series/panel.js';
 import type { Series } from '../series/series.js';
-import { CandidateSearch } from './candidate-search.js';
-import { defaultCandidates, furtherCandidates } from './candidates.js';
-import { defaultForecaster } from './default-forecaster.js';
-import { notesOn, warnOfWeaknesses } from './findings.js';
-import {
-  planSelection,
-  type SelectionOptions,
-  selectionRules,
-  toEnsemble,
-  weighCandidates,
-} from './selection.js';
+import { DefaultForecaster, type SelectionOptions, selectionRules } from './default-forecaster.js';
+import type { Search } from './search.js';
 
 export interface AutoOptions extends SelectionOptions, DataOptions {
   /** The steps that you will forecast. */
@@ -38,7 +28,7 @@ export interface AutoOptions extends SelectionOptions, DataOptions {
   /** Trials for tuning the best boosted candidate. Default 12. */
   readonly maxEvaluations?: number;
   readonly seed?: number;
-  /** Tests candidates side by side, and keeps the work off this thread. */
+  /** Keeps the work off this thread, and spreads a panel's series over its workers. */
   readonly executor?: Executor;
   /** Ends the search. The best of what has been tried is still fitted and returned. */
   readonly signal?: AbortSignal;
@@ -59,38 +49,48 @@ const RULES = {
   onProgress: callable,
 };
 
-/** Tries many models on the end of the data, and returns the best of them as a fitted ensemble. Its `notes` say what it chose and why. */
+/**
+ * The default model with more candidates, which join it if the held-out values clearly favour them. It returns a fitted
+ * ensemble whose `notes` say what it chose and why. Every later fit of that, as in a backtest, searches again.
+ */
 export async function autoForecaster<Data extends Series | Panel = Series>(
   data: Data | DanfoObject,
   given: AutoOptions,
 ): Promise<ForecasterEnsemble<Data>> {
-  const options = checkOptions('autoForecaster', given, RULES);
-  const { exog, staticFeatures, metric, maxEvaluations = 12, signal } = options;
+  const {
+    exog,
+    pastExog,
+    staticFeatures,
+    executor = inline,
+    ...options
+  } = checkOptions('autoForecaster', given, RULES);
+  const {
+    metric,
+    maxSeconds = 300,
+    maxEvaluations = 12,
+    seed,
+    signal,
+    onProgress,
+    id,
+    ...selection
+  } = options;
   signal?.throwIfAborted();
-  const started = performance.now();
-  const tracks = warningLimit(0)(() => defaultForecaster().tracksOf(data, options));
-  const selection = planSelection(tracks, options, metric);
-  const { groups } = selection;
-  const usual = groups.flatMap((group) =>
-    defaultCandidates(group.profile).map((candidate) => ({ group, candidate })),
-  );
-  const further = groups.flatMap((group) =>
-    furtherCandidates(group.profile).map((candidate) => ({ group, candidate })),
-  );
-  const search = new CandidateSearch(groups, {
-    ...options,
-    started,
-    total: usual.length + further.length + maxEvaluations,
+  const ensembleOf = (search: Search): ForecasterEnsemble<Data> =>
+    new ForecasterEnsemble<Data>({
+      id,
+      forecasters: [new DefaultForecaster<Data>({ ...selection, search })],
+    });
+  const settings = { maxSeconds, maxEvaluations, seed };
+  const searching = await ensembleOf({ ...settings, metric, signal, onProgress }).fitAsync(data, {
+    exog,
+    pastExog,
+    staticFeatures,
+    executor,
   });
-  await search.testAll([...usual, ...further]);
-  await search.tuneBest(groups[0], maxEvaluations);
-  const outcomes = groups.map((group) => weighCandidates(group, search.resultsOf(group), true));
-  warnOfWeaknesses(outcomes, options);
-  const { untried } = search;
-  const cut =
-    untried > 0
-      ? [`${signal?.aborted ? 'The search was stopped' : 'Time ran out'} before ${untried} more.`]
-      : [];
-  const ensemble = toEnsemble<Data>(selection, outcomes, [...notesOn(selection, outcomes), ...cut]);
-  return ensemble.fitAsync(data, { exog, staticFeatures, executor: options.executor ?? inline });
+  const { fit, training } = searching.fitted;
+  // Code cannot be saved, so a later search goes without a metric that is a function.
+  return ensembleOf({ ...settings, metric: typeof metric === 'string' ? metric : undefined }).withFit(
+    fit,
+    training,
+  );
 }

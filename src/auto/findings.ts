@@ -1,67 +1,164 @@
-// What a selection has to say: notes on what it chose, and warnings where a forecast should not be trusted.
-
-import { mean, observed, range, sum } from '../core/numeric.js';
+// What a fit has to say: notes on what it chose, and warnings where a forecast should not be trusted.
+import { groupBy, mean, observed, range, sum } from '../core/numeric.js';
 import { showNumber } from '../core/text.js';
 import { warn } from '../core/warnings.js';
-import { describeTrack, describeTracks, firstKnown, historyLength, type Track } from '../evaluation/track.js';
-import { HolidayCovariate } from '../features/holidays.js';
+import { canCompile } from '../estimators/wasm.js';
+import type { Metric } from '../evaluation/metrics.js';
+import {
+  describeTrack,
+  describeTracks,
+  firstKnown,
+  historyLength,
+  plural,
+  sliceTrack,
+  type Track,
+} from '../evaluation/track.js';
 import { warnOfEnded } from '../forecaster/ended.js';
+import { warnOfBreaks } from '../forecaster/repair/with-repairs.js';
 import { closedAt, findClosures } from '../inputs/closures.js';
-import { meanStep } from '../series/align.js';
+import { rowsInYear } from '../inputs/periods.js';
 import { DAY } from '../series/civil.js';
-import { MIN_LENGTH, unseenSeason } from './profile.js';
-import type { Outcome, Selection, SelectionOptions } from './selection.js';
+import type { Consensus } from './consensus.js';
+import type { Context } from './context.js';
+import { type Holdout, holdoutOf, MIN_LENGTH, pointErrors, type Trial } from './holdout.js';
+import { evidenceOf, type SeriesFit, type Tested } from './jobs.js';
+import { YARDSTICK } from './members.js';
+import { crossErrors } from './weights.js';
 
-/** A combination must have this much less error than the naive to count as better. */
-const CLEAR_GAIN = 0.96;
+export interface Summary {
+  readonly notes: readonly string[];
+  readonly relativeError: number;
+}
 
-export function notesOn({ seasons }: Selection, outcomes: readonly Outcome[]): string[] {
-  return [
-    `Seasons: ${seasons.join(' and ') || 'none found'}.`,
-    ...outcomes.flatMap((outcome) => notesOnGroup(outcome, outcomes.length > 1)),
+export type Outcome = Tested & { readonly fit: SeriesFit };
+
+/** The blend must have this share of the naive's error, or less, to count as better. Over the second share it is well behind. */
+const [CLEAR_GAIN, WELL_BEHIND] = [0.96, 1.5];
+/** With fewer tests in all, to be level with the naive may be chance. */
+const ENOUGH_TESTS = 4;
+/** Errors are reported from at most so many series. */
+const MOST_REPORTED = 500;
+
+export function summarize(
+  all: readonly Outcome[],
+  context: Context,
+  consensus: Consensus,
+  metric: Metric | undefined,
+): Summary {
+  const isMedian = context.point === 'median';
+  const tested = all.filter(({ trials }) => trials.has(YARDSTICK));
+  const scored = tested.map((series, i) => {
+    const holdout = holdoutOf(series.track, context) as Holdout;
+    const errorOf = (errors: ArrayLike<number>): number =>
+      mean(observed(pointErrors(holdout, errors, isMedian || !metric, metric)));
+    // Past the reported series only a warning is at stake, for which the weights as they are will do.
+    const isReported = i % Math.ceil(tested.length / MOST_REPORTED) === 0;
+    const weights = new Map(Array.from(series.fit.members, ([name, { weight }]) => [name, weight]));
+    const blend = errorOf(
+      crossErrors(
+        evidenceOf(series, context, consensus.dropped),
+        consensus.tilts,
+        isMedian,
+        isReported ? undefined : weights,
+      ),
+    );
+    const naive = errorOf((series.trials.get(YARDSTICK) as Trial).errors);
+    return { ...series, holdout, errorOf, blend, naive, isReported };
+  });
+  const reported = scored.filter(
+    ({ isReported, blend, naive }) => isReported && !Number.isNaN(blend + naive),
+  );
+  const [blend, naive] = [mean(reported.map((one) => one.blend)), mean(reported.map((one) => one.naive))];
+  const isWeak =
+    sum(scored.map(({ holdout }) => holdout.evidence)) >= ENOUGH_TESTS &&
+    blend > CLEAR_GAIN * naive &&
+    blend > 1e-6;
+  const weak = isWeak
+    ? scored
+    : scored.filter(
+        (one) =>
+          one.holdout.evidence >= (all.length > 1 ? 2 : 1) && one.blend > WELL_BEHIND * one.naive + 1e-6,
+      );
+  if (weak.length > 0)
+    warnOfWeak(
+      weak.map(({ track }) => track),
+      context,
+      isWeak ? 'no better' : 'far worse',
+    );
+
+  const shares = [
+    ...groupBy(
+      all.flatMap(({ fit }) => [...fit.members]),
+      ([name]) => name,
+    ),
+  ]
+    .map(([name, own]) => ({ name, share: sum(own.map(([, { weight }]) => weight)) / all.length }))
+    .sort((a, b) => b.share - a.share);
+  const figure = (name: string): string => {
+    const errors = reported.flatMap(({ trials, errorOf }) =>
+      trials.has(name) ? errorOf((trials.get(name) as Trial).errors) : [],
+    );
+    return errors.length > 0 ? ` (${showNumber(mean(errors), 3)})` : '';
+  };
+  const [seasons] = [...groupBy(all, ({ whole }) => whole.seasons.join(' and '))].reduce((a, b) =>
+    b[1].length > a[1].length ? b : a,
+  );
+  const tried = new Set(all.flatMap(({ trials }) => [...trials.keys()]));
+  const notes = [
+    `Seasons: ${seasons || 'none found'}.`,
+    scored.length > 0
+      ? `${tried.size - 1} candidates made ${sum(scored.map(({ holdout }) => holdout.origins.length))} forecasts of held-out values.`
+      : 'No values could be held out.',
+    `Chosen: the weighted mean of these${all.length > 1 ? ', with weights for each series' : ''}.` +
+      (reported.length > 0
+        ? ` Its error was ${showNumber(blend, 3)}. That of the seasonal naive was ${showNumber(naive, 3)}.`
+        : ''),
+    ...shares
+      .filter(({ share }) => share >= 0.005)
+      .map(({ name, share }) => `${Math.round(100 * share)}%: ${name}${figure(name)}`),
   ];
+  return { notes, relativeError: blend / naive };
 }
 
-/** The combination's error on held-out values over the seasonal naive's. NaN if none were held out. */
-export function relativeError({ holdout, tested, blend }: Outcome): number {
-  return blend.error / holdout.meanOf(tested[0].errors);
-}
-
-export function warnOfWeaknesses(outcomes: readonly Outcome[], { covariates = [] }: SelectionOptions): void {
-  const tracks = outcomes.flatMap(({ holdout }) => holdout.setup.tracks);
-  const [{ horizon }] = outcomes.map(({ profile }) => profile);
+export function warnOfWeaknesses(all: readonly Outcome[], { horizon }: Context): void {
+  const tracks = all.map(({ track }) => track);
   warnOfEnded(tracks, horizon);
+  warnOfBreaks(
+    all.map(({ track, whole: { start, breaks } }) => ({
+      track: sliceTrack(track, track.series.index.floorPosition(start), Infinity),
+      breaks,
+    })),
+  );
   warnOfClosures(tracks);
+  if (!canCompile())
+    warn(
+      'FELL_BACK',
+      'WebAssembly cannot run here, so the default model goes without its boosted trees, and may be less accurate.',
+    );
   const stubs = tracks.filter((track) => observed(track.series.values).length < MIN_LENGTH);
   if (stubs.length > 0)
     warn(
       'WEAK_FORECAST',
-      `${describeTracks(stubs)} has fewer than ${MIN_LENGTH} values, so its forecast is little more than its latest level.`,
+      `${describeTracks(stubs)} ${plural(stubs, 'has', 'have')} fewer than ${MIN_LENGTH} values, so the forecast is little more than a guess from the latest ones.`,
     );
   const { index } = tracks[0].series;
+  const [season] = index.freq?.seasons ?? [];
   const young = tracks.filter(
-    (track) => historyLength(track) >= MIN_LENGTH && unseenSeason(index, historyLength(track)),
+    (track) => historyLength(track) >= MIN_LENGTH && historyLength(track) < 2 * season,
   );
-  if (young.length > 0) {
-    const [season] = index.freq?.seasons ?? [];
-    const isYear = index.timeAt(season) - index.timeAt(0) > 300 * DAY;
-    warn(
-      'WEAK_FORECAST',
-      `${describeTracks(young)} is too short to show a season: one ${isYear ? 'year' : 'cycle'} cannot tell a season from a trend. That takes ${2 * season} values.`,
-    );
-  }
-  const weak = outcomes.find(
-    (outcome) =>
-      sum(outcome.holdout.evidence) >= 2 && relativeError(outcome) > CLEAR_GAIN && outcome.blend.error > 1e-6,
-  );
-  if (!weak) return;
-  const lacksHolidays =
-    index.zone &&
-    meanStep(index) < 15 * DAY &&
-    !covariates.some((covariate) => covariate instanceof HolidayCovariate);
+  if (young.length === 0) return;
+  const cycle = index.timeAt(season) - index.timeAt(0) > 300 * DAY ? 'year' : 'cycle';
   warn(
     'WEAK_FORECAST',
-    `${describeTracks(weak.holdout.setup.tracks)}: on its latest values, the model did no better than the ${weak.tested[0].name}. ` +
+    `${describeTracks(young)} ${plural(young, 'is', 'are')} too short to show a season: one ${cycle} cannot tell a season from a trend. That takes ${2 * season} values.`,
+  );
+}
+
+function warnOfWeak(tracks: readonly Track[], { holidays }: Context, verdict: string): void {
+  const lacksHolidays = !holidays && rowsInYear(tracks[0].series.index);
+  warn(
+    'WEAK_FORECAST',
+    `${describeTracks(tracks)}: on the latest values, the model did ${verdict} than the naive. ` +
       `What drives the series may help${lacksHolidays ? ': holidays({ country }), or' : ', given as'} exog.`,
   );
 }
@@ -78,30 +175,4 @@ function warnOfClosures(tracks: readonly Track[]): void {
     );
     return;
   }
-}
-
-function notesOnGroup(outcome: Outcome, isOneOfSeveral: boolean): string[] {
-  const { profile, holdout, tested, blend } = outcome;
-  const figure = (errors: Float64Array): string => showNumber(holdout.meanOf(errors), 3);
-  const isTested = holdout.cases.length > 0;
-  const shares = tested
-    .map((candidate, k) => ({ ...candidate, share: mean(blend.bySeries.map((weights) => weights[k])) }))
-    .filter(({ share }) => share >= 0.005)
-    .sort((a, b) => b.share - a.share);
-  const subject = isOneOfSeveral
-    ? `For ${profile.count} ${profile.kind === 'stub' ? 'very short' : profile.kind} series, `
-    : '';
-  return [
-    isTested
-      ? `${subject}${tested.length} candidates made ${holdout.cases.length} forecasts of held-out values.`
-      : `${subject}${subject ? 'n' : 'N'}o values could be held out.`,
-    `Chosen: the weighted ${blend.scheme.combine} of these${blend.scheme.local > 0 ? ', with weights for each series' : ''}.` +
-      (isTested
-        ? ` Its error was ${showNumber(blend.error, 3)}. That of the ${tested[0].name} was ${figure(tested[0].errors)}.`
-        : ''),
-    ...shares.map(
-      ({ name, errors, share }) =>
-        `${Math.round(100 * share)}%: ${name}${isTested ? ` (${figure(errors)})` : ''}`,
-    ),
-  ];
 }

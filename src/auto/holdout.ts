@@ -1,132 +1,145 @@
-// The end of each series, kept back to compare candidates on.
-import { clamp, mean, observed, range, variance } from '../core/numeric.js';
-import { warningLimit } from '../core/warnings.js';
-import { type Metric, naiveScales, resolveMetrics, scalingSeason } from '../evaluation/metrics.js';
-import { knownRows, toRows } from '../evaluation/scored-rows.js';
-import { evaluate, type TestOrigin, testOrigins } from '../evaluation/scoring.js';
-import { historyLength, sliceTrack, type Track } from '../evaluation/track.js';
-import { COMBINERS } from '../forecaster/ensemble/combine.js';
-import { robustModel } from '../forecaster/ensemble/robust-model.js';
-import type { Forecaster } from '../forecaster/forecaster.js';
-import { type Limits, withLimits } from '../forecaster/wrappers/limits.js';
-import { MIN_LENGTH } from './profile.js';
+// The end of each series, kept back raw. All that forecasts it is learnt from the values before it.
+import { clamp, groupBy, mean, observed, range, sum, variance } from '../core/numeric.js';
+import { type Metric, naiveScales, resolveMetrics } from '../evaluation/metrics.js';
+import { MIDDLE, NODES, PROBABILITIES } from '../evaluation/quantile-grid.js';
+import { testOrigins } from '../evaluation/scoring.js';
+import { calendarSeasons } from '../evaluation/seasons.js';
+import { firstKnown, historyLength, type Origin, sliceTrack, type Track } from '../evaluation/track.js';
+import { limited } from '../forecaster/wrappers/limits.js';
+import type { Context } from './context.js';
+import type { Vote } from './polling.js';
 
-export interface HoldoutSetup {
-  readonly tracks: readonly Track[];
-  readonly horizon: number;
-  readonly season: number;
-  readonly limits: Limits;
-  /** Whether nothing is held out, so that only the priors count. */
-  readonly isEmpty: boolean;
-  /** `scaled` and `scaledSquares` are the mean absolute and squared errors over the seasonal naive's in training. */
-  readonly metric: Metric | 'scaled' | 'scaledSquares';
+export interface Holdout {
+  readonly training: Track;
+  readonly origins: readonly Origin[];
+  /** The values that are scored: for each, the place of its origin and its step. */
+  readonly cells: readonly (readonly [origin: number, step: number])[];
+  /** About how many independent tests it amounts to: the horizons, or seasons, that are held out. */
+  readonly evidence: number;
+  /** The seasonal naive's error in training, as in MASE. */
+  readonly unit: number;
 }
 
-/** A forecast to make. `fold` is 1 in the later half of its series' cases, and else 0. */
-export interface Case extends TestOrigin {
-  /** The track's place in the list. */
-  readonly series: number;
+/** How a member did. For each cell, `errors` has its judged quantiles and then its mean, less the outcome, over the unit. */
+export interface Trial {
+  readonly errors: Float32Array;
+  /** What a borrowed spread is multiplied by, to suit the member's own errors. */
+  readonly scale: number;
 }
 
-/** About so many forecasts are scored, but between 3 and 48 in each series. */
-const CASES = 2000;
+/** The nodes of the grid that are judged: the quantiles 0.1, 0.3, 0.5, 0.7 and 0.9. */
+const JUDGED = [3, 5, 7, 9, 11];
+export const LEVELS = JUDGED.map((k) => PROBABILITIES[k]);
+export const WIDTH = JUDGED.length + 1;
+export const MEDIAN = JUDGED.indexOf(MIDDLE);
 
-export class Holdout {
-  readonly setup: HoldoutSetup;
-  readonly cases: readonly Case[];
-  /** For each series, about how many independent tests it has: the horizons, or seasons, that are held out. */
-  readonly evidence: Float64Array;
-  readonly #training: readonly Track[];
-  readonly #scales: readonly number[];
+/** With fewer values than the first a model can say little, and with fewer than the second nothing is held out. */
+export const MIN_LENGTH = 8;
+const LEAST_TESTED = 6;
+/** About so many forecasts are scored in all, within these counts for each series, and at most so many steps of each. */
+const [CASES, LEAST_CASES, MOST_CASES, MOST_STEPS] = [600, 3, 48, 24];
 
-  constructor(setup: HoldoutSetup) {
-    const { tracks, horizon, season, isEmpty } = setup;
-    const count = clamp(Math.floor(CASES / tracks.length), 3, 48);
-    const held = tracks.map((track) => {
-      const length = historyLength(track);
-      // A season that the whole series shows twice must be learnt from the rest of it too.
-      const most = Math.min(Math.floor(length / 3), length > 2 * season ? length - 2 * season - 1 : Infinity);
-      return isEmpty || length < MIN_LENGTH
-        ? 0
-        : Math.min(
-            most,
-            Math.max(horizon, Math.min(Math.floor(length / 5), count * Math.max(horizon, season))),
-          );
-    });
-    this.setup = setup;
-    this.#training = tracks.map((track, i) => sliceTrack(track, 0, track.series.length - held[i]));
-    this.#scales = this.#training.map(({ series }) => scaleOf(series.values, season));
-    this.evidence = Float64Array.from(
-      held,
-      (values) => values / Math.max(Math.min(horizon, 4 * season + 24), season),
-    );
-    this.cases = tracks.flatMap((track, series) => {
-      const { values, length } = track.series;
-      const steps = Math.min(horizon, Math.ceil(held[series] / 2));
-      const spare = held[series] - steps;
-      // Whole seasons apart if there is room, so that each starts at the point of the season where the real forecast will.
-      const unit = spare >= 3 * season ? season : 1;
-      const stride = unit * Math.max(1, Math.floor(spare / Math.max(1, count - 1) / unit));
-      const first = length - unit * Math.floor(held[series] / unit);
-      const ends = range(count)
-        .map((k) => first + k * stride)
-        .filter((end) => end + steps <= length);
-      return ends
-        .flatMap((end, k) => testOrigins(track, [end], horizon, { fold: Number(k >= ends.length / 2) }))
-        .filter(({ end, steps }) => observed(values.subarray(end, end + steps)).length > 0)
-        .map((origin) => ({ ...origin, series }));
-    });
-  }
-
-  /** A candidate's forecasts of the cases, from one fit, under the guards that it would have in the ensemble. */
-  forecast(forecaster: Forecaster): Float64Array[] {
-    const { setup } = forecaster;
-    if (this.cases.length === 0) return [];
-    const weights = { overall: Float64Array.of(1), bySeries: new Map() };
-    const guarded = robustModel([setup.model], weights, {
-      combine: COMBINERS.mean,
-      usesMemberSpread: false,
-      point: 'mean',
-      names: [],
-    });
-    const split = { training: this.#training, origins: this.cases };
-    return warningLimit(0)(() => evaluate(withLimits(guarded, this.setup.limits), split)).map(
-      ({ forecast }) => forecast.values,
-    );
-  }
-
-  /** The error of each case. NaN where the metric has none. */
-  errors(forecasts: readonly Float64Array[]): Float64Array {
-    const { metric, season } = this.setup;
-    const isScaled = metric === 'scaled' || metric === 'scaledSquares';
-    const [measure] = resolveMetrics([
-      metric === 'scaled' ? 'mae' : metric === 'scaledSquares' ? 'rmse' : metric,
-    ]).values();
-    const scored = this.cases.map((origin, i) => ({
-      origin,
-      forecast: { values: forecasts[i] },
-      actual: origin.track.series.values.subarray(origin.end, origin.end + origin.steps),
-    }));
-    const all = isScaled
-      ? undefined
-      : toRows(scored, { training: this.#training, seasonLength: scalingSeason([metric], season) });
-    return Float64Array.from(scored, ({ origin, forecast, actual }, i) => {
-      const rows = all?.[i] ?? { fold: 0, id: '', columns: { actual, forecast: forecast.values } };
-      return measure(knownRows([rows])) / (isScaled ? this.#scales[origin.series] : 1);
-    });
-  }
-
-  /** The mean of the errors of some cases. Squared errors are averaged before their root is taken. */
-  meanOf(errors: Float64Array): number {
-    const isRoot = ['scaledSquares', 'rmse', 'rmsse'].includes(this.setup.metric as string);
-    return isRoot ? Math.sqrt(mean(observed(errors).map((error) => error ** 2))) : mean(observed(errors));
-  }
+export function holdoutOf(
+  track: Track,
+  { horizon, count: seriesCount, seasons, limits }: Context,
+): Holdout | undefined {
+  const { values, length, index } = track.series;
+  const known = historyLength(track);
+  const [season = 1] = seasons?.filter((period) => known >= 2 * period) ?? calendarSeasons(index, known);
+  const count = clamp(Math.floor(CASES / seriesCount), LEAST_CASES, MOST_CASES);
+  // A season that the whole series shows twice must be learnt from the rest of it too.
+  const most = Math.min(Math.floor(known / 3), known > 2 * season ? known - 2 * season - 1 : Infinity);
+  const held = Math.min(
+    most,
+    Math.max(horizon, Math.min(Math.floor(known / 5), count * Math.max(horizon, season))),
+  );
+  if (known < LEAST_TESTED || held < 1) return undefined;
+  const steps = Math.min(horizon, Math.ceil(held / 2));
+  // Whole seasons apart if there is room, so that each starts at the point of the season where the real forecast will.
+  const unit = held - steps >= 3 * season ? season : 1;
+  const stride = unit * Math.max(1, Math.floor((held - steps) / (count - 1) / unit));
+  const first = length - unit * Math.floor(held / unit);
+  const ends = range(count).map((k) => first + k * stride);
+  const origins = testOrigins(
+    track,
+    ends.filter((end) => end + steps <= length),
+    horizon,
+  ).map((origin) => limited(origin, limits));
+  const skip = Math.ceil(horizon / MOST_STEPS);
+  const cells = origins.flatMap(({ end, steps }, i) =>
+    range(steps).flatMap((step) =>
+      (step + i) % skip === 0 && !Number.isNaN(values[end + step]) ? [[i, step] as const] : [],
+    ),
+  );
+  const training = sliceTrack(track, firstKnown(track), first);
+  const evidence = held / Math.max(Math.min(horizon, 4 * season + 24), season);
+  return cells.length > 0
+    ? { training, origins, cells, evidence, unit: unitOf(training.series.values, season) }
+    : undefined;
 }
 
-/** The seasonal naive's error in training, as in MASE. For a series that repeats exactly, its spread or its size stands in. */
-function scaleOf(values: Float64Array, season: number): number {
+/** Undefined if the member left an origin without a forecast. */
+export function trialOf(
+  { origins, cells, unit }: Holdout,
+  votes: readonly (Vote | undefined)[],
+): Trial | undefined {
+  if (!votes.every((vote) => vote !== undefined)) return undefined;
+  const actuals = cells.map(([i, step]) => origins[i].track.series.values[origins[i].end + step]);
+  const total = (size: (vote: Vote, step: number, actual: number) => number): number =>
+    sum(cells.map(([i, step], cell) => size(votes[i], step, actuals[cell])));
+  // A normal error's mean size is 0.62 of the way from its median to its quantile 0.9.
+  const expected = votes[0].isBorrowed
+    ? 0.62 * total(({ grid, means }, step) => grid[step * NODES + 11] - means[step])
+    : 0;
+  const measured = total(({ means }, step, actual) => Math.abs(means[step] - actual));
+  const scale = expected > 0 ? (cells.length * (measured / expected) + 1) / (cells.length + 1) : 1;
+  const errors = new Float32Array(cells.length * WIDTH);
+  for (const [cell, [i, step]] of cells.entries()) {
+    const { grid, means } = votes[i];
+    const { min = -Infinity, max = Infinity } = origins[i].limits ?? {};
+    for (let j = 0; j < WIDTH; j++) {
+      const move = j < JUDGED.length ? scale * (grid[step * NODES + JUDGED[j]] - means[step]) : 0;
+      errors[cell * WIDTH + j] = clamp(
+        (clamp(means[step] + move, min, max) - actuals[cell]) / unit,
+        -1e15,
+        1e15,
+      );
+    }
+  }
+  return { errors, scale };
+}
+
+/** For a series that repeats exactly, its spread or its size stands in. */
+function unitOf(values: Float64Array, season: number): number {
   const known = observed(values);
   const spread = Math.sqrt(variance(known));
   const { naiveAbsolute } = naiveScales(values, season);
-  return naiveAbsolute > 1e-6 * spread ? naiveAbsolute : spread || Math.abs(known[0]) || 1;
+  return naiveAbsolute > 1e-6 * spread ? naiveAbsolute : spread || Math.abs(mean(known)) || 1;
+}
+
+/** The error of the point forecast at each origin. Default: the mean absolute error over the unit. */
+export function pointErrors(
+  { origins, cells, unit }: Holdout,
+  errors: ArrayLike<number>,
+  isMedian: boolean,
+  metric?: Metric,
+): Float64Array {
+  const [measure] = resolveMetrics([metric ?? 'mase']).values();
+  return Float64Array.from(
+    groupBy(cells.keys(), (cell) => cells[cell][0]),
+    ([i, own]) => {
+      const { track, end } = origins[i];
+      const actual = Float64Array.from(own, (cell) => track.series.values[end + cells[cell][1]]);
+      const columns: Record<string, Float64Array> = {
+        actual,
+        forecast: actual.map(
+          (value, k) => value + unit * errors[own[k] * WIDTH + (isMedian ? MEDIAN : WIDTH - 1)],
+        ),
+        naiveAbsolute: actual.map(() => unit),
+        // As for normal errors.
+        naiveSquared: actual.map(() => (Math.PI / 2) * unit ** 2),
+      };
+      return measure((column) => columns[column]);
+    },
+  );
 }

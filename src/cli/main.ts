@@ -26,6 +26,7 @@ import { addWhatIfCommand } from './commands/what-if.js';
 import { addWorkerCommand } from './commands/worker.js';
 import { applyConfig } from './flags/config.js';
 import { addExamples } from './flags/examples.js';
+import { completeModelFlags } from './flags/model.js';
 import { isRepeated } from './flags/parsers.js';
 import { inFlagTerms, note } from './terminal/messages.js';
 import { Interrupted } from './terminal/running.js';
@@ -36,6 +37,7 @@ export async function main(args: readonly string[]): Promise<number> {
     .description('Forecast time series with machine learning.')
     .version(embedVersion())
     .hook('preAction', applyConfig)
+    .hook('preAction', completeModelFlags)
     .exitOverride();
   addForecastCommand(program);
   addBacktestCommand(program);

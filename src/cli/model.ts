@@ -5,6 +5,7 @@ import { groupBy } from '../core/numeric.js';
 import { show, showList } from '../core/text.js';
 import { warn } from '../core/warnings.js';
 import type { Forecaster } from '../forecaster/forecaster.js';
+import { ForecasterPooled } from '../forecaster/pooled/pooled.js';
 import { ForecasterSeasonalNaive } from '../forecaster/seasonal-naive.js';
 import { ForecasterArima } from '../forecaster/statistical/arima.js';
 import { ForecasterEts } from '../forecaster/statistical/ets.js';
@@ -99,6 +100,12 @@ export function chooseModel(y: Series, flags: ModelFlags): Choice {
     theta: () => new ForecasterTheta({ ...shared, seasonLength }),
     mstl: () => new ForecasterMstl({ ...shared, seasons: selectionOptions(flags).seasons }),
     intermittent: () => new ForecasterIntermittent(shared),
+    pooled: () =>
+      new ForecasterPooled({
+        ...shared,
+        steps: flags.horizon ?? seasonsFor(y, flags)[0] ?? 12,
+        seasons: selectionOptions(flags).seasons,
+      }),
     naive: () => new ForecasterSeasonalNaive({ ...shared, seasonLength: seasonsFor(y, flags)[0] ?? 1 }),
   };
   return { forecaster: make[method]() as Forecaster };

@@ -1,4 +1,4 @@
-import { MIN_LENGTH } from '../auto/profile.js';
+import { MIN_LENGTH } from '../auto/holdout.js';
 import { LagcastError } from '../core/errors.js';
 import { mean, observed, tabulate, variance } from '../core/numeric.js';
 import { show } from '../core/text.js';

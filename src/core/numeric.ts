@@ -85,7 +85,9 @@ export function tabulate(count: number, value: (i: number) => number): Float64Ar
 
 /** `0, 1, ..., count - 1`. */
 export function range(count: number): number[] {
-  return Array.from({ length: count }, (_, i) => i);
+  const values: number[] = [];
+  for (let i = 0; i + 1 <= count; i++) values.push(i);
+  return values;
 }
 
 /** The remainder with the sign of the divisor. */

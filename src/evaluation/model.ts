@@ -56,6 +56,8 @@ export interface Model<Fit = unknown> extends Omit<ForecastModel<Fit>, 'update' 
   readonly skipsExogHistory?: boolean | undefined;
   /** The quantile that its forecasts aim at, if that is not the middle. */
   readonly aim?: number | undefined;
+  /** Whether `learn` carries out a plan of jobs, which `fitAsync` can spread over workers. */
+  readonly hasPlan?: boolean | undefined;
   /** Whether the values are class labels. */
   readonly classifies?: boolean;
   /** Whether `learn` spoils earlier fits, as it does if an estimator has no `clone`. */
@@ -76,12 +78,29 @@ export interface Model<Fit = unknown> extends Omit<ForecastModel<Fit>, 'update' 
   /** With an id, what it chose for that series. */
   describe?(fit: Fit, id?: string): string;
   featureNames?(fit: Fit): string[];
+  /** From a model that chooses for itself. With an id, the effects are those in that series. */
+  findings?(fit: Fit, id?: string): Findings | undefined;
   /** Undefined where this fit cannot be taken apart. */
   explain?(fit: Fit, origins: readonly Origin[]): Terms[] | undefined;
   /** Present if the model feeds its forecasts back, so that residuals can be run through it. */
   readonly recursion?: Recursion<Fit> | undefined;
   /** Present if some of its series are sums of others. */
   readonly coherence?: Coherence<Fit> | undefined;
+}
+
+export interface Findings {
+  readonly notes: readonly string[];
+  readonly relativeError: number;
+  readonly effects?: readonly DriverEffect[];
+}
+
+/** What a change in a driver does to the forecast, with all else as usual. */
+export interface DriverEffect {
+  readonly driver: string;
+  /** Such as `1 in place of 0`, or `10% more than 4.5`. */
+  readonly change: string;
+  /** As a share of the usual level: 0.4 is 40% more. For a panel, that of the median series. */
+  readonly share: number;
 }
 
 /** A forecast as a sum, step by step: `base` and the `parts` add up to it, on some scale. */
@@ -130,7 +149,7 @@ export interface Coherence<Fit> {
 /** @internal What a model needs and what it is like. */
 export function traitsOf(model: Model): Traits {
   const { minLength, minHistory, maxSteps, classifies, fitsInPlace, cleans, isLocal, usesExog } = model;
-  const { pastExogSteps, skipsExogHistory, aim } = model;
+  const { pastExogSteps, skipsExogHistory, aim, hasPlan } = model;
   return {
     minLength,
     minHistory,
@@ -138,6 +157,7 @@ export function traitsOf(model: Model): Traits {
     pastExogSteps,
     skipsExogHistory,
     aim,
+    hasPlan,
     classifies,
     fitsInPlace,
     cleans,
@@ -155,6 +175,7 @@ export type Traits = Pick<
   | 'pastExogSteps'
   | 'skipsExogHistory'
   | 'aim'
+  | 'hasPlan'
   | 'classifies'
   | 'fitsInPlace'
   | 'cleans'

@@ -50,8 +50,9 @@ export function findSeasons(all: readonly Series[], length: number): number[] {
   const multiples = range(Math.floor(longest / first) + 1)
     .slice(3)
     .map((k) => k * first);
+  const heights = autocorrelations(rest, multiples);
   const second = strongest(
-    multiples.map((lag) => [lag, autocorrelation(rest, lag)]),
+    multiples.map((lag, k) => [lag, heights[k]]),
     Math.max(0.15, noise),
   );
   return second === undefined ? [first] : [first, second];
@@ -69,13 +70,15 @@ function isMonths(index: TimeIndex, period: number): boolean {
 
 /** The period of the highest peak, if autocorrelation there is above `least` and has risen by as much. */
 function firstPeak(sample: readonly Float64Array[], longest: number, least: number): number | undefined {
-  const curve = tabulate(longest + 2, (lag) => autocorrelation(sample, lag));
+  const curve = autocorrelations(sample, range(longest + 2));
+  const lowest = curve.slice();
+  for (let lag = 1; lag < lowest.length; lag++) lowest[lag] = Math.min(lowest[lag], lowest[lag - 1]);
   const peaks = range(longest + 1).filter(
     (lag) =>
       lag >= 2 &&
       curve[lag] > curve[lag - 1] &&
       curve[lag] >= curve[lag + 1] &&
-      curve[lag] - Math.min(...curve.subarray(0, lag)) > least,
+      curve[lag] - lowest[lag - 1] > least,
   );
   return strongest(
     peaks.map((lag) => [lag, curve[lag]]),
@@ -89,13 +92,32 @@ function strongest(peaks: readonly [number, number][], least: number): number | 
   return peaks.find(([, height]) => height > least && height >= 0.7 * highest)?.[0];
 }
 
-/** The mean over centred series. */
-function autocorrelation(sample: readonly Float64Array[], lag: number): number {
-  const each = sample.map(
-    (values) =>
-      dot(values.subarray(lag), values.subarray(0, Math.max(0, values.length - lag))) / dot(values, values),
-  );
-  return mean(observed(Float64Array.from(each))) || 0;
+/** At each lag, the mean over the centred series that vary. */
+function autocorrelations(sample: readonly Float64Array[], lags: readonly number[]): Float64Array {
+  const varying = sample.filter((values) => dot(values, values) > 0);
+  const means = new Float64Array(lags.length);
+  for (const values of varying) {
+    const scale = 1 / dot(values, values) / varying.length;
+    for (const [k, lag] of lags.entries()) means[k] += scale * laggedProduct(values, lag);
+  }
+  return means;
+}
+
+/** Four sums side by side, so that none waits for the last addition. */
+function laggedProduct(values: Float64Array, lag: number): number {
+  let a = 0;
+  let b = 0;
+  let c = 0;
+  let d = 0;
+  let i = lag;
+  for (; i + 3 < values.length; i += 4) {
+    a += values[i] * values[i - lag];
+    b += values[i + 1] * values[i + 1 - lag];
+    c += values[i + 2] * values[i + 2 - lag];
+    d += values[i + 3] * values[i + 3 - lag];
+  }
+  for (; i < values.length; i++) a += values[i] * values[i - lag];
+  return a + b + c + d;
 }
 
 function differenced(values: Float64Array, lag: number): Float64Array {

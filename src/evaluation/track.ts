@@ -1,6 +1,7 @@
 import { LagcastError } from '../core/errors.js';
 import { groupBy } from '../core/numeric.js';
 import { show, showList } from '../core/text.js';
+import { joinRows } from '../series/align.js';
 import type { Frame } from '../series/frame.js';
 import { Series } from '../series/series.js';
 
@@ -17,6 +18,8 @@ export interface Track {
   readonly trainingExog?: Frame | undefined;
   /** @internal Covariates that are known only up to now. Like the target, they may be read only before an origin. */
   readonly pastExog?: Frame | undefined;
+  /** @internal How much each time counts in learning, about 1 on average. */
+  readonly weights?: Series | undefined;
   readonly statics: StaticValues | undefined;
 }
 
@@ -30,6 +33,8 @@ export interface Origin {
   readonly steps: number;
   /** @internal Whether the outcome is already in the data. A hole in past covariates then has a stand-in. */
   readonly isTest?: boolean;
+  /** @internal For a history that is borrowed: the share by which the series' own level may differ from it. */
+  readonly levelDoubt?: number | undefined;
   /** @internal What the quantity can be. A model that feeds its forecasts back holds them within this as it goes. */
   readonly limits?: { readonly min: number; readonly max: number } | undefined;
 }
@@ -58,6 +63,13 @@ export function sliceTrack(track: Track, from: number, to: number): Track {
 export function withValues(track: Track, values: Float64Array): Track {
   const { name, index, categories } = track.series;
   return { ...track, series: new Series(name, index.span(0, values.length), { values, categories }) };
+}
+
+/** The weight of each of a track's values, if it has weights. */
+export function weightsOf({ series, weights }: Track): Float64Array | undefined {
+  return (
+    weights && Float64Array.from(joinRows(weights.index, series.index), (row) => weights.values[row] || 0)
+  );
 }
 
 /** The latest time that any of the tracks has. */

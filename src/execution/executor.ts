@@ -44,24 +44,33 @@ export const inline: Executor = {
   close: async () => undefined,
 };
 
-/** Runs one job on an executor. If it holds code that cannot reach a worker, it runs on this thread, with a warning. */
-export async function runOne<Input, Output>(
+export interface Watch {
+  readonly signal?: AbortSignal | undefined;
+  readonly onShare?: ((share: number) => void) | undefined;
+}
+
+/** Does some work on an executor. If it holds code that cannot reach a worker, it runs on this thread, with a warning. */
+export async function orInLine<Output>(
   executor: Executor,
-  job: Job<undefined, Input, Output>,
-  input: Input,
-  {
-    signal,
-    onShare,
-  }: { signal?: AbortSignal | undefined; onShare?: ((share: number) => void) | undefined } = {},
+  work: (executor: Executor) => Promise<Output>,
 ): Promise<Output> {
   try {
-    return await executor.open(job, undefined).run(input, signal, onShare);
+    return await work(executor);
   } catch (error) {
     const isStuck = error instanceof LagcastError && ['NOT_SAVEABLE', 'NOT_REGISTERED'].includes(error.code);
     if (!isStuck || executor === inline) throw error;
     warn('FELL_BACK', `The work runs on this thread, and holds it up. ${error.message}`);
-    return runOne(inline, job, input, { signal, onShare });
+    return work(inline);
   }
+}
+
+export function runOne<Input, Output>(
+  executor: Executor,
+  job: Job<undefined, Input, Output>,
+  input: Input,
+  { signal, onShare }: Watch = {},
+): Promise<Output> {
+  return orInLine(executor, (where) => where.open(job, undefined).run(input, signal, onShare));
 }
 
 /**

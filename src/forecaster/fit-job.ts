@@ -4,8 +4,9 @@ import { boolean, callable, instanceOf, type Rules } from '../core/options.js';
 import { inTwoStages } from '../core/progress.js';
 import type { Trained } from '../evaluation/scoring.js';
 import type { Track } from '../evaluation/track.js';
-import { type Executor, executorRule, runOne } from '../execution/executor.js';
+import { type Executor, executorRule, orInLine, runOne, type Watch } from '../execution/executor.js';
 import { defineJob } from '../execution/job.js';
+import { spreadingPlans } from '../execution/plan.js';
 import { backgroundExecutor } from '../execution/threads.js';
 import type { Forecaster } from './forecaster.js';
 import { type Calibrations, calibrate } from './intervals/calibration.js';
@@ -76,9 +77,8 @@ export async function learnElsewhere(
   const stopListening = onAbort(signal, stop);
   try {
     report(0);
-    const learnt = await runOne(
+    const learnt = await learnOn(
       executor ?? backgroundExecutor(),
-      fitJob,
       { forecaster, training, calibrates },
       {
         signal: failure.signal,
@@ -91,6 +91,16 @@ export async function learnElsewhere(
   } finally {
     stopListening();
   }
+}
+
+/** A model with a plan has its jobs spread over the workers. Any other fit is one job. */
+async function learnOn(executor: Executor, request: Request, watch: Watch): Promise<Learnt> {
+  const { model } = request.forecaster.setup;
+  if (!model.hasPlan) return runOne(executor, fitJob, request, watch);
+  // It measures its own spread as it learns, so there is nothing to calibrate.
+  const learn = (where: Executor): Promise<unknown> =>
+    spreadingPlans(() => model.learn(request.training), where, watch);
+  return { fit: await orInLine(executor, learn), calibrations: new Map() };
 }
 
 /** The intervals of series that add up are measured on the model beneath. */

@@ -1,6 +1,6 @@
 import { LagcastError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
-import { check, either, instanceOf, integer, listOf, type Rules, text } from '../core/options.js';
+import { check, either, instanceOf, integer, listOf, type Rules, recordOf, text } from '../core/options.js';
 import { show, sortNames, suggest } from '../core/text.js';
 import { warn } from '../core/warnings.js';
 import type { Forecast } from '../evaluation/model.js';
@@ -11,6 +11,7 @@ import { Panel } from '../series/panel.js';
 import { Series } from '../series/series.js';
 import { dateRule } from '../series/time.js';
 import type { TimeIndex } from '../series/time-index.js';
+import { borrowedTrack, type Likeness } from './cold-start.js';
 import { describeEnded, endedAmong, latestOf } from './ended.js';
 import { checkExogRows, withNewer } from './held-tables.js';
 import {
@@ -32,12 +33,15 @@ export interface PredictOptions<Data = Series | Panel> extends DataOptions {
   readonly lastWindow?: Data | DanfoObject;
   /** For a panel: the series to forecast. Default: all. */
   readonly ids?: readonly string[];
+  /** For a panel: series with no history, by id. Each is like one or more others, or like the nearest by `'staticFeatures'`. */
+  readonly like?: Readonly<Record<string, Likeness>>;
 }
 
 export const predictRules: Rules<PredictOptions> = {
   ...dataRules,
   lastWindow: either(instanceOf(Series), instanceOf(Panel), danfoRule),
   ids: listOf(text, 1),
+  like: recordOf(either(text, listOf(text, 1))),
 };
 
 const horizonRule = either(integer(1, LIMITS.horizon), dateRule);
@@ -50,31 +54,43 @@ export function toOrigins(
   complete = (tracks: Track[]): Track[] => tracks,
 ): Origin[] {
   check('steps', horizon, horizonRule);
-  const { lastWindow, ids, exog, staticFeatures } = options;
-  if (!isPanel(held) && (ids || staticFeatures)) {
+  const { lastWindow, ids, like, exog, staticFeatures } = options;
+  if (!isPanel(held) && (ids || like || staticFeatures)) {
     throw new LagcastError(
       'INVALID_OPTION',
-      'ids and staticFeatures are for a forecaster fitted on a Panel.',
+      'ids, like and staticFeatures are for a forecaster fitted on a Panel.',
     );
   }
   const exogOf = exogLookup(exog);
   const known = new Map(held.map((track) => [track.id, track]));
   const given =
     lastWindow && complete(toTracks('lastWindow', lastWindow, isPanel(held) ? 'panel' : 'series'));
-  const tracks = select(given ?? held, ids).map(({ id, series }) => ({
+  const borrowed = new Map(
+    Object.entries(like ?? {}).map(([id, likeness]) => [
+      id,
+      borrowedTrack(id, likeness, staticsOf(staticFeatures, id), held),
+    ]),
+  );
+  const fresh = Array.from(borrowed.values(), ({ track }) => track);
+  for (const track of fresh) known.set(track.id, track);
+  const tracks = select([...(given ?? held), ...fresh], ids).map(({ id, series }) => ({
     id,
     series: given ? conform('lastWindow', series, (known.get(id) ?? held[0]).series) : series,
     exog: exogOf(id),
     trainingExog: known.get(id)?.exog,
     statics: staticsOf(staticFeatures, id) ?? known.get(id)?.statics,
   }));
-  const origins = withNewer('pastExog', tracks, held, pastLookup(options.pastExog, !isPanel(held))).map(
-    (track) => ({
-      track,
-      end: track.series.length,
-      steps: stepsTo(horizon, track),
-    }),
-  );
+  const origins = withNewer(
+    'pastExog',
+    tracks,
+    [...held, ...fresh],
+    pastLookup(options.pastExog, !isPanel(held)),
+  ).map((track) => ({
+    track,
+    end: track.series.length,
+    steps: stepsTo(horizon, track),
+    ...(borrowed.has(track.id) && { levelDoubt: borrowed.get(track.id)?.doubt }),
+  }));
   const values = origins.reduce((count, { steps }) => count + steps, 0);
   if (values <= LIMITS.rows) return origins;
   throw new LagcastError(

@@ -85,7 +85,7 @@ test('tune, autoForecaster and the training handler make their final fit on the 
   await tune(linear(), y, { steps: 7, maxEvaluations: 2, executor });
   expect(jobs.splice(0).at(-1)).toBe('fit');
   await autoForecaster(y.slice(0, 40), { horizon: 2, maxEvaluations: 0, executor });
-  expect(jobs.splice(0).at(-1)).toBe('fit');
+  expect(jobs.splice(0).at(-1)).toBe('settle');
   const options = {
     modelName: 'm',
     modelDir: scratchDir(),

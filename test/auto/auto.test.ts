@@ -94,7 +94,7 @@ test('in a panel, each series gets the model that suits it, and an unseen one ca
 test('a budget, gaps and an abort', async () => {
   const y = Series.from(times(100, (i) => (i % 17 === 0 ? null : i % 4)));
   expect((await autoForecaster(y, { horizon: 4, maxSeconds: 1e-9 })).notes.join(' ')).toMatch(
-    /2 candidates.*Time ran out/,
+    /tried 0 more.*Time ran out/,
   );
   expectClose((await autoForecaster(y, { horizon: 4, ...QUICK })).predict(4).values, [0, 1, 2, 3], 1e-3);
   takeWarnings();
@@ -109,7 +109,7 @@ test('a stopped search gives its best so far; a metric is used, and an executor 
     signal: controller.signal,
     onProgress: ({ done }) => done === 3 && controller.abort(),
   });
-  expect(stopped.notes.join(' ')).toMatch(/3 candidates.*was stopped/);
+  expect(stopped.notes.join(' ')).toMatch(/tried 3 more.*was stopped/);
   expectClose(stopped.predict(5).values, [50, 60, 70, 80, 90], 1.5);
   const options = { horizon: 5, metric: 'smape', point: 'median', ...QUICK };
   const inLine = await autoForecaster(y, options);

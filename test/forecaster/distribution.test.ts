@@ -44,6 +44,7 @@ test.each([
     'a model over lags',
     () => new lagcast.ForecasterRecursiveMultiSeries({ lags: 2, estimator: new lagcast.Ridge() }),
   ],
+  ['the default model', () => lagcast.defaultForecaster({ horizon: 7 })],
 ])('for %s, quantile 0.5 of 300 skewed values is their true median', (_, make) => {
   const model = make().fit(panelOf(6, (seed) => drawn(300, seed, (z) => Math.exp(3 + 0.8 * z))));
   const halves = [...model.predictQuantiles(7).values()].flatMap((frame) => frame.series('q0.5').toArray());

@@ -4,11 +4,9 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ledSales } from '../../bench/generated.js';
 import {
-  autoForecaster,
   BoostingCV,
   backtest,
   Differences,
-  defaultForecaster,
   expanding,
   ForecasterDirect,
   ForecasterEnsemble,
@@ -232,18 +230,8 @@ test('the training handler compares over a horizon that works, and shows a train
 test('what cannot be used is refused', async () => {
   const pastExog = past(100);
   const naive = new ForecasterSeasonalNaive({ seasonLength: 7 });
-  for (const model of [
-    new ForecasterEts({}),
-    naive,
-    defaultForecaster(),
-    new ForecasterEnsemble({ forecasters: [naive] }),
-  ])
+  for (const model of [new ForecasterEts({}), naive, new ForecasterEnsemble({ forecasters: [naive] })])
     expectError(() => model.fit(y(100), { pastExog }), 'UNSUPPORTED', 'cannot use pastExog');
-  await expectRejection(
-    autoForecaster(y(100), { horizon: 3, pastExog }),
-    'UNSUPPORTED',
-    'cannot use pastExog',
-  );
   naive.fit(y(100));
   expectError(() => naive.predict(1, { pastExog }), 'INVALID_OPTION', 'fitted without pastExog');
   expectError(() => naive.update(y(101, 100), { pastExog }), 'INVALID_OPTION', 'fitted without pastExog');

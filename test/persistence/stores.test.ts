@@ -46,3 +46,29 @@ test("a file is kept for every kind of forecaster but a user's own", async () =>
     Object.keys(lagcast).filter((name) => name.startsWith('Forecaster') && !kept.includes(name)),
   ).toEqual(['ForecasterCustom']);
 });
+
+const defaults = fixture('defaults-v1/forecasts.json');
+
+test.each(Object.keys(defaults))(
+  '%s, as 7572133 stored it, forecasts as it did, also when saved again',
+  async (name) => {
+    const model = await lagcast.loadModel(repoPath(`test/fixtures/defaults-v1/${name}.lagcast`));
+    const promo = Array.from({ length: 170 }, (_, i) => Number(i % 11 === 0));
+    const options = name.endsWith('daily')
+      ? { exog: lagcast.Frame.from({ promo }, { start: '2024-01-01', freq: 'D' }) }
+      : {};
+    const said = (own) => ({
+      description: own.describe(),
+      notes: own.notes,
+      forecast: own.predict(6, options).toRecords(),
+    });
+    expect(said(model)).toEqual(defaults[name]);
+    expect(said(await lagcast.modelFromBytes(await lagcast.modelToBytes(model)))).toEqual(defaults[name]);
+    const frames = model.predictInterval(6, { ...options, levels: [80] });
+    for (const frame of frames instanceof Map ? frames.values() : [frames])
+      expect(
+        frame.toRecords().every(({ lo80, forecast, hi80 }) => lo80 <= forecast && forecast <= hi80),
+      ).toBe(true);
+    takeWarnings();
+  },
+);

@@ -43,7 +43,8 @@ export const KINDS = {
   mstl: (options) => new lagcast.ForecasterMstl(options),
   intermittent: (options) => new lagcast.ForecasterIntermittent(options),
   custom: (options) => new lagcast.ForecasterCustom({ model: new RecentMean(), ...options }),
-  default: ({ targetTransforms: _, ...options }) => lagcast.defaultForecaster({ horizon: 6, ...options }),
+  pooled: (options) => new lagcast.ForecasterPooled({ steps: 6, ...options }),
+  default: (options) => lagcast.defaultForecaster({ horizon: 6, ...options }),
   hierarchy: ({ limits, ...options }) =>
     new lagcast.ForecasterHierarchy({ forecaster: KINDS.theta(options), groups: { a: {}, b: {} }, limits }),
 };

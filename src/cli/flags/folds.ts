@@ -1,6 +1,6 @@
 // The flags that lay out a backtest.
 import { type Command, InvalidArgumentError } from 'commander';
-import { MIN_LENGTH } from '../../auto/profile.js';
+import { MIN_LENGTH } from '../../auto/holdout.js';
 import { LagcastError } from '../../core/errors.js';
 import { show } from '../../core/text.js';
 import { CALENDAR_STRIDE, type FoldOptions, planFolds } from '../../evaluation/folds.js';

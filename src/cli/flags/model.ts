@@ -1,21 +1,22 @@
 // The flags that say which model to use, and what they mean in the library's terms.
 
 import { type Command, Option } from 'commander';
-import type { SelectionOptions } from '../../auto/selection.js';
+import type { SelectionOptions } from '../../auto/default-forecaster.js';
 import { LagcastError } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
 import type { BoostingOptions } from '../../estimators/boosting/options.js';
 import { calendarSeasons } from '../../evaluation/seasons.js';
 import type { Covariate } from '../../features/covariate.js';
+import { type CalendarEvent, events } from '../../features/events.js';
 import { holidays } from '../../features/holidays.js';
 import type { Lags } from '../../features/lags.js';
 import { type Location, solar } from '../../features/solar.js';
 import type { Limits } from '../../forecaster/wrappers/limits.js';
-import { defaultForecaster } from '../../index.js';
 import type { Series } from '../../series/series.js';
+import { readEvents } from '../data/event-table.js';
 import { count, decimal, jsonObject, lagList, repeated, splitDates } from './parsers.js';
 
-export const METHODS = ['ets', 'arima', 'theta', 'mstl', 'intermittent', 'trees', 'naive'] as const;
+export const METHODS = ['ets', 'arima', 'theta', 'mstl', 'intermittent', 'pooled', 'trees', 'naive'] as const;
 
 export interface ModelFlags extends Partial<Location> {
   readonly method?: (typeof METHODS)[number];
@@ -36,6 +37,9 @@ export interface ModelFlags extends Partial<Location> {
   readonly country?: string;
   readonly state?: string;
   readonly holidayDates?: readonly string[];
+  /** The rows of the file that --events names. */
+  readonly eventRows?: readonly CalendarEvent[];
+  readonly stockOut?: string;
 }
 
 /** Those that `predict` has no use for, because the saved model holds them. */
@@ -50,6 +54,8 @@ export const FIT_FLAGS = [
   'max',
   'point',
   'repair',
+  'events',
+  'stockOut',
   'latitude',
   'longitude',
 ];
@@ -84,6 +90,11 @@ export function addModelFlags(command: Command): Command {
       'more holidays, past and coming, with commas between',
       repeated(String),
     )
+    .option(
+      '--events <file>',
+      'your own events, past and coming: a table of name, date, and perhaps to, before and after',
+    )
+    .option('--stock-out <column>', 'a column that is not 0 while there was no stock')
     .option('--latitude <degrees>', 'with --longitude, add sunrise, sunset and elevation', decimal)
     .option('--longitude <degrees>', 'east is positive', decimal)
     .option('--lags <lags>', 'use trees over these lags: a count, or a list such as 1,2,24', lagList)
@@ -96,6 +107,17 @@ export function addModelFlags(command: Command): Command {
     .option('--params <json>', 'use trees with these options, such as {"learningRate":0.05}', jsonObject);
 }
 
+/** Reads the file of --events before a command runs, and adds the column of --stock-out to those of --exog. */
+export async function completeModelFlags(_: Command, command: Command): Promise<void> {
+  const {
+    events: path,
+    stockOut,
+    exog = [],
+  } = command.opts<{ events?: string; stockOut?: string; exog?: string[] }>();
+  if (path !== undefined) command.setOptionValue('eventRows', await readEvents(path));
+  if (stockOut !== undefined && !exog.includes(stockOut)) command.setOptionValue('exog', [...exog, stockOut]);
+}
+
 /** The method that the flags name or imply. Undefined for the default model. */
 export function methodOf(flags: ModelFlags): ModelFlags['method'] {
   if (flags.pastExogLags !== undefined && !flags.pastExog)
@@ -103,22 +125,21 @@ export function methodOf(flags: ModelFlags): ModelFlags['method'] {
   const forTrees = (['lags', 'differences', 'params', 'pastExogLags'] as const).find(
     (name) => flags[name] !== undefined,
   );
-  const needsTrees = forTrees ?? (flags.pastExog && !defaultForecaster().setup.model.pastExogSteps);
-  const method = flags.method ?? (needsTrees ? 'trees' : undefined);
-  if (flags.pastExog && method && method !== 'trees')
+  const method = flags.method ?? (forTrees && 'trees');
+  if (flags.pastExog && method && method !== 'trees' && method !== 'pooled')
     throw new LagcastError(
       'INVALID_OPTION',
-      `--past-exog is for trees and the default model, but --method is ${method}. Leave one of them out.`,
+      `--past-exog is for trees, the pooled and the default model, but --method is ${method}. Leave one of them out.`,
     );
   if (forTrees && method !== 'trees')
     throw new LagcastError(
       'INVALID_OPTION',
       `--${forTrees === 'pastExogLags' ? 'past-exog-lags' : forTrees} is for trees, but --method is ${method}. Leave one of them out.`,
     );
-  if (method && flags.point)
+  if (method && (flags.point ?? flags.stockOut))
     throw new LagcastError(
       'INVALID_OPTION',
-      `--point is for the default model, but the flags choose ${method}. Leave it out.`,
+      `--${flags.point ? 'point' : 'stock-out'} is for the default model, but the flags choose ${method}. Leave it out.`,
     );
   return method;
 }
@@ -145,6 +166,7 @@ export function placeCovariates({
   country,
   state,
   holidayDates,
+  eventRows,
   latitude,
   longitude,
 }: ModelFlags): Covariate[] {
@@ -152,6 +174,7 @@ export function placeCovariates({
   const dates = splitDates(holidayDates);
   if ((country ?? state ?? dates) !== undefined)
     covariates.push(holidays({ country, state, ...(dates && { dates }) }));
+  if (eventRows) covariates.push(events(eventRows));
   if (latitude !== undefined || longitude !== undefined)
     covariates.push(solar({ latitude, longitude } as Location));
   return covariates;
@@ -159,7 +182,15 @@ export function placeCovariates({
 
 /** The options of the default model and of autoForecaster. */
 export function selectionOptions(flags: ModelFlags): SelectionOptions {
-  const { horizon, season, point, repair } = flags;
+  const { horizon, season, point, repair, stockOut } = flags;
   const seasons = season === undefined ? undefined : [season].filter((length) => length > 1);
-  return { horizon, seasons, point, repair, covariates: placeCovariates(flags), ...limitsOf(flags) };
+  return {
+    horizon,
+    seasons,
+    point,
+    repair,
+    ...(stockOut !== undefined && { stockOut }),
+    covariates: placeCovariates(flags),
+    ...limitsOf(flags),
+  };
 }

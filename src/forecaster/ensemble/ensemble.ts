@@ -22,6 +22,7 @@ import { withRepairs } from '../repair/with-repairs.js';
 import type { Setup } from '../setup.js';
 import { withRegression } from '../wrappers/regression.js';
 import { type ModelOptions, modelRules, wrapModel } from '../wrappers/wrap.js';
+import { wrapper } from '../wrappers/wrapper.js';
 import { COMBINERS } from './combine.js';
 import { ensembleModel, type Weights } from './ensemble-model.js';
 import { robustModel } from './robust-model.js';
@@ -65,7 +66,9 @@ export class ForecasterEnsemble<Data extends Series | Panel = Series> extends Fo
   }
 
   get notes(): readonly string[] {
-    return this.options.notes ?? [];
+    return (
+      this.options.notes ?? ((this.isFitted && this.setup.model.findings?.(this.fitted.fit)?.notes) || [])
+    );
   }
 }
 
@@ -125,7 +128,7 @@ function configure<Data extends Series | Panel>(given: EnsembleOptions<Data>): S
     options: { ...options, forecasters },
     accepts: [...kinds][0] ?? 'either',
     model,
-    skipsEmpty: options.robust,
+    skipsEmpty: options.robust || (setups.length === 1 && setups[0].skipsEmpty),
   };
 }
 
@@ -152,5 +155,12 @@ function combined(
       'INVALID_OPTION',
       `${NAME}: ${stray} needs robust: true. Set that, or leave it out.`,
     );
+  // One member that chooses for itself is autoForecaster's, and its distribution and its notes are the ensemble's.
+  const [only] = members;
+  if (members.length === 1 && only.findings)
+    return wrapper<unknown[]>(only, {
+      innerFit: ([fit]) => fit,
+      learn: (tracks, like) => [only.learn(tracks, like?.[0])],
+    });
   return ensembleModel(members, weights, combine);
 }

@@ -171,7 +171,7 @@ export function robustModel(
 }
 
 /** A fit to the tracks, less any that the model fails on. Undefined if that leaves none. */
-function learnWherePossible(
+export function learnWherePossible(
   model: Model,
   tracks: readonly Track[],
   like: unknown,

@@ -6,8 +6,8 @@ import { COMBINERS, type Combine } from './combine.js';
 
 /** A member counts only up to so many median absolute deviations from the members' median. */
 const MOST_DEVIATIONS = 8;
-/** A series that has never fallen in so many values is taken for a running total. */
-const RUNNING_TOTAL = 50;
+/** A series that has never fallen in so many values, and has risen so often, is taken for a running total. */
+const [RUNNING_TOTAL, RISES] = [50, 10];
 
 /** What a history allows of the values after it. */
 export interface Envelope {
@@ -19,11 +19,14 @@ export interface Envelope {
 /** The range of the history, widened by half, and further at twice the pace at which the series has crossed it. */
 export function envelopeOf({ track, end }: Origin): Envelope {
   const { values } = track.series;
-  let [least, most, count, last, falls, fastest] = [Infinity, -Infinity, 0, NaN, 0, 0];
+  let [least, most, count, last, falls, rises, fastest] = [Infinity, -Infinity, 0, NaN, 0, 0, 0];
   for (let i = 0; i < end; i++) {
     if (Number.isNaN(values[i])) continue;
     if (values[i] < last) falls++;
-    [least, most, last] = [Math.min(least, values[i]), Math.max(most, values[i]), values[i]];
+    if (values[i] > last) rises++;
+    last = values[i];
+    if (last < least) least = last;
+    if (last > most) most = last;
     count++;
     // A series that has only lately taken off moves faster than its whole history shows.
     if (i >= end - 12) fastest = Math.max(fastest, Math.abs(values[i] - values[i - 12]) / 12 || 0);
@@ -31,7 +34,7 @@ export function envelopeOf({ track, end }: Origin): Envelope {
   const span = most - least;
   const pace = 2 * Math.max(span / count, fastest);
   return {
-    floor: falls === 0 && count >= RUNNING_TOTAL && span > 0 ? last : undefined,
+    floor: falls === 0 && count >= RUNNING_TOTAL && rises >= RISES ? last : undefined,
     hold: (value, step) =>
       clamp(value, least - span / 2 - pace * (step + 1), most + span / 2 + pace * (step + 1)),
   };

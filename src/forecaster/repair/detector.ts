@@ -22,6 +22,13 @@ export interface Detector {
   readonly noise: number;
   /** For daily series, the same without their tails. A dip far beyond it is passed over, however many there are. */
   readonly calm?: number | undefined;
+  /** The next three are the default model's. An ensemble with `repair` goes without, and so keeps its forecasts. */
+  /** For steps within a day, the calendar's seasons. What returns with one is kept, and a shift must outlast them. */
+  readonly cycles?: readonly number[] | undefined;
+  /** Whether runs of zeros are looked at. */
+  readonly seesOutages?: boolean | undefined;
+  /** Whether far values at the very end are passed over. In a series too short to show its season, they may be its peak. */
+  readonly doubtsLast?: boolean | undefined;
 }
 
 /** A value is compared with the median of so many before it. */
@@ -29,11 +36,11 @@ export const WINDOW = 5;
 const MIN_LENGTH = 12;
 
 /** Undefined for a series that is too short or too flat to judge. */
-export function fitDetector(track: Track): Detector | undefined {
+export function fitDetector(track: Track, given?: readonly number[]): Detector | undefined {
   const { values } = track.series;
   const known = observed(values);
   if (known.length < MIN_LENGTH || !(variance(known) > 0)) return undefined;
-  const seasons = seasonsOf(track);
+  const seasons = given ?? seasonsOf(track);
   if (isSparse(values, seasons)) {
     // Any demand is a surprise here, so only one far above the others counts.
     const demands = known.filter((value) => value > 0);
@@ -58,16 +65,22 @@ export function adjustedValues(
 
 /** How far each adjusted value lies from what those before it suggest. NaN where it is missing, or too few come before. */
 export function surprisesOf(adjusted: Float64Array, slope: number): Float64Array {
-  const recent: number[] = [];
-  const sorted = new Float64Array(WINDOW);
-  return adjusted.map((value, i) => {
-    if (Number.isNaN(value)) return NaN;
-    const level = value - slope * i;
-    const isFull = recent.length === WINDOW;
-    if (isFull) sorted.set(recent);
-    if (recent.push(level) > WINDOW) recent.shift();
-    return isFull ? level - sorted.sort()[WINDOW >> 1] : NaN;
-  });
+  const surprises = new Float64Array(adjusted.length).fill(NaN);
+  const recent = new Float64Array(WINDOW);
+  for (let i = 0, seen = 0; i < adjusted.length; i++) {
+    if (Number.isNaN(adjusted[i])) continue;
+    const level = adjusted[i] - slope * i;
+    if (seen >= WINDOW) surprises[i] = level - medianOfFive(recent);
+    recent[seen++ % WINDOW] = level;
+  }
+  return surprises;
+}
+
+/** The least and the greatest of the first four cannot be the median, which leaves that of three. */
+function medianOfFive(values: Float64Array): number {
+  const low = Math.max(Math.min(values[0], values[1]), Math.min(values[2], values[3]));
+  const high = Math.min(Math.max(values[0], values[1]), Math.max(values[2], values[3]));
+  return Math.max(Math.min(low, high), Math.min(Math.max(low, high), values[4]));
 }
 
 /** `unevenness` is how much the surprises differ in size between the high values and the low, as a log ratio. */

@@ -1,14 +1,16 @@
 // One-off events in a history. Each starts with a value far from those before it. If the series comes back it was a spike
 // or a slump, and if not, a shift of level.
 import { median, observed, quantileOfSorted, range, sum, tabulate } from '../../core/numeric.js';
-import type { Track } from '../../evaluation/track.js';
+import { RecentCache } from '../../core/recent-cache.js';
+import { type Track, withValues } from '../../evaluation/track.js';
 import { meanStep } from '../../series/align.js';
 import { DAY } from '../../series/civil.js';
 import { exogOver } from '../wrappers/covariate-columns.js';
 import { adjustedValues, type Detector, surprisesOf, WINDOW } from './detector.js';
+import { outagesOf, type Run, recurs } from './outages.js';
 
 export interface Break {
-  readonly kind: 'spike' | 'episode' | 'shift' | 'dip';
+  readonly kind: 'spike' | 'episode' | 'shift' | 'dip' | 'outage';
   /** Positions. A shift has only `from`, which `to` repeats. */
   readonly from: number;
   readonly to: number;
@@ -18,38 +20,66 @@ export interface Break {
   readonly expected: number;
 }
 
-/** In units of the detector's noise: what starts a break, and how near the old course ends it. */
-const [FAR, NEAR] = [6, 2.5];
+/** In units of the detector's noise: what starts a break, how near the old course ends it, and from where a last value is doubted. */
+const [FAR, NEAR, DOUBTED] = [6, 2.5, 4];
 /** How deep a dip is, in units of the calm days' noise, and the share of days past which dips are ordinary. */
 const [DIP, MOST_DIPS] = [4, 0.08];
 export const YEAR = 365.25 * DAY;
 
 /** Returns the breaks in the values before any position. Values from that position on have no say. */
 export function breakFinder(track: Track, detector: Detector): (end: number) => Break[] {
+  const finders = new RecentCache(2);
+  return (end) => {
+    const outages = detector.seesOutages ? outagesOf(track, end) : [];
+    const others = finders.get(JSON.stringify(outages), () =>
+      departureFinder(without(track, outages), detector),
+    )(end);
+    const zeros = outages.map((run): Break => ({ kind: 'outage', ...run, size: -1, expected: NaN }));
+    return [...zeros, ...others].sort((a, b) => a.from - b.from);
+  };
+}
+
+/** The track with some runs missing. */
+export function without(track: Track, runs: readonly Run[]): Track {
+  if (runs.length === 0) return track;
+  const values = track.series.values.slice();
+  for (const { from, to } of runs) values.fill(NaN, from, to);
+  return withValues(track, values);
+}
+
+function departureFinder(track: Track, detector: Detector): (end: number) => Break[] {
   const adjusted = adjustedValues(track, detector);
   const surprises = surprisesOf(adjusted, detector.slope);
   const starts = range(adjusted.length).filter((at) => isFar(surprises, at, detector.noise));
-  const { calm = Infinity } = detector;
+  const { calm = Infinity, cycles = [] } = detector;
   const lows = range(adjusted.length).filter(
     (at) => surprises[at] < -DIP * calm && !(surprises[at] > -DIP * recentNoise(surprises, at)),
   );
   const isExplained = starts.length + lows.length > 0 ? explainer(track) : undefined;
   return (end) => {
     const found: Break[] = [];
+    const last =
+      detector.doubtsLast && Math.abs(surprises[end - 1]) > DOUBTED * detector.noise ? [end - 1] : [];
     let next = 0;
-    for (const from of starts) {
-      if (from < next || from >= end) continue;
+    for (const from of [...starts.filter((at) => at < end), ...last]) {
+      if (from < next) continue;
       const one = follow(adjusted.subarray(0, end), from, adjusted[from] - surprises[from], detector);
       // The values after a break are compared with a window that still holds it.
       next = (one?.to ?? from + 1) + (one?.kind === 'spike' ? 0 : WINDOW);
       if (one) found.push(one);
     }
-    const oneOffs = found.filter((one) => isOneOff(one, found, surprises.subarray(0, end), track));
+    const isDoubted = ({ kind, to }: Break): boolean =>
+      detector.doubtsLast === true && kind === 'spike' && to === end && found.length === 1;
+    const isUsual = (one: Break): boolean =>
+      one.kind === 'shift' ? cycles.some((cycle) => end - one.from < cycle) : recurs(one, found, cycles);
+    const oneOffs = found.filter(
+      (one) => isDoubted(one) || (!isUsual(one) && isOneOff(one, found, surprises.subarray(0, end), track)),
+    );
     const free = lows.filter(
       (at) => at < end && !oneOffs.some(({ from, to }) => at >= from && at < to + WINDOW),
     );
     const dips = briefDips(adjusted.subarray(0, end), surprises, free, { ...detector, noise: calm });
-    return [...oneOffs, ...dips].filter(({ from }) => !isExplained?.(from)).sort((a, b) => a.from - b.from);
+    return [...oneOffs, ...dips].filter(({ from }) => !isExplained?.(from));
   };
 }
 
@@ -97,7 +127,7 @@ function follow(
   adjusted: Float64Array,
   from: number,
   expected: number,
-  { slope, noise }: Detector,
+  { slope, noise, doubtsLast }: Detector,
 ): Break | undefined {
   const departure = (at: number): number => adjusted[at] - expected - slope * (at - from);
   const sign = Math.sign(departure(from));
@@ -110,11 +140,13 @@ function follow(
     if (size > peak) peak = size;
   }
   const since = observed(tabulate(Math.min(WINDOW, adjusted.length - from), (k) => departure(from + k)));
-  if (since.length === 1) {
+  if (since.length === 1 || (since.length === 2 && doubtsLast)) {
     // The latest value may be the first of a new level, unless it is beyond anything that the series has done.
     const before = observed(adjusted.subarray(0, from)).sort();
     const isWild = peak > quantileOfSorted(before, 0.99) - quantileOfSorted(before, 0.01) + FAR * noise;
-    return isWild ? { kind: 'spike', from, to: from + 1, size: sign * peak, expected } : undefined;
+    return isWild || doubtsLast
+      ? { kind: 'spike', from, to: from + since.length, size: sign * peak, expected }
+      : undefined;
   }
   const size = median(since);
   const isSteady = since.length >= 3 && since.every((value) => Math.abs(value - size) < 0.4 * Math.abs(size));

@@ -38,23 +38,7 @@ export function withRepairs(model: Model): Model<RepairedFit> {
       (group, track) => {
         const detector = detectors.get(track.id);
         if (!detector) return group;
-        const breaksBefore = breakFinder(track, detector);
-        // Origins with the same breaks share a track, which lets the model go on from one to the next.
-        const repaired = new RecentCache(4);
-        return group.map((origin) => {
-          const breaks = breaksBefore(origin.end);
-          const untold = breaks.filter(
-            ({ from }) => track.series.index.timeAt(from) > (ends.get(track.id) ?? -Infinity),
-          );
-          if (!origin.isTest) warnOfBreaks([{ track, breaks: untold }]);
-          return {
-            ...origin,
-            track: repaired.get(
-              JSON.stringify(breaks.map((one) => [one, isHistoryEnough(one.from, origin.end, detector)])),
-              () => mended(track, detector, breaks, origin.end),
-            ),
-          };
-        });
+        return repairedOrigins(group, detector, ends.get(track.id));
       },
     );
   const breaksOf = ({ detectors }: RepairedFit, track: Track): Break[] => {
@@ -94,8 +78,23 @@ export function withRepairs(model: Model): Model<RepairedFit> {
   });
 }
 
+/** Origins of one track, each without the breaks before it. Those after the time `told` are warned of. */
+export function repairedOrigins(origins: readonly Origin[], detector: Detector, told = -Infinity): Origin[] {
+  const [{ track }] = origins;
+  const breaksBefore = breakFinder(track, detector);
+  // Origins with the same breaks share a track, which lets the model go on from one to the next.
+  const repaired = new RecentCache(4);
+  return origins.map((origin) => {
+    const breaks = breaksBefore(origin.end);
+    const untold = breaks.filter(({ from }) => track.series.index.timeAt(from) > told);
+    if (!origin.isTest) warnOfBreaks([{ track, breaks: untold }]);
+    const key = JSON.stringify(breaks.map((one) => [one, isHistoryEnough(one.from, origin.end, detector)]));
+    return { ...origin, track: repaired.get(key, () => mended(track, detector, breaks, origin.end)) };
+  });
+}
+
 /** A track without its breaks. */
-export function repair(track: Track): Repair & { detector: Detector | undefined } {
+function repair(track: Track): Repair & { detector: Detector | undefined } {
   const detector = fitDetector(track);
   const breaks = detector ? breakFinder(track, detector)(track.series.length) : [];
   return { detector, breaks, track: mended(track, detector, breaks) };
@@ -121,7 +120,7 @@ function mended(
     for (let at = from; at < to; at++) {
       const level = expected + slope * (at - from);
       // A value of 0 or less has no logarithm to be moved from.
-      if (isLog && values[at] <= 0) values[at] = NaN;
+      if (kind === 'outage' || (isLog && values[at] <= 0)) values[at] = NaN;
       else move(at, level - adjusted[at]);
     }
   }
@@ -132,7 +131,7 @@ function isHistoryEnough(from: number, end: number, { seasonal }: Detector): boo
   return end - from >= Math.max(from, 3 * seasonal.length, 30);
 }
 
-function warnOfBreaks(repairs: readonly Repair[]): void {
+export function warnOfBreaks(repairs: readonly Repair[]): void {
   const only = (isDip: boolean): Repair[] =>
     repairs.map(({ track, breaks }) => ({
       track,
@@ -160,6 +159,10 @@ function warnOfOneOffs(all: readonly Repair[]): void {
   const { index, values } = first.track.series;
   const words = first.breaks.toReversed().map(({ kind, from, to, size }) => {
     if (kind === 'shift') return `a shift of level at ${index.label(from)}`;
+    if (kind === 'outage')
+      return to - from === 1
+        ? `a zero at ${index.label(from)}`
+        : `zeros from ${index.label(from)} to ${index.label(to - 1)}`;
     if (to - from === 1)
       return `a ${size > 0 ? 'spike' : 'dip'} of ${showNumber(values[from], 6)} at ${index.label(from)}`;
     return `a ${size > 0 ? 'surge' : 'slump'} from ${index.label(from)} to ${index.label(to - 1)}`;

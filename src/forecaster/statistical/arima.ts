@@ -85,7 +85,7 @@ function configure(given: ArimaOptions): Setup<ArimaOptions> {
 }
 
 /** A long season is taken out by STL first, unless an order is stated. */
-function arimaModel(seasons: readonly number[], options: ArimaOptions): Model {
+export function arimaModel(seasons: readonly number[], options: ArimaOptions): Model {
   const [seasonLength = 1] = seasons;
   const { order, seasonalOrder, constant, search } = options;
   if (seasonLength > LONGEST_SEASON && !order && !seasonalOrder)

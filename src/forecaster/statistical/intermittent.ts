@@ -1,5 +1,6 @@
 import { checkOptions, number, oneOf } from '../../core/options.js';
 import { register } from '../../core/state.js';
+import type { Model } from '../../evaluation/model.js';
 import type { Panel } from '../../series/panel.js';
 import type { Series } from '../../series/series.js';
 import { fitIntermittent, intermittent, intermittentQuantile } from '../../statistical/intermittent.js';
@@ -37,21 +38,23 @@ function configure(given: IntermittentOptions): Setup<IntermittentOptions> {
     method: oneOf(...METHODS, 'auto'),
     alpha: number({ above: 0, max: 1 }),
   });
-  const { method, alpha } = options;
-  const model = stateModel({
-    model: intermittent,
-    seasonLength: 1,
-    fit: (values) => fitIntermittent(values, { method, alpha }),
-    quantile: intermittentQuantile,
-  });
   return {
     options,
     accepts: 'either',
     // Adding a regression's effect would make its counts fractional, so exog is left alone.
-    model: wrapModel(perSeries(model), options, { ignoresExog: true }),
+    model: wrapModel(perSeries(intermittentModel(options)), options, { ignoresExog: true }),
     space: {
       method: { type: 'choice', values: METHODS },
       alpha: { type: 'float', low: 0.02, high: 0.5, log: true },
     },
   };
+}
+
+export function intermittentModel({ method, alpha }: IntermittentOptions): Model {
+  return stateModel({
+    model: intermittent,
+    seasonLength: 1,
+    fit: (values) => fitIntermittent(values, { method, alpha }),
+    quantile: intermittentQuantile,
+  });
 }

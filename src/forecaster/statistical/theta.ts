@@ -1,5 +1,6 @@
 import { checkOptions, oneOf } from '../../core/options.js';
 import { register } from '../../core/state.js';
+import type { Model } from '../../evaluation/model.js';
 import type { Panel } from '../../series/panel.js';
 import type { Series } from '../../series/series.js';
 import { fitTheta, theta } from '../../statistical/theta.js';
@@ -32,14 +33,19 @@ function configure(given: ThetaOptions): Setup<ThetaOptions> {
     ...seasonRules,
     variant: oneOf('standard', 'dynamic', 'auto'),
   });
-  const { variant } = options;
-  const model = bySeasons(statedSeasons(options), ([seasonLength = 1]) =>
-    stateModel({ model: theta, seasonLength, fit: (values) => fitTheta(values, { seasonLength, variant }) }),
-  );
+  const model = bySeasons(statedSeasons(options), (seasons) => thetaModel(seasons, options.variant));
   return {
     options,
     accepts: 'either',
     model: wrapModel(model, options),
     space: { variant: { type: 'choice', values: ['standard', 'dynamic'] } },
   };
+}
+
+export function thetaModel([seasonLength = 1]: readonly number[], variant: ThetaOptions['variant']): Model {
+  return stateModel({
+    model: theta,
+    seasonLength,
+    fit: (values) => fitTheta(values, { seasonLength, variant }),
+  });
 }

@@ -103,6 +103,7 @@ export function wrapper<Fit = unknown>(model: Model, changes: Changes<Fit>): Mod
     importances: model.importances && ((fit) => model.importances?.(innerFit(fit)) ?? new Map()),
     featureNames: model.featureNames && ((fit) => model.featureNames?.(innerFit(fit)) ?? []),
     describe: model.describe && ((fit, id) => model.describe?.(innerFit(fit), id) as string),
+    findings: model.findings && ((fit, id) => model.findings?.(innerFit(fit), id)),
     recursion: recursion && {
       inSampleResiduals: (fit, track) => recursion.inSampleResiduals(innerFit(fit), track),
       residualOf: (fit, origin, forecast) => recursion.residualOf(innerFit(fit), origin, forecast),

@@ -24,6 +24,8 @@ export function featureInWords(name: string, index: TimeIndex, columns: readonly
       ? `${span.name === 'hour' ? 'an' : 'a'} ${span.name} earlier`
       : `${span.count} ${span.name}s earlier`;
   }
+  if (name === 'season_year') return 'Yearly season';
+  if (name.startsWith('holiday_name=')) return name.slice('holiday_name='.length);
   if (/^holiday(_|$)|^days_(to|since)_holiday$/.test(name)) return 'Holidays';
   if (/^(month_end|\w+_of_month)$/.test(name)) return 'Day of the month';
   return name === 'trend' ? 'Trend' : name.replace(/_(sin|cos)\d*$/, '');

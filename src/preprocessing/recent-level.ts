@@ -1,7 +1,7 @@
 import { Configured } from '../core/configured.js';
 import { concat } from '../core/numeric.js';
 import { register } from '../core/state.js';
-import type { TargetTransform } from '../preprocessing/transform.js';
+import type { TargetTransform } from './transform.js';
 
 /**
  * Each value less the mean of the `window` before it. Like a difference it lets a model follow the level wherever it
