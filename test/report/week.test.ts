@@ -4,6 +4,7 @@ import {
   compare,
   defaultForecaster,
   ForecasterSeasonalNaive,
+  Frame,
   Series,
   scoreForecasts,
   toSvg,
@@ -31,6 +32,20 @@ test('a forecast lists what its fit repaired', () => {
   expect(blockOf(pageOf('test', forecaster, { steps: 1 }), 'Repairs').items).toEqual([
     expect.stringMatching(/spike of 900 at 2022-07-01.*recur\.$/),
   ]);
+});
+
+test('a forecast says what a promotion is worth', () => {
+  const M = { start: '2020-01-01', freq: 'MS' };
+  const promo = Array.from({ length: 61 }, (_, i) => Number(i % 5 === 0));
+  const exog = Frame.from({ promo }, M);
+  const sales = Series.from(
+    Array.from(normals(60, 4), (z, i) => (100 + z) * (1 + 0.4 * promo[i])),
+    M,
+  );
+  const page = pageOf('test', defaultForecaster({ horizon: 1 }).fit(sales, { exog }), { steps: 1, exog });
+  takeWarnings();
+  const [[driver, , percent]] = blockOf(page, 'What the drivers are worth').rows;
+  expect([driver, Math.abs(percent - 40) < 3]).toEqual(['promo', true]);
 });
 
 test('a backtest, a comparison and scores show the metrics that were asked for', async () => {

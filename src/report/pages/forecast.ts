@@ -92,7 +92,7 @@ export function forecastSections(forecaster: Forecaster, request: ForecastReques
         ...(explanations[i]?.contributions.columns.length
           ? explanationCharts(explanations[i], tracks[i].exog?.columns)
           : []),
-        ...effectsTable(forecaster, id),
+        ...effectsTable(forecaster, tracks[i]),
         ...componentCharts(series, room.points),
         ...(scored?.classifies ? [confusionTable(scored)] : []),
         numbersTable(shown),

@@ -1,5 +1,6 @@
 // What a report says of the model behind a forecast.
 
+import type { Track } from '../../evaluation/track.js';
 import type { Forecaster } from '../../forecaster/forecaster.js';
 import { describeSeries } from '../../forecaster/summary.js';
 import type { Block } from '../charts/blocks.js';
@@ -14,22 +15,12 @@ export function modelNotes(forecaster: Forecaster, id: string): Block {
   return { kind: 'notes', title: 'Model', items };
 }
 
-interface Effect {
-  readonly driver: string;
-  readonly change: string;
-  readonly share: number;
-}
-
 /** What each driver is worth, where the model can say. */
-export function effectsTable(
-  forecaster: Forecaster & { effects?(id?: string): readonly Effect[] },
-  id: string,
-): Block[] {
-  const rows = (forecaster.effects?.(id || undefined) ?? []).map(({ driver, change, share }) => [
-    driver,
-    change,
-    Math.round(1000 * share) / 10,
-  ]);
+export function effectsTable({ setup, fitted }: Forecaster, track: Track): Block[] {
+  // A series of a hierarchy that is only added up or shared out has no effects of its own.
+  if (setup.model.coherence?.isBase(track) === false) return [];
+  const effects = setup.model.findings?.(fitted.fit, track.id || undefined)?.effects ?? [];
+  const rows = effects.map(({ driver, change, share }) => [driver, change, Math.round(1000 * share) / 10]);
   const note = 'The change in the forecast, with all else as usual.';
   return rows.length > 0
     ? [
