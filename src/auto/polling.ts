@@ -6,7 +6,7 @@ import { gridOf, keepPositive, meanAt, NODES, SCORES } from '../evaluation/quant
 import { DATA_FAULTS, forecastWherePossible, unless } from '../evaluation/scoring.js';
 import { historyLength, type Origin, sliceTrack, type Track } from '../evaluation/track.js';
 import { type Preparation, View } from '../forecaster/effects/prepared.js';
-import { envelopeOf } from '../forecaster/ensemble/safeguards.js';
+import { type Envelope, envelopeOf } from '../forecaster/ensemble/safeguards.js';
 import { type Context, preparationSettings } from './context.js';
 import type { Member } from './members.js';
 
@@ -29,6 +29,7 @@ export class Poll {
   readonly origins: readonly Origin[];
   readonly repaired: readonly Origin[];
   readonly #preparation: Preparation;
+  readonly #envelopes = new Map<Track, Map<number, Envelope>>();
 
   constructor(origins: readonly Origin[], preparation: Preparation, context: Context) {
     const [{ track: whole }] = origins;
@@ -84,6 +85,14 @@ export class Poll {
       : (value, at) => value + pattern[at];
   }
 
+  /** Members that read alike share one, which takes a pass over the history. */
+  #envelopeOf(origin: Origin): Envelope {
+    const known = this.#envelopes.get(origin.track) ?? new Map<number, Envelope>();
+    const envelope = known.get(origin.end) ?? envelopeOf(origin);
+    this.#envelopes.set(origin.track, known.set(origin.end, envelope));
+    return envelope;
+  }
+
   /** `forecasts` are a member's, of `origins`, which `originsFor` gave. */
   toVotes(
     member: Member,
@@ -99,7 +108,7 @@ export class Poll {
       if (!forecast) return undefined;
       const origin = origins[i];
       const { end, steps } = origin;
-      const { hold } = envelopeOf(
+      const { hold } = this.#envelopeOf(
         within ? { ...origin, track: this.view.read(this.repaired[i].track, 'seasonless') } : origin,
       );
       const grid = forecast.quantile

@@ -1,4 +1,5 @@
 // Small positive definite systems in flat arrays, for fits that solve thousands of them. ml-matrix allocates too much for that.
+import { dotAt } from './numeric.js';
 
 /** Turns the lower triangle of `matrix`, which has `size` rows, into its Cholesky factor. */
 export function factorize(matrix: Float64Array, size: number): Float64Array {
@@ -6,8 +7,7 @@ export function factorize(matrix: Float64Array, size: number): Float64Array {
     const row = i * size;
     for (let j = 0; j <= i; j++) {
       const other = j * size;
-      let rest = matrix[row + j];
-      for (let k = 0; k < j; k++) rest -= matrix[row + k] * matrix[other + k];
+      const rest = matrix[row + j] - dotAt(matrix, row, matrix, other, j);
       // A direction that rounding has lost gets next to no weight.
       if (j === i) matrix[row + i] = Math.sqrt(Math.max(rest, 1e-13 * matrix[row + i], 1e-200));
       else matrix[row + j] = rest / matrix[other + j];
@@ -39,14 +39,12 @@ export function inverseEntries(factor: Float64Array, size: number): (i: number, 
   for (let j = 0; j < size; j++) {
     const column = j * size;
     for (let i = j; i < size; i++) {
-      let rest = i === j ? 1 : 0;
-      for (let k = j; k < i; k++) rest -= factor[i * size + k] * columns[column + k];
+      const rest = (i === j ? 1 : 0) - dotAt(factor, i * size + j, columns, column + j, i - j);
       columns[column + i] = rest / factor[i * size + i];
     }
   }
   return (i, j) => {
-    let total = 0;
-    for (let k = Math.max(i, j); k < size; k++) total += columns[i * size + k] * columns[j * size + k];
-    return total;
+    const from = Math.max(i, j);
+    return dotAt(columns, i * size + from, columns, j * size + from, size - from);
   };
 }

@@ -115,6 +115,23 @@ export function dot(a: Float64Array, b: Float64Array): number {
   return total;
 }
 
+/** The dot product of `count` values from a position in each. Four sums run side by side, so that none waits for the last addition. */
+export function dotAt(a: Float64Array, i: number, b: Float64Array, j: number, count: number): number {
+  let first = 0;
+  let second = 0;
+  let third = 0;
+  let fourth = 0;
+  let k = 0;
+  for (; k + 3 < count; k += 4) {
+    first += a[i + k] * b[j + k];
+    second += a[i + k + 1] * b[j + k + 1];
+    third += a[i + k + 2] * b[j + k + 2];
+    fourth += a[i + k + 3] * b[j + k + 3];
+  }
+  for (; k < count; k++) first += a[i + k] * b[j + k];
+  return first + second + third + fourth;
+}
+
 /** The median of the values other than NaN. NaN if there are none. */
 export function median(values: Float64Array): number {
   return quantileOf(values, 0.5);

@@ -1,5 +1,5 @@
 // The one rule for seasons.
-import { concat, dot, mean, observed, range, spreadOver, tabulate } from '../core/numeric.js';
+import { concat, dot, dotAt, mean, observed, range, spreadOver, tabulate } from '../core/numeric.js';
 import { meanStep } from '../series/align.js';
 import { DAY } from '../series/civil.js';
 import type { Series } from '../series/series.js';
@@ -98,26 +98,10 @@ function autocorrelations(sample: readonly Float64Array[], lags: readonly number
   const means = new Float64Array(lags.length);
   for (const values of varying) {
     const scale = 1 / dot(values, values) / varying.length;
-    for (const [k, lag] of lags.entries()) means[k] += scale * laggedProduct(values, lag);
+    for (const [k, lag] of lags.entries())
+      means[k] += scale * dotAt(values, lag, values, 0, values.length - lag);
   }
   return means;
-}
-
-/** Four sums side by side, so that none waits for the last addition. */
-function laggedProduct(values: Float64Array, lag: number): number {
-  let a = 0;
-  let b = 0;
-  let c = 0;
-  let d = 0;
-  let i = lag;
-  for (; i + 3 < values.length; i += 4) {
-    a += values[i] * values[i - lag];
-    b += values[i + 1] * values[i + 1 - lag];
-    c += values[i + 2] * values[i + 2 - lag];
-    d += values[i + 3] * values[i + 3 - lag];
-  }
-  for (; i < values.length; i++) a += values[i] * values[i - lag];
-  return a + b + c + d;
 }
 
 function differenced(values: Float64Array, lag: number): Float64Array {

@@ -147,12 +147,8 @@ function withOccasions(
   const tried = new Set(given.map(nameOf));
   let kept: { occasion: Occasion; term: EffectTerm }[] = [];
   let solution = first;
-  const refit = (): Solution =>
-    regress(
-      { ...problem, terms: [...problem.terms, ...kept.map(({ term }) => term)] },
-      LATER_ROUNDS,
-      solution,
-    );
+  const refit = (rounds = LATER_ROUNDS): Solution =>
+    regress({ ...problem, terms: [...problem.terms, ...kept.map(({ term }) => term)] }, rounds, solution);
   for (let wave = 0; wave < WAVES; wave++) {
     const likely = likelyOccasions(all, solution, tried, WAVE_SIZE);
     if (likely.length === 0) break;
@@ -178,5 +174,5 @@ function withOccasions(
     if (kept.length < count) solution = refit();
   }
   // The variances of the first rounds are still settling.
-  return { solution: solution === first ? refit() : solution, added: kept };
+  return { solution: solution === first ? refit(2) : solution, added: kept };
 }

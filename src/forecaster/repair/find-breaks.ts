@@ -172,9 +172,10 @@ function isOneOff(one: Break, all: readonly Break[], surprises: Float64Array, tr
   if (otherYears.some((at) => around(at).some((size) => size / one.size > 0.5))) return false;
   if (otherYears.length > 0 || one.kind === 'shift') return true;
   // With no other year to compare with, it may be the season's own peak. Only a gross or a brief one is taken out.
-  const ratio = Math.abs(values[one.from] / median(values.subarray(0, surprises.length)));
   const isBrief = step < 7 * DAY && (one.kind === 'spike' || surprises.length * step < 0.75 * YEAR);
-  return isBrief || ratio > 4 || ratio < 1 / 4;
+  if (isBrief) return true;
+  const ratio = Math.abs(values[one.from] / median(values.subarray(0, surprises.length)));
+  return ratio > 4 || ratio < 1 / 4;
 }
 
 /** Returns whether a column of exog is out of the ordinary at a position, beside its values before it. */
