@@ -87,7 +87,8 @@ export function* searchFurther(
           0.01,
         )
       : [];
-    onProgress?.({ done: ++done, total: candidates.length + maxEvaluations });
+    done++;
+    onProgress?.({ done, total: candidates.length + maxEvaluations });
     const trials = found?.map((each) => each.get(name)) ?? [];
     const errors = trials.flatMap((trial, i) =>
       trial ? mean(observed(pointErrors(holdouts[i], trial.errors, isMedian, metric))) : [],
