@@ -33,7 +33,7 @@ export interface BlendFit {
   readonly summary: Summary;
 }
 
-/** Every member is tested on a sample of about so many values, within these counts of series. */
+/** Every member is tested on a sample of about so many values, within these counts of series. A search takes three times as many values. */
 const [SAMPLE_VALUES, LEAST_SAMPLE, MOST_SAMPLE] = [40_000, 48, 400];
 /** A job takes series with about so many values in all. */
 const CHUNK_VALUES = 12_000;
@@ -71,7 +71,7 @@ export function* fitPlan(tracks: readonly Track[], settings: Settings, search?: 
     return series.map((one, i) => ({ ...one, trials: trials[i] }));
   }
   const drawn = new Set(
-    spreadOver(all, clamp((SAMPLE_VALUES * context.count) / context.total, LEAST_SAMPLE, MOST_SAMPLE)),
+    spreadOver(all, clamp(((search ? 3 : 1) * SAMPLE_VALUES * context.count) / context.total, LEAST_SAMPLE, MOST_SAMPLE)),
   );
   const first = yield* tested([...drawn], []);
   const found =

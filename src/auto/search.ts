@@ -1,5 +1,5 @@
 // What autoForecaster adds to the default's fit: more candidates on the same holdout, which join only on evidence.
-import { mean, observed, sum, variance } from '../core/numeric.js';
+import { concat, mean, observed, sum, variance } from '../core/numeric.js';
 import type { Metric } from '../evaluation/metrics.js';
 import { batch, type Plan } from '../execution/plan.js';
 import { SurrogateOptimizer } from '../optimizer/optimizer.js';
@@ -37,7 +37,8 @@ interface Result extends Candidate {
 }
 
 /** The best so many candidates are put to the blend. They join if it gains this share, by so many standard errors. */
-const [MOST_GUESTS, LEAST_GAIN, LEAST_SCORE] = [6, 0.01, 2];
+const [MOST_GUESTS, LEAST_GAIN, LEAST_SCORE] = [8, 0.01, 2];
+const GUEST_PRIOR = 1.5;
 
 export function* searchFurther(
   {
@@ -64,7 +65,7 @@ export function* searchFurther(
     ...context,
     guests: new Map([
       ...context.guests,
-      ...guests.map(({ name, forecaster }) => [name, { forecaster, prior: 0.7, reads: 'adjusted' }] as const),
+      ...guests.map(({ name, forecaster }) => [name, { forecaster, prior: GUEST_PRIOR, reads: 'adjusted' }] as const),
     ]),
   });
   // What is left of the default's fit takes about as long as its start did, and each guest is fitted once more.
@@ -135,7 +136,8 @@ export function* searchFurther(
     ]),
   }));
   const [before, after] = [lossesOf(sample, context), lossesOf(joined, wider)];
-  const gains = observed(Float64Array.from(before, (loss, i) => (loss - after[i]) / mean(before)));
+  // Each as a share of its series' loss, so that the noisiest series do not drown the rest.
+  const gains = observed(concat(before.map((own, i) => own.map((loss, k) => (2 * (loss - after[i][k])) / (mean(own) + mean(after[i]))))));
   const tests = mean(holdouts.flatMap((holdout) => holdout?.evidence ?? [])) * Math.min(sample.length, 30);
   const isProved =
     mean(gains) >
@@ -162,7 +164,7 @@ export function* searchFurther(
   };
 
   /** The blend's loss at each origin, under weights from the other half of its series' origins. */
-  function lossesOf(tested: readonly Tested[], own: Context): number[] {
+  function lossesOf(tested: readonly Tested[], own: Context): number[][] {
     const evidence = tested.map((series) => evidenceOf(series, own, dropped));
     // The panel's word on a series comes from the other half of the series.
     const tilts = [1, 0].map((other) =>
@@ -171,7 +173,7 @@ export function* searchFurther(
         isMedian,
       ),
     );
-    return evidence.flatMap((one, i) => {
+    return evidence.map((one, i) => {
       if (sample[i].trials.size === 0) return [];
       const errors = crossErrors(one, tilts[i % 2], isMedian);
       return [
