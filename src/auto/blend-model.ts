@@ -164,7 +164,7 @@ function forecastsOf({ context, shared }: BlendFit, ballots: readonly Ballot[]):
       return seat ? [{ ...seat, all: votesOf(member, seat.fit, [poll])[0] }] : [];
     }),
   );
-  for (const member of sharedMembers(context)) {
+  for (const member of sharedMembers(context).filter(({ name }) => shared.has(name))) {
     const places = [...ballots.keys()].filter((b) => ballots[b].own.members.has(member.name));
     const all = votesOf(
       member,
@@ -232,15 +232,17 @@ function fittedOf(fit: BlendFit, track: Track): Float64Array {
   );
   const isSeated = ({ name }: Member): boolean => own.members.has(name);
   const local = localMembers(own.profile).filter(isSeated);
-  const columns = (local.length > 0 ? local : sharedMembers(fit.context).filter(isSeated)).flatMap(
-    (member) => {
-      const { weight = 0, fit: learnt = fit.shared.get(member.name) } = own.members.get(member.name) ?? {};
-      const values = warningLimit(0)(() =>
-        unless(DATA_FAULTS, () => member.model.fitted(learnt, [poll.read(member)])[0]),
-      );
-      return values ? [{ weight, values: values.map(poll.restorer(member)) }] : [];
-    },
-  );
+  const columns = (
+    local.length > 0
+      ? local
+      : sharedMembers(fit.context).filter((member) => isSeated(member) && fit.shared.has(member.name))
+  ).flatMap((member) => {
+    const { weight = 0, fit: learnt = fit.shared.get(member.name) } = own.members.get(member.name) ?? {};
+    const values = warningLimit(0)(() =>
+      unless(DATA_FAULTS, () => member.model.fitted(learnt, [poll.read(member)])[0]),
+    );
+    return values ? [{ weight, values: values.map(poll.restorer(member)) }] : [];
+  });
   return fitted.map((_, at) => {
     let [total, weights] = [0, 0];
     for (const { weight, values } of columns)

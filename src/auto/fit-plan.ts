@@ -51,15 +51,21 @@ export function* fitPlan(tracks: readonly Track[], settings: Settings, search?: 
   const preparations = (yield* batch(prepareJob, { context, priors }, chunked(tracks), 0.3)).flat();
   const all = tracks.map((track, i): Prepared => ({ track, ...preparations[i] }));
 
-  const names = sharedMembers(context).map(({ name }) => name);
-  const requests = [false, true].flatMap((isEarly) =>
-    names.map((name) => sharedRequest(name, isEarly, all, context)),
-  );
-  const learnt = yield* batch(sharedJob, context, requests, clamp(100 / tracks.length, 0.1, 0.6));
-  const [shared, early] = [0, names.length].map(
-    (from) => new Map(names.flatMap((name, k) => (learnt[from + k] ? [[name, learnt[from + k]?.fit]] : []))),
-  );
-  const failed = (): string[] => sharedMembers(context).flatMap(({ name }) => (shared.has(name) ? [] : name));
+  function* sharedFits(
+    names: readonly string[],
+    isEarly: boolean,
+    share: number,
+  ): Plan<Map<string, unknown>> {
+    const learnt = yield* batch(
+      sharedJob,
+      context,
+      names.map((name) => sharedRequest(name, isEarly, all, context)),
+      share,
+    );
+    return new Map(names.flatMap((name, k) => (learnt[k] ? [[name, learnt[k].fit]] : [])));
+  }
+  const sharedNames = (): string[] => sharedMembers(context).map(({ name }) => name);
+  const early = yield* sharedFits(sharedNames(), true, clamp(30 / tracks.length, 0.05, 0.3));
 
   function* tested(series: readonly Prepared[], dropped: readonly string[]): Plan<Tested[]> {
     const trials = (yield* batch(
@@ -71,24 +77,22 @@ export function* fitPlan(tracks: readonly Track[], settings: Settings, search?: 
     return series.map((one, i) => ({ ...one, trials: trials[i] }));
   }
   const drawn = new Set(
-    spreadOver(all, clamp(((search ? 3 : 1) * SAMPLE_VALUES * context.count) / context.total, LEAST_SAMPLE, MOST_SAMPLE)),
+    spreadOver(
+      all,
+      clamp(((search ? 3 : 1) * SAMPLE_VALUES * context.count) / context.total, LEAST_SAMPLE, MOST_SAMPLE),
+    ),
   );
   const first = yield* tested([...drawn], []);
-  const found =
-    search && (yield* searchFurther({ all, sample: first, context, dropped: failed(), started }, search));
+  const found = search && (yield* searchFurther({ all, sample: first, context, started }, search));
   const sample = found?.sample ?? first;
   context = found?.context ?? context;
-  for (const [name, whole, part] of found?.fits ?? []) {
-    shared.set(name, whole);
-    early.set(name, part);
-  }
+  for (const [name, fit] of found?.fits ?? []) early.set(name, fit);
 
   // A small panel is quick in any case.
   const costly =
     sample.length < all.length && context.total > 4 * SAMPLE_VALUES ? costlyIn(sample, context) : [];
-  const evidence = sample.map((series) => evidenceOf(series, context, failed()));
-  const agreed = consensusOf(evidence, context.horizon, context.point === 'median', costly);
-  const consensus = { ...agreed, dropped: [...failed(), ...agreed.dropped] };
+  const evidence = sample.map((series) => evidenceOf(series, context, []));
+  const consensus = consensusOf(evidence, context.horizon, context.point === 'median', costly);
   const every = [
     ...sample,
     ...(yield* tested(
@@ -96,7 +100,17 @@ export function* fitPlan(tracks: readonly Track[], settings: Settings, search?: 
       consensus.dropped,
     )),
   ];
-  const fits = (yield* batch(settleJob, { context, consensus }, chunked(every), 1)).flat();
+  const fits = (yield* batch(
+    settleJob,
+    { context, consensus },
+    chunked(every),
+    clamp(tracks.length / 300, 0.2, 0.8),
+  )).flat();
+  const shared = yield* sharedFits(
+    sharedNames().filter((name) => fits.some(({ members }) => members.has(name))),
+    false,
+    1,
+  );
   const byId = new Map(every.map((series, i) => [series.track.id, { ...series, fit: fits[i] }]));
   const outcomes = tracks.map(({ id }) => byId.get(id) as Outcome);
   warnOfWeaknesses(outcomes, context);
@@ -119,9 +133,7 @@ export function fitNewSeries(track: Track, { context, prior, consensus, shared }
     'track'
   >[];
   const series = { track, ...preparations };
-  const dropped = consensus.dropped.filter((name) =>
-    sharedMembers(context).some((member) => member.name === name),
-  );
+  const dropped = sharedMembers(context).flatMap(({ name }) => (shared.has(name) ? [] : name));
   const [trials] = testJob.run({ context, fits: shared, dropped }, [series]) as Map<string, Trial>[];
   return (
     settleJob.run({ context, consensus: { ...consensus, dropped } }, [{ ...series, trials }]) as SeriesFit[]
@@ -130,5 +142,9 @@ export function fitNewSeries(track: Track, { context, prior, consensus, shared }
 
 function costlyIn(sample: readonly Prepared[], context: Context): string[] {
   const members = sample.flatMap(({ track, whole }) => localMembers(profileOf(track, whole, context)));
-  return [...new Set(members.flatMap(({ name, isCostly }) => (isCostly ? name : [])))];
+  return [
+    ...new Set(
+      [...members, ...sharedMembers(context)].flatMap(({ name, isCostly }) => (isCostly ? name : [])),
+    ),
+  ];
 }

@@ -100,12 +100,12 @@ export function sharedRequest(
   name: string,
   isEarly: boolean,
   all: readonly Prepared[],
-  { total }: Context,
+  { total, guests }: Context,
 ): SharedRequest {
   return {
     name,
     isEarly,
-    series: name === 'pooled' ? spreadOver(all, Math.max(100, (all.length * POOLED_VALUES) / total)) : all,
+    series: guests.has(name) ? all : spreadOver(all, Math.max(100, (all.length * POOLED_VALUES) / total)),
   };
 }
 
@@ -124,7 +124,7 @@ export interface Testing {
   readonly context: Context;
   /** The early fits of the shared members to test. */
   readonly fits: ReadonlyMap<string, unknown>;
-  /** The local members to skip. Undefined skips all. */
+  /** The members to skip. Undefined skips all local ones. */
   readonly dropped: readonly string[] | undefined;
 }
 
@@ -164,7 +164,9 @@ export const testJob = defineJob(
         record(member.name, votes);
       }
     });
-    for (const member of sharedMembers(context).filter(({ name }) => fits.has(name))) {
+    for (const member of sharedMembers(context).filter(
+      ({ name }) => fits.has(name) && !dropped?.includes(name),
+    )) {
       const all = votesOf(
         member,
         fits.get(member.name),

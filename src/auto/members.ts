@@ -59,6 +59,7 @@ export const MEMBER_NAMES = [
   "last year's values",
   'effects',
   'pooled',
+  'pooled on the drivers',
   'ETS',
   'Theta',
   'ARIMA',
@@ -154,15 +155,30 @@ export function localMembers({
 }
 
 /** The members that are fitted once for all series. A test of them needs only half the rows. */
-export function sharedMembers({ horizon, seasons, total, guests }: Context, isTest = false): Member[] {
+export function sharedMembers(
+  { horizon, seasons, total, drivers, guests }: Context,
+  isTest = false,
+): Member[] {
   const rows = isTest ? POOLED.rows / 2 : POOLED.rows;
   const pooled: Member = {
     ...{ name: 'pooled', prior: 4 * Math.min(1, total / POOLED.ample), reads: 'adjusted', isShared: true },
     model: pooledModel({ steps: horizon, seasons, rows }),
   };
+  // With ample data, trees may learn more of prices and weather by themselves than from what a regression leaves.
+  const direct: Member = {
+    ...pooled,
+    name: 'pooled on the drivers',
+    prior: 2,
+    reads: 'measured',
+    isCostly: true,
+  };
+  const hasDirect = total >= 3 * POOLED.ample && drivers.some(({ isGraded }) => isGraded);
   const given = Array.from(guests, ([name, { forecaster, ...rest }]): Member => {
     const { model, accepts } = forecaster.setup;
     return { name, ...rest, isShared: true, model: accepts === 'series' ? perSeries(model) : model };
   });
-  return [...(total >= POOLED.least && canCompile() ? [pooled] : []), ...given];
+  return [
+    ...(total >= POOLED.least && canCompile() ? [pooled, ...(hasDirect ? [direct] : [])] : []),
+    ...given,
+  ];
 }

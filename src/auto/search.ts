@@ -24,8 +24,8 @@ export interface Searched {
   readonly context: Context;
   /** The sample, with the trials of the candidates that joined. */
   readonly sample: readonly Tested[];
-  /** Their fits to the whole series, and to the parts before the holdout. */
-  readonly fits: readonly (readonly [name: string, whole: unknown, early: unknown])[];
+  /** Their fits to the parts before the holdout. */
+  readonly fits: readonly (readonly [name: string, fit: unknown])[];
   readonly notes: readonly string[];
 }
 
@@ -45,13 +45,12 @@ export function* searchFurther(
     all,
     sample,
     context,
-    dropped,
     started,
   }: {
     all: readonly Prepared[];
     sample: readonly Tested[];
     context: Context;
-    dropped: readonly string[];
+
     started: number;
   },
   { metric, maxSeconds, maxEvaluations, seed, signal, onProgress }: Search,
@@ -65,7 +64,9 @@ export function* searchFurther(
     ...context,
     guests: new Map([
       ...context.guests,
-      ...guests.map(({ name, forecaster }) => [name, { forecaster, prior: GUEST_PRIOR, reads: 'adjusted' }] as const),
+      ...guests.map(
+        ({ name, forecaster }) => [name, { forecaster, prior: GUEST_PRIOR, reads: 'adjusted' }] as const,
+      ),
     ]),
   });
   // What is left of the default's fit takes about as long as its start did, and each guest is fitted once more.
@@ -137,7 +138,11 @@ export function* searchFurther(
   }));
   const [before, after] = [lossesOf(sample, context), lossesOf(joined, wider)];
   // Each as a share of its series' loss, so that the noisiest series do not drown the rest.
-  const gains = observed(concat(before.map((own, i) => own.map((loss, k) => (2 * (loss - after[i][k])) / (mean(own) + mean(after[i]))))));
+  const gains = observed(
+    concat(
+      before.map((own, i) => own.map((loss, k) => (2 * (loss - after[i][k])) / (mean(own) + mean(after[i])))),
+    ),
+  );
   const tests = mean(holdouts.flatMap((holdout) => holdout?.evidence ?? [])) * Math.min(sample.length, 30);
   const isProved =
     mean(gains) >
@@ -149,13 +154,7 @@ export function* searchFurther(
       fits: [],
       notes: [...notes, 'None was clearly better than the default, which stays.'],
     };
-  const learnt = yield* batch(
-    sharedJob,
-    wider,
-    guests.map(({ name }) => sharedRequest(name, false, all, wider)),
-    0.5,
-  );
-  const fits = guests.flatMap(({ name, fit }, k) => (learnt[k] ? [[name, learnt[k].fit, fit] as const] : []));
+  const fits = guests.map(({ name, fit }) => [name, fit] as const);
   return {
     context: wider,
     sample: joined,
@@ -165,7 +164,7 @@ export function* searchFurther(
 
   /** The blend's loss at each origin, under weights from the other half of its series' origins. */
   function lossesOf(tested: readonly Tested[], own: Context): number[][] {
-    const evidence = tested.map((series) => evidenceOf(series, own, dropped));
+    const evidence = tested.map((series) => evidenceOf(series, own, []));
     // The panel's word on a series comes from the other half of the series.
     const tilts = [1, 0].map((other) =>
       panelTilts(

@@ -19,6 +19,8 @@ export interface Driver {
   /** Its standard deviation within a series, and that of its logarithm, which is NaN unless it is always positive. */
   readonly spread: number;
   readonly logSpread: number;
+  /** Whether it is a number with values between its least and its greatest, and so no flag. */
+  readonly isGraded: boolean;
   /** Whether its size differs so much between series that only ratios compare. */
   readonly isRelative: boolean;
 }
@@ -41,8 +43,9 @@ export function describeDrivers(tracks: readonly Track[], source: DriverSource):
     const high = Math.max(...all.map((values) => values.reduce((a, b) => Math.max(a, b))));
     const means = all.map((values) => mean(values));
     const isRelative = low > 0 && Math.max(...means) > 2 * Math.min(...means);
+    const isGraded = !levels && all.some((values) => values.some((value) => value > low && value < high));
     const logSpread = low > 0 ? within(Math.log) : NaN;
-    return { name, levels, low, high, spread: within(Number) || 0, logSpread, isRelative };
+    return { name, levels, low, high, spread: within(Number) || 0, logSpread, isGraded, isRelative };
   });
 }
 

@@ -36,16 +36,18 @@ export interface PreparationSettings extends EffectInputs {
   readonly repair: boolean;
 }
 
-/** What a model is given. Those from `patterned` on are repaired, and each from `adjusted` on lacks more than the one before. */
-export type Reading = 'raw' | 'unrepaired' | 'patterned' | 'adjusted' | 'yearless' | 'seasonless';
+/** What a model is given. Those from `patterned` on are repaired, and each of them lacks more than the one before. */
+export type Reading =
+  'raw' | 'unrepaired' | 'patterned' | 'measured' | 'adjusted' | 'yearless' | 'seasonless';
 
 const TAKEN_OUT: Record<Reading, readonly EffectTerm['role'][]> = {
   raw: [],
-  unrepaired: ['driver', 'occasion'],
+  unrepaired: ['driver', 'measure', 'occasion'],
   patterned: [],
-  adjusted: ['driver', 'occasion'],
-  yearless: ['driver', 'occasion', 'year'],
-  seasonless: ['driver', 'occasion', 'year', 'season'],
+  measured: ['driver', 'occasion'],
+  adjusted: ['driver', 'measure', 'occasion'],
+  yearless: ['driver', 'measure', 'occasion', 'year'],
+  seasonless: ['driver', 'measure', 'occasion', 'year', 'season'],
 };
 
 /** Where effects leave less than this share, as when a shop is shut, a value says nothing of the rest. */
@@ -180,13 +182,15 @@ export class View {
 
   #derive(repaired: Track, reading: Reading): Track {
     const bare = { id: repaired.id, series: repaired.series, exog: undefined, statics: undefined };
-    if (reading !== 'patterned') return this.#less(bare, reading, 'adjusted');
+    if (reading === 'yearless' || reading === 'seasonless') return this.#less(bare, reading, 'adjusted');
     const { isLog } = this.#preparation.effects;
-    const [taken, raw] = [this.patternOf('adjusted'), this.track.series.values];
+    const [taken, wanted] = [this.patternOf('adjusted'), this.patternOf(reading)];
+    const unrepaired = this.#less(this.track, reading, 'raw').series.values;
     const values = repaired.series.values.map((value, t) => {
-      if (!isLog) return value + taken[t];
-      return taken[t] < LEAST_FACTOR ? raw[t] : value * taken[t];
+      if (!isLog) return value + taken[t] - wanted[t];
+      return Math.min(taken[t], wanted[t]) < LEAST_FACTOR ? unrepaired[t] : (value * taken[t]) / wanted[t];
     });
+    if (reading === 'measured') return withValues(repaired, values);
     const exog = frameOf(bare.series.index.span(0, this.#length), [
       ['pattern', this.patternOf('seasonless')],
     ]);

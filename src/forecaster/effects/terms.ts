@@ -9,7 +9,8 @@ import { labelOf, nameOf, type Occasion, occasionsIn, type Placed } from './occa
 import type { Slot, Term } from './regression.js';
 
 export interface EffectTerm extends Term {
-  readonly role: 'level' | 'drift' | 'season' | 'year' | 'driver' | 'occasion';
+  /** A measure is a driver with many values, such as a price or a temperature. */
+  readonly role: 'level' | 'drift' | 'season' | 'year' | 'driver' | 'measure' | 'occasion';
   /** What an explanation calls it. Several terms may share a label. */
   readonly label: string;
 }
@@ -176,15 +177,16 @@ export function driverTerms(
     x[t] = (last - centre) / spread;
     knots[t] = clamp(((last - low) / span) * (size - 1), -1.5, size + 0.5);
   }
+  const role = reach.hasCurve ? 'measure' : 'driver';
   const price = 1 + SLOW / (reach.swings + 1);
   const mostVariance =
     reach.low > 0
       ? Math.min((ELASTICITY * (takesLog ? spread : spread / reach.centre)) ** 2, 100)
       : undefined;
-  const line = { ...single(`driver ${name}`, name, 'driver', x), mostVariance, price };
+  const line = { ...single(`driver ${name}`, name, role, x), mostVariance, price };
   if (!reach.hasCurve || reach.swings < LEAST_SWINGS) return [line];
   const slots = hats(knots, size, false);
-  return [line, { name: `curve ${name}`, label: name, role: 'driver', size, order: 2, slots, price }];
+  return [line, { name: `curve ${name}`, label: name, role, size, order: 2, slots, price }];
 }
 
 /** What the rarer values have in common, and how each differs from that. */
