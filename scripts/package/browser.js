@@ -7,7 +7,8 @@ import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 import { chromium } from 'playwright-core';
 
-const MOST_KILOBYTES = 550;
+/** `modelFromBytes` brings every kind of model with it. This is their size with a twentieth to spare. */
+const MOST_KILOBYTES = 675;
 
 export const launchChromium = () =>
   chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium' });

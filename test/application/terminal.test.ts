@@ -79,7 +79,7 @@ test('the help of every command has an example, whose flags exist', async () => 
   for (const path of paths) {
     const [help, example = ''] = (await helpOf(path)).split('\nExample:\n');
     expect(example).toContain(`lagcast ${path.join(' ')}`);
-    const children = [...(help.split('\nCommands:\n')[1] ?? '').matchAll(/^ {2}(?!help)(\w+)/gm)];
+    const children = [...(help.split('\nCommands:\n')[1] ?? '').matchAll(/^ {2}(?!help)([\w-]+)/gm)];
     paths.push(...children.map(([, name]) => [...path, name]));
     if (children.length === 0)
       for (const flag of example.match(/--[\w-]+/g) ?? []) expect(help).toContain(flag);

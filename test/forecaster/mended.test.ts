@@ -122,7 +122,7 @@ describe('every trial is scored on the same rows', () => {
 });
 
 describe('retraining and caching', () => {
-  test('drift is judged on a panel with a late series, and without a column that has gone', async () => {
+  test('drift is judged on a panel with a late series, and a column that has gone is a change', async () => {
     const data = (count) =>
       Panel.from({
         a: Series.from(weekly(count), DAILY),
@@ -138,7 +138,7 @@ describe('retraining and caching', () => {
     const exog = Frame.from({ x: normals(330) }, DAILY);
     await lagcast.handleTraining({ ...job, data: data(300), exog });
     expect((await lagcast.handleTraining({ ...job, data: data(310), exog })).reason).toBe('fresh');
-    expect((await lagcast.handleTraining({ ...job, data: data(310) })).reason).toBe('errorDrift');
+    expect((await lagcast.handleTraining({ ...job, data: data(310) })).reason).toBe('changed');
   });
 
   test('a version that cannot forecast gives way even to a poor one', async () => {
