@@ -17,6 +17,7 @@ import {
 import { carryOut } from '../execution/plan.js';
 import { driverEffects, effectImportances, explainEffects } from '../forecaster/effects/explain.js';
 import { doubtOf, warnOfExtrapolation } from '../forecaster/effects/extrapolation.js';
+import { sharesInWords } from '../forecaster/ensemble/combine.js';
 import { envelopeOf, neverFalling } from '../forecaster/ensemble/safeguards.js';
 import { hasStopped, launchOf } from '../forecaster/repair/outages.js';
 import type { Settings } from './context.js';
@@ -102,13 +103,8 @@ export function blendModel(settings: Settings, search?: Search): Model<BlendFit>
               : undefined;
           return { name: own ?? name, share: sum(same.map(([, { weight }]) => weight)) };
         },
-      ).sort((a, b) => b.share - a.share);
-      if (parts.length < 2) return parts[0]?.name ?? 'the naive';
-      const total = sum(parts.map(({ share }) => share));
-      const shown = parts
-        .slice(0, 4)
-        .map(({ name, share }) => `${Math.round((100 * share) / total)}% ${name}`);
-      return [...shown, ...(parts.length > 4 ? [`${parts.length - 4} more`] : [])].join(' + ');
+      );
+      return sharesInWords(parts);
     },
   };
 }

@@ -167,7 +167,9 @@ describe("a user's events", () => {
       writeFileSync(path, table);
       return lagcast(['forecast', '-', '--horizon', '7', '--events', path], sales);
     };
-    const rows = fairs.map((day) => `Fair,${dateOf(day)},${dateOf(day + 1)},1`).join('\n');
+    const rows = fairs
+      .map((day) => `${day > 180 ? 'FAIR.' : 'Fair'},${dateOf(day)},${dateOf(day + 1)},1`)
+      .join('\n');
     expect(
       worstShare(forecastsOf(run(`Event,Start,End,Before\n${rows}`)), (step) => truth(180 + step)),
     ).toBeLessThan(0.03);

@@ -1,6 +1,6 @@
 // A table of events: a row for each occurrence, with its name, its date and perhaps its last day and windows.
 import { LagcastError } from '../../core/errors.js';
-import { range } from '../../core/numeric.js';
+import { groupBy, range } from '../../core/numeric.js';
 import { findName, show, showList } from '../../core/text.js';
 import type { CalendarEvent } from '../../features/events.js';
 import { ColumnReader } from '../../io/cell-types.js';
@@ -40,15 +40,19 @@ export function readEvents(source: Source): Promise<CalendarEvent[]> {
     const ended = rows.filter((row) => isGiven(row, to));
     const days = daysOf(table, [...rows.map((row) => [row, date]), ...ended.map((row) => [row, to])]);
     const windowOf = (row: number, column: number): number => {
-      const days = isGiven(row, column) ? Number(table.cell(row, column)) : 0;
+      const days = isGiven(row, column) ? Number(String(table.cell(row, column)).normalize('NFKC')) : 0;
       if (Number.isInteger(days) && (days >= 0 || column === before)) return Math.abs(days);
       throw new LagcastError(
         'INVALID_VALUE',
         `On ${table.where(row)}, ${show(table.cell(row, column))} is no number of days. Give a whole one, such as 3.`,
       );
     };
+    // A name typed in another case, or with a full stop, is the same event. Its first spelling stands.
+    const keyOf = (row: number): string =>
+      String(table.cell(row, name)).normalize('NFKC').toLowerCase().replace(/\.$/, '');
+    const same = groupBy(rows, keyOf);
     return rows.map((row) => ({
-      name: String(table.cell(row, name)),
+      name: String(table.cell(same.get(keyOf(row))?.[0] ?? row, name)),
       date: days[row],
       to: days[isGiven(row, to) ? rows.length + ended.indexOf(row) : row],
       before: windowOf(row, before),

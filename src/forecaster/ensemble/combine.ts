@@ -59,3 +59,14 @@ function weightedMedian(values: Float64Array, weights: Float64Array): number {
   const ascending = range(values.length).sort((a, b) => values[a] - values[b]);
   return (reach(ascending) + reach(ascending.toReversed())) / 2;
 }
+
+/** The four members with the most weight, as in `60% ETS + 40% Theta`. */
+export function sharesInWords(
+  all: readonly { readonly name: string | undefined; readonly share: number }[],
+): string {
+  const parts = all.filter(({ share }) => share > 0).sort((a, b) => b.share - a.share);
+  if (parts.length < 2) return parts[0]?.name ?? 'the naive';
+  const total = sum(parts.map(({ share }) => share));
+  const shown = parts.slice(0, 4).map(({ name, share }) => `${Math.round((100 * share) / total)}% ${name}`);
+  return [...shown, ...(parts.length > 4 ? [`${parts.length - 4} more`] : [])].join(' + ');
+}

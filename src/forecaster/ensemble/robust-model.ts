@@ -14,7 +14,7 @@ import {
   type Track,
 } from '../../evaluation/track.js';
 import { termsOf } from '../explanation.js';
-import { type Combine, combineImportances, combineSteps, combineTerms } from './combine.js';
+import { type Combine, combineImportances, combineSteps, combineTerms, sharesInWords } from './combine.js';
 import { jointTraits, type Weights } from './ensemble-model.js';
 import { withMemberSpread } from './member-spread.js';
 import { envelopeOf, neverFalling, winsorised } from './safeguards.js';
@@ -157,15 +157,8 @@ export function robustModel(
       const parts = Array.from(byName, ([name, same]) => ({
         name,
         share: sum(same.map(({ k, share }) => (id === undefined ? share : shareOf(id, k)))),
-      }))
-        .filter(({ share }) => share > 0)
-        .sort((a, b) => b.share - a.share);
-      if (parts.length < 2) return parts[0]?.name ?? 'the naive';
-      const total = sum(parts.map(({ share }) => share));
-      const shown = parts
-        .slice(0, 4)
-        .map(({ name, share }) => `${Math.round((100 * share) / total)}% ${name}`);
-      return [...shown, ...(parts.length > 4 ? [`${parts.length - 4} more`] : [])].join(' + ');
+      }));
+      return sharesInWords(parts);
     },
   };
 }
