@@ -1,11 +1,13 @@
 // Judges one series value by value, and keeps what it has flagged out of the forecasts that follow.
 
 import { normalQuantile } from '../core/normal.js';
-import { median, observed, range } from '../core/numeric.js';
+import { groupBy, median, observed, range } from '../core/numeric.js';
 import { DATA_FAULTS, scoreOrigins, type Trained, testOrigins } from '../evaluation/scoring.js';
 import { seasonOf } from '../evaluation/seasons.js';
 import { firstKnown, sliceTrack, type Track, withValues } from '../evaluation/track.js';
 import type { Uncertainty } from '../forecaster/intervals/uncertainty.js';
+import { periodsOf } from '../inputs/periods.js';
+import { DAY, isMonthEnd } from '../series/civil.js';
 import { ErrorSize } from './error-size.js';
 import { ErrorTail } from './error-tail.js';
 import { withoutSpikes } from './spikes.js';
@@ -73,10 +75,13 @@ export class Monitor {
     return this.history.series.length - this.#next;
   }
 
-  /** Puts back the anomalies that a covariate may have caused, such as a holiday's, or no fit could ever learn its effect. */
+  /** Puts back the anomalies that a covariate may have caused, or that return month after month, or no fit could ever learn them. */
   restore(isExplained: (position: number) => boolean): void {
     const { track, flagged } = this.verdicts;
-    this.history = this.#with(flagged.filter(isExplained).map((at) => [at, track.series.values[at]]));
+    const monthly = monthlyAmong(flagged, track);
+    this.history = this.#with(
+      flagged.filter((at) => monthly.has(at) || isExplained(at)).map((at) => [at, track.series.values[at]]),
+    );
   }
 
   /** Judges some more of the values before `to`. False if there were none. */
@@ -217,4 +222,15 @@ export class Monitor {
 
 function forecastAt(trained: Trained, track: Track, at: number): number {
   return scoreOrigins(trained, testOrigins(track, [at], 1), DATA_FAULTS)[0].forecast.values[0];
+}
+
+/** The positions of a daily series that share their day of the month, or are its last, with at least two others. */
+function monthlyAmong(positions: readonly number[], { series }: Track): Set<number> {
+  const periods = periodsOf(series.index);
+  if (!periods || periods.spansDays || periods.step < DAY) return new Set();
+  const alike = [
+    ...groupBy(positions, (at) => periods.monthDays[at]).values(),
+    positions.filter((at) => isMonthEnd(periods.walls[at])),
+  ];
+  return new Set(alike.filter(({ length }) => length >= 3).flat());
 }

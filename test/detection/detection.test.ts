@@ -270,3 +270,10 @@ test('the command prints both kinds of finding, and draws them', () => {
   const dotsOf = ({ marks }) => marks.at(-1).y.flatMap((value, i) => (value === null ? [] : [i]));
   expect([dotsOf(main).slice(0, 2), dotsOf(course)]).toEqual([[60, 120], [120]]);
 });
+
+test('a peak on one day of each month is learnt, and a fault after that is still found', async () => {
+  const isFirst = (i) => new Date(Date.UTC(2023, 0, 1 + i)).getUTCDate() === 1;
+  const values = normals(330).map((z, i) => 200 + 5 * z + (isFirst(i) || i === 310 ? 200 : 0));
+  const found = await detectAnomalies(Series.from(values, { start: '2023-01-01', freq: 'D' }));
+  expect(found.map(({ time }) => time).filter((time) => time > '2023-09')).toEqual(['2023-11-07']);
+});
