@@ -21,7 +21,7 @@ export type { LossHistory } from './estimators/neural/train.js';
 export type { RowModelEstimator, RowModelOptions } from './estimators/row-model.js';
 export type { FoldOptions } from './evaluation/folds.js';
 export type { MetricFunction, MetricName } from './evaluation/metrics.js';
-export type { Range } from './evaluation/model.js';
+export type { DriverEffect, Range } from './evaluation/model.js';
 export type { Breakdown, Summaries, SummaryOptions } from './evaluation/summaries.js';
 export type { StaticValues } from './evaluation/track.js';
 export type { ThreadExecutorOptions } from './execution/threads.js';
@@ -39,6 +39,7 @@ export type {
   SeasonalRollingOptions,
 } from './features/windows.js';
 export type { FoldResult } from './forecaster/backtest.js';
+export type { Likeness } from './forecaster/cold-start.js';
 export type { Importance } from './forecaster/explanation.js';
 export type { FitAsyncOptions } from './forecaster/fit-job.js';
 export type { FitInfo, FitStamp } from './forecaster/fit-stamp.js';

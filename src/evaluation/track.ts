@@ -65,7 +65,7 @@ export function withValues(track: Track, values: Float64Array): Track {
   return { ...track, series: new Series(name, index.span(0, values.length), { values, categories }) };
 }
 
-/** The weight of each of a track's values, if it has weights. */
+/** @internal The weight of each of a track's values, if it has weights. */
 export function weightsOf({ series, weights }: Track): Float64Array | undefined {
   return (
     weights && Float64Array.from(joinRows(weights.index, series.index), (row) => weights.values[row] || 0)
