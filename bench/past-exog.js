@@ -10,6 +10,7 @@ const ridge = new ForecasterDirect({ estimator: new Ridge(), lags: 14, steps: ST
 const trees = new ForecasterDirect({ lags: 14, steps: STEPS });
 const MODELS = [
   ['The default, without it', defaultForecaster({ horizon: STEPS }), false],
+  ['The default, with it', defaultForecaster({ horizon: STEPS }), true],
   ['Direct ridge, without it', ridge, false],
   ['Direct ridge, with it', ridge, true],
   ['Direct trees, without it', trees, false],
