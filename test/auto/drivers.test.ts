@@ -248,6 +248,21 @@ describe('inputs', () => {
     expectClose(model.predict(1).values, [120], 3);
   });
 
+  test('a lead of several steps is found, and used for each step that it reaches', () => {
+    const leader = normals(403, 9).map((_, i, all) => 5 * all.slice(0, i + 1).reduce((a, b) => a + b));
+    const y = Series.from(
+      times(400, (i) => 500 + (leader[i - 3] ?? 0) + 0.3 * noise[i % 140]),
+      DAILY,
+    );
+    const pastExog = Frame.from({ leader: leader.slice(0, 400) }, DAILY);
+    // Without the leader, the third step is unsure by 9.
+    expectClose(
+      defaultForecaster({ horizon: 3 }).fit(y, { pastExog }).predict(3).values,
+      leader.slice(397, 400).map((value) => 500 + value),
+      2,
+    );
+  });
+
   test('a gap in a covariate is bridged, a new one warns, and a forgotten column is refused', () => {
     const heat = (gaps) => Frame.from({ heat: times(147, (i) => (gaps(i) ? null : 20 + (i % 5))) }, DAILY);
     const y = sales(Number);

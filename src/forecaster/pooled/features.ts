@@ -5,7 +5,7 @@ import { type Driver, readDrivers } from '../../inputs/drivers.js';
 import { periodsOf } from '../../inputs/periods.js';
 import { DAY, timeOfDay, weekday } from '../../series/civil.js';
 import { type Means, medianBack, runningMeans, smoothed, valueAt } from './history.js';
-import type { Layout } from './layout.js';
+import type { Layout, PastDriver } from './layout.js';
 
 export interface Row {
   /** The values that are known, the step after them from 0, and the position that is forecast. */
@@ -206,15 +206,29 @@ function addKnown(add: Add, driver: Driver, values: Float64Array, layout: Layout
   add(name, 'number', ({ end }) => mean(end - window, end));
 }
 
-function addPast(add: Add, driver: Driver, values: Float64Array, { window, seasons, past }: Layout): void {
+function addPast(
+  add: Add,
+  driver: PastDriver,
+  values: Float64Array,
+  { window, seasons, past }: Layout,
+): void {
   const x = standardized(driver, values);
   const mean = runningMeans(x);
   const [season = 1] = seasons;
   const recent = (span: number) => (row: Row) =>
     mean(row.end - span, row.end) - mean(row.end - window, row.end);
   add(driver.name, 'linear', recent(1), recent(4 * window));
+  for (const lead of driver.leads) {
+    // Its value for the time that is forecast, or else its latest, beside those for the recent level and the last value.
+    const ahead = ({ at, end }: Row): number => valueAt(x, Math.min(at - lead, end - 1));
+    add(
+      driver.name,
+      'linear',
+      (row) => ((ahead(row) - mean(row.end - lead - window, row.end - lead)) * row.unit) / row.scale,
+      (row) => ((ahead(row) - valueAt(x, row.end - 1 - lead)) * row.unit) / row.scale,
+    );
+  }
   if (past.length > 8) return;
-  // A series that leads by some steps shows here, for the steps up to its lead.
   add(
     driver.name,
     'linear',

@@ -14,6 +14,12 @@ import { historyLength, type Track } from '../../evaluation/track.js';
 import { type Driver, describeDrivers } from '../../inputs/drivers.js';
 import { rowsInYear } from '../../inputs/periods.js';
 import type { Series } from '../../series/series.js';
+import { leadsOf } from './leads.js';
+
+export interface PastDriver extends Driver {
+  /** The steps by which it was seen to lead the target. */
+  readonly leads: readonly number[];
+}
 
 export interface Layout {
   readonly steps: number;
@@ -23,7 +29,7 @@ export interface Layout {
   /** The values that the recent level is a mean of. */
   readonly window: number;
   readonly known: readonly Driver[];
-  readonly past: readonly Driver[];
+  readonly past: readonly PastDriver[];
   /** Text has `levels`. */
   readonly statics: readonly { readonly name: string; readonly levels: readonly string[] | undefined }[];
   /** The series, if they are few enough for each to have coefficients of its own. */
@@ -56,7 +62,9 @@ export function layoutOf(tracks: readonly Track[], steps: number, stated?: reado
       length,
     ),
     known: describeDrivers(tracks, 'exog').filter(({ low, high }) => high > low),
-    past: describeDrivers(tracks, 'pastExog').filter(({ spread, levels }) => spread > 0 && !levels),
+    past: describeDrivers(tracks, 'pastExog')
+      .filter(({ spread, levels }) => spread > 0 && !levels)
+      .map((driver) => ({ ...driver, leads: leadsOf(tracks, driver) })),
     statics: Array.from(names, (name) => {
       const values = tracks.flatMap(({ statics }) => statics?.[name] ?? []);
       const isText = values.some((value) => typeof value === 'string');
