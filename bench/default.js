@@ -182,31 +182,10 @@ async function large() {
   );
 }
 
-async function speed() {
-  const births = (await lagcast.readFrame(new URL('../data/us-births.csv', import.meta.url))).series(
-    'births',
-  );
-  const monthly = readSet('m3-monthly');
-  const tenth = monthly.filter((_, i) => i % 10 === 0);
-  const run = async (data, horizon) =>
-    (await timed(() => defaultForecaster({ horizon }).fit(data).predict(horizon)))[1];
-  header('Work', 'Seconds');
-  row(`Default, ${births.length} days of births`, (await run(births, 14)).toFixed(1));
-  for (const series of [tenth, monthly])
-    row(`Default, ${series.length} series of M3 monthly`, (await run(panelOf(series, 'MS'), 18)).toFixed(1));
-  for (const [name, data, horizon, maxSeconds] of [
-    ['births', births, 14, 5],
-    ['M3 monthly', panelOf(monthly, 'MS'), 18, 10],
-  ]) {
-    const [, seconds] = await timed(() => lagcast.autoForecaster(data, { horizon, maxSeconds }));
-    row(`autoForecaster, ${name}, maxSeconds ${maxSeconds}`, seconds.toFixed(1));
-  }
-}
-
 const PARTS = {
   competitions: () => competitions((panel, horizon) => defaultForecaster({ horizon }).fit(panel)),
   auto: () => competitions((panel, horizon) => lagcast.autoForecaster(panel, { horizon })),
-  ...{ files, hierarchy, large, speed },
+  ...{ files, hierarchy, large },
 };
 const wanted = parts.slice(back);
 if (wanted.length === 0 || wanted.some((name) => !Object.hasOwn(PARTS, name))) {

@@ -36,8 +36,13 @@ interface Result extends Candidate {
   readonly seconds: number;
 }
 
-/** The best so many candidates are put to the blend. They join if it gains this share, by so many standard errors. */
-const [MOST_GUESTS, LEAST_GAIN, LEAST_SCORE] = [8, 0.01, 2];
+/**
+ * The best so many candidates are put to the blend. They join if it gains this share, by so many standard errors. The share
+ * is large because they were picked from dozens on the same values.
+ */
+const [MOST_GUESTS, LEAST_GAIN, LEAST_SCORE] = [8, 0.05, 2];
+/** With fewer tests of each series, the best candidate is only the one that suited the last horizon. */
+const LEAST_TESTS = 2;
 const GUEST_PRIOR = 1.5;
 
 export function* searchFurther(
@@ -57,6 +62,14 @@ export function* searchFurther(
 ): Plan<Searched> {
   const isMedian = context.point === 'median';
   const holdouts = sample.map(({ track }) => holdoutOf(track, context) as Holdout);
+  const ownTests = mean(holdouts.map((holdout) => holdout?.evidence ?? 0));
+  if (ownTests < LEAST_TESTS)
+    return {
+      context,
+      sample,
+      fits: [],
+      notes: ['Too little could be held out to judge a search, so the default stays.'],
+    };
   const candidates = lagCandidates(all, context);
   const results: Result[] = [];
   const best = (): Result[] => results.toSorted((a, b) => a.error - b.error).slice(0, MOST_GUESTS);
@@ -143,7 +156,7 @@ export function* searchFurther(
       before.map((own, i) => own.map((loss, k) => (2 * (loss - after[i][k])) / (mean(own) + mean(after[i])))),
     ),
   );
-  const tests = mean(holdouts.flatMap((holdout) => holdout?.evidence ?? [])) * Math.min(sample.length, 30);
+  const tests = ownTests * Math.min(sample.length, 30);
   const isProved =
     mean(gains) >
     Math.max(LEAST_GAIN, LEAST_SCORE * Math.sqrt(variance(gains) / Math.min(tests, gains.length)));
