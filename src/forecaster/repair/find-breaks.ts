@@ -3,6 +3,7 @@
 import { median, observed, quantileOfSorted, range, sum, tabulate } from '../../core/numeric.js';
 import { RecentCache } from '../../core/recent-cache.js';
 import { type Track, withValues } from '../../evaluation/track.js';
+import { YEAR } from '../../inputs/periods.js';
 import { meanStep } from '../../series/align.js';
 import { DAY } from '../../series/civil.js';
 import { exogOver } from '../wrappers/covariate-columns.js';
@@ -24,7 +25,6 @@ export interface Break {
 const [FAR, NEAR, DOUBTED] = [6, 2.5, 4];
 /** How deep a dip is, in units of the calm days' noise, and the share of days past which dips are ordinary. */
 const [DIP, MOST_DIPS] = [4, 0.08];
-export const YEAR = 365.25 * DAY;
 
 /** Returns the breaks in the values before any position. Values from that position on have no say. */
 export function breakFinder(track: Track, detector: Detector): (end: number) => Break[] {

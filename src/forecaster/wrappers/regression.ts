@@ -101,17 +101,6 @@ export function withRegression(
   });
 }
 
-/** A track less the effects of `covariates`. */
-export function lessEffects(track: Track, covariates: readonly Covariate[]): Track {
-  const plain = { ...track, exog: undefined };
-  const { regressors, coefficients } = effectsOn(plain, covariates);
-  return less(
-    track,
-    coefficients,
-    fromTypical(regressors, regressorsOf(regressors, { track: plain, end: track.series.length, steps: 0 })),
-  );
-}
-
 function effectsOn(track: Track, covariates: readonly Covariate[]): Effects {
   const regressors = fitRegressors(track, covariates);
   const { values, index, length } = track.series;
